@@ -1,0 +1,24 @@
+namespace Lifecycle.Charts;
+
+/// <summary>A statechart whose context is JSON, as one from a file has. It also loads and builds charts.</summary>
+public sealed class Chart : Chart<JsonData>
+{
+    internal Chart(ChartDefinition definition)
+        : base(definition, definition.Context)
+    {
+    }
+
+    /// <summary>Reads a chart file. Its extension gives its format.</summary>
+    /// <param name="path">An XState machine in JSON or YAML, an SCXML document, or a CSV table.</param>
+    /// <param name="bind">Gives C# for guards, delays and actions that the file only names.</param>
+    /// <exception cref="ChartException">The file is missing or has errors.</exception>
+    public static Chart Load(string path, Action<ChartBindings>? bind = null) => new(ChartFiles.Read(path, ChartBindings.From(bind)));
+
+    /// <summary>Reads a chart from text.</summary>
+    /// <param name="text">What its file would hold.</param>
+    /// <param name="fileName">What its file would be called. The extension gives the format.</param>
+    /// <param name="bind">Gives C# for guards, delays and actions that the text only names.</param>
+    /// <exception cref="ChartException">It has errors.</exception>
+    public static Chart Parse(string text, string fileName = "chart.json", Action<ChartBindings>? bind = null) =>
+        new(ChartFiles.Parse(text, fileName, ChartBindings.From(bind)));
+}

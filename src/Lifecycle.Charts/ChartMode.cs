@@ -1,0 +1,55 @@
+namespace Lifecycle.Charts;
+
+/// <summary>Where a lifecycle stands in a chart: its active states and context, with what the chart remembers for it.</summary>
+/// <typeparam name="TContext">The chart's context. A chart from a file has <see cref="JsonData"/>.</typeparam>
+public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, ICoded<ChartMode<TContext>>
+{
+    internal ChartMode(Configuration configuration, TContext context, ChartMemory? memory) => (Configuration, Context, Memory) = (configuration, context, memory);
+
+    /// <summary>The sorted leaf states: dotted paths from the root, or SCXML's ids.</summary>
+    public IReadOnlyList<string> States => Array.AsReadOnly(Configuration.States.Leaves);
+
+    /// <summary>The context.</summary>
+    public TContext Context { get; }
+
+    /// <summary>The events that wait for a state that handles them, oldest first.</summary>
+    public IReadOnlyList<ChartEvent> Deferred => Array.AsReadOnly(Memory?.Deferred ?? []);
+
+    internal Configuration Configuration { get; }
+
+    internal ChartMemory? Memory { get; }
+
+    internal JsonData ContextJson => Context is JsonData json ? json : JsonData.From(Context);
+
+    IValueCodec<ChartMode<TContext>> ICoded<ChartMode<TContext>>.Codec => new DirectCodec<ChartMode<TContext>>(Encode, Decode);
+
+    /// <summary>Whether two modes have the same states, context and memory.</summary>
+    public static bool operator ==(ChartMode<TContext> left, ChartMode<TContext> right) => left.Equals(right);
+
+    /// <summary>Whether two modes differ.</summary>
+    public static bool operator !=(ChartMode<TContext> left, ChartMode<TContext> right) => !left.Equals(right);
+
+    /// <summary>Whether a state is active, as a leaf or an ancestor. In the name, <c>*</c> stands for any text, as in <c>*.fault</c>.</summary>
+    public bool Matches(string pattern) =>
+        Configuration.States.All.Any(state => System.IO.Enumeration.FileSystemName.MatchesSimpleExpression(pattern, state, ignoreCase: false));
+
+    /// <inheritdoc/>
+    public bool Equals(ChartMode<TContext> other) => Encode(this) == Encode(other);
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => obj is ChartMode<TContext> other && Equals(other);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Configuration.StoredName.GetHashCode(StringComparison.Ordinal);
+
+    /// <summary>The leaf states, and the context and memory if there are any.</summary>
+    public override string ToString() => (Encode(this) with { Name = string.Join(", ", States) }).ToString();
+
+    internal static Value Encode(ChartMode<TContext> mode) => new(mode.Configuration.StoredName, ChartMemory.Write(mode.ContextJson, mode.Memory));
+
+    internal static ChartMode<TContext> Decode(Value value)
+    {
+        var (context, memory) = ChartMemory.Read(value.Data);
+        return new(new(value.Name), context is TContext json && typeof(TContext) == typeof(JsonData) ? json : context.As<TContext>()!, memory);
+    }
+}

@@ -1,0 +1,116 @@
+namespace Lifecycle.Charts;
+
+/// <summary>A statechart: a machine like any other, checked and compiled once, and shared by all its lifecycles.</summary>
+/// <typeparam name="TContext">The data that each lifecycle carries beside its states.</typeparam>
+public class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, ChartCommand>, IChart
+{
+    private readonly ChartEngine _engine;
+    private readonly TContext _context;
+    private readonly Decision<ChartMode<TContext>, ChartEvent, ChartCommand> _start;
+
+    internal Chart(ChartDefinition definition, TContext context)
+    {
+        (_engine, _context) = (new(definition), context);
+        try
+        {
+            var step = new Macrostep(_engine, [], context, null);
+            _start = ToDecision(step.Start(), step);
+        }
+        catch (Exception error) when (error is ExpressionException or InvalidOperationException or ArgumentOutOfRangeException)
+        {
+            throw definition.Fatal((error as ExpressionException)?.Line ?? 0, $"the chart cannot start: {error.Message}");
+        }
+    }
+
+    /// <summary>The chart's name.</summary>
+    public string Name => _engine.Chart.Name;
+
+    /// <summary>The names of the states, in document order.</summary>
+    public IReadOnlyList<string> States => [.. _engine.Chart.States.Skip(1).Where(state => !state.IsHistory).Select(state => state.Name)];
+
+    /// <summary>The event types that the rules name, sorted.</summary>
+    public IReadOnlyList<string> Events => Array.AsReadOnly(_engine.Events);
+
+    /// <summary>The warnings and notes from the chart's checks.</summary>
+    public IReadOnlyList<ChartProblem> Problems => _engine.Chart.Problems;
+
+    /// <summary>The mode after the initial states have been entered and the chart has settled.</summary>
+    public sealed override ChartMode<TContext> InitialMode => _start.Target;
+
+    ChartDefinition IChart.Definition => _engine.Chart;
+
+    ChartSource? IChart.Source => _engine.Chart.Source;
+
+    internal sealed override IReadOnlyList<string> DeclaredEvents => Events;
+
+    /// <inheritdoc/>
+    public sealed override Decision<ChartMode<TContext>, ChartEvent, ChartCommand> Start() => _start;
+
+    /// <inheritdoc/>
+    public sealed override Decision<ChartMode<TContext>, ChartEvent, ChartCommand> Decide(ChartMode<TContext> mode, ChartEvent e)
+    {
+        var from = _engine.Own(mode.Configuration);
+        return mode.Memory is not { Deferred.Length: > 0 } && _engine.Shortcut(from, e.Type) is { } known
+            ? ToDecision(known, mode.Context, mode.Memory)
+            : Work(from, mode, e);
+    }
+
+    /// <summary>The leaf states, joined by commas.</summary>
+    public sealed override string NameOf(ChartMode<TContext> mode) => string.Join(',', mode.States);
+
+    /// <inheritdoc/>
+    public sealed override bool IsFinal(ChartMode<TContext> mode) => _engine.Own(mode.Configuration).Ended;
+
+    /// <summary>A mode to start from or to ask about, with the initial context. No entry action runs.</summary>
+    /// <param name="states">The states to be in. Initial children and other regions are filled in.</param>
+    public ChartMode<TContext> ModeIn(params IEnumerable<string> states) => ModeIn(states, _context);
+
+    /// <summary>A mode to start from or to ask about. No entry action runs.</summary>
+    /// <param name="states">The states to be in. Initial children and other regions are filled in.</param>
+    /// <param name="context">The context.</param>
+    public ChartMode<TContext> ModeIn(IEnumerable<string> states, TContext context) => new(_engine.Containing(states), context, null);
+
+    /// <summary>The event types that have a rule in a mode, sorted. Their guards are not asked.</summary>
+    public IReadOnlyList<string> EventsAt(ChartMode<TContext> mode) =>
+        IsFinal(mode) ? [] : ChartDefinition.EventsOf(_engine.Own(mode.Configuration).Active.SelectMany(state => state.Transitions));
+
+    /// <summary>The states whose rules would take an event in a mode. The chart's own rules count under the empty name.</summary>
+    public IReadOnlyList<string> HandlersOf(ChartMode<TContext> mode, ChartEvent e)
+    {
+        var from = _engine.Own(mode.Configuration);
+        var step = new Macrostep(_engine, from.Active, mode.Context, mode.Memory);
+        return from.Ended || step.Take(e, from).Kind == DecisionKind.Ignore ? [] : [.. step.Handlers.Select(state => state.Name)];
+    }
+
+    internal sealed override StateSet ActiveStates(ChartMode<TContext> mode) => _engine.Own(mode.Configuration).States;
+
+    internal sealed override bool SameStates(ChartMode<TContext> a, ChartMode<TContext> b) =>
+        a.Configuration == b.Configuration || a.Configuration.StoredName == b.Configuration.StoredName;
+
+    internal sealed override IReadOnlyList<string> EventsIn(ChartMode<TContext> mode) => EventsAt(mode);
+
+    internal sealed override JsonData? ContextOf(ChartMode<TContext> mode) => mode.ContextJson;
+
+    private static Decision<ChartMode<TContext>, ChartEvent, ChartCommand> ToDecision(StepResult result, Macrostep step) =>
+        ToDecision(result, (TContext)step.Context!, step.Memory.IsEmpty ? null : step.Memory);
+
+    private static Decision<ChartMode<TContext>, ChartEvent, ChartCommand> ToDecision(StepResult result, TContext context, ChartMemory? memory) =>
+        result.Effects is { } effects ? new(result.Kind, new(result.Next, context, memory), effects) : new(result.Kind, error: result.Reason);
+
+    private Decision<ChartMode<TContext>, ChartEvent, ChartCommand> Work(Configuration from, ChartMode<TContext> mode, ChartEvent e)
+    {
+        if (from.Ended)
+        {
+            return Ignore("The lifecycle has ended.");
+        }
+
+        var step = new Macrostep(_engine, from.Active, mode.Context, mode.Memory);
+        var result = step.Take(e, from);
+        if (step.IsRepeatable)
+        {
+            _engine.Remember(from, e.Type, result);
+        }
+
+        return ToDecision(result, step);
+    }
+}

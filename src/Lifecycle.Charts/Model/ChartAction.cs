@@ -1,0 +1,25 @@
+namespace Lifecycle.Charts;
+
+/// <summary>Something that a chart does on entry, on exit or in a transition. It yields commands, events, deadlines or a context, never I/O.</summary>
+/// <param name="Label">How a diagram names it, or null to leave it out.</param>
+/// <param name="Run">Does it.</param>
+internal sealed record ChartAction(string? Label, Action<Macrostep> Run)
+{
+    public static ChartAction Emit(string command, Func<Macrostep, JsonData>? data = null) =>
+        new(command, step => step.Commands.Add(new(command, data?.Invoke(step) ?? default)));
+
+    public static ChartAction Assign(string label, Func<Macrostep, object?> context) => new(label, step => step.Context = context(step));
+
+    public static ChartAction Raise(string type, Func<Macrostep, JsonData>? data = null) =>
+        new($"raise {type}", step => step.Raise(new(type, data?.Invoke(step) ?? default)));
+
+    public static ChartAction Reject(Func<Macrostep, string> reason) => new("reject", step => step.Reject(reason(step)));
+
+    public static ChartAction Cancel(string deadline) => new($"cancel {deadline}", step => step.Deadlines.Add(new(deadline, null, default)));
+
+    /// <summary>Sets the deadline of a state's delayed transition. It is named after its event, and ends with the state.</summary>
+    public static ChartAction Timer(StateNode state, string type, Func<Macrostep, TimeSpan> delay) => new(null, step =>
+        step.Schedule(new(type, delay(step), new(type)) { State = state.Name, AcrossStates = state.Parent is null }));
+
+    public static ChartAction Sequence(string? label, IReadOnlyList<ChartAction> actions) => new(label, step => step.Run(actions));
+}

@@ -1,0 +1,160 @@
+namespace Lifecycle.Charts;
+
+/// <summary>Whose meaning a chart has, where XState and SCXML differ.</summary>
+internal enum Dialect
+{
+    XState,
+    Scxml,
+}
+
+/// <summary>A chart file as a store keeps it.</summary>
+/// <param name="Format">The file's format, which is also its usual extension.</param>
+/// <param name="Text">Its text.</param>
+/// <param name="Fingerprint">A hash of what it says, whatever its layout, comments or encoding.</param>
+internal sealed record ChartSource(string Format, string Text, string Fingerprint);
+
+/// <summary>A chart of any context, as the runtime and the tool see it.</summary>
+internal interface IChart
+{
+    ChartDefinition Definition { get; }
+
+    /// <summary>The file that gives this chart whole, or null if some of it is C#.</summary>
+    ChartSource? Source { get; }
+}
+
+/// <summary>The states and rules of a chart, and what is wrong with them. Every reader and the builder make one.</summary>
+internal sealed class ChartDefinition(string file, Dialect dialect)
+{
+    public const int MaxStates = 10_000;
+    public const int MaxDepth = 64;
+    public const int MaxNameBytes = 256;
+
+    private const int MaxProblems = 200;
+
+    private readonly Dictionary<string, StateNode> _byName = [];
+    private readonly List<ChartProblem> _problems = [];
+
+    public string File => file;
+
+    public string Name { get; set; } = Path.GetFileNameWithoutExtension(file);
+
+    public Dialect Dialect => dialect;
+
+    public StateNode Root { get; } = new(null, "", "", 1);
+
+    /// <summary>The root and all other states, in document order.</summary>
+    public List<StateNode> States { get; } = [];
+
+    public List<(Activity Activity, StateNode State)> Activities { get; } = [];
+
+    public JsonData Context { get; set; }
+
+    /// <summary>The variables of an SCXML data model, which are the keys of its context.</summary>
+    public List<string> Variables { get; } = [];
+
+    public ChartSource? Source { get; set; }
+
+    /// <summary>Whether a state with no way out is as the format intends, because it has no final states.</summary>
+    public bool AllowsDeadEnds { get; set; }
+
+    public IReadOnlyList<ChartProblem> Problems => [.. _problems.Distinct().OrderBy(problem => problem.Line)];
+
+    public bool HasErrors { get; private set; }
+
+    /// <summary>False once so many are listed that working out more suggestions would be a waste.</summary>
+    public bool TakesMoreProblems => _problems.Count < MaxProblems || !HasErrors;
+
+    public IEnumerable<Transition> Transitions => States.SelectMany(state => state.Transitions);
+
+    public IEnumerable<string> StateNames => _byName.Keys;
+
+    /// <summary>The event types that a sender would use: not wildcards, and not those that the chart makes for itself.</summary>
+    public static string[] EventsOf(IEnumerable<Transition> transitions) =>
+    [
+        .. transitions.Where(t => t.Trigger is null).SelectMany(t => t.Events).Where(e => !e.IsWildcard).Select(e => e.Stem).Distinct().Order(StringComparer.Ordinal),
+    ];
+
+    public StateNode? Find(string name) => _byName.GetValueOrDefault(name);
+
+    /// <exception cref="ChartException">The chart is past a limit, and reading must stop.</exception>
+    public StateNode AddState(StateNode parent, string key, StateKind kind, int line)
+    {
+        var name = dialect == Dialect.Scxml || parent.Parent is null ? key : $"{parent.Name}.{key}";
+        var state = new StateNode(parent, key, name, line) { Kind = kind };
+        if (States.Count >= MaxStates || state.Depth > MaxDepth)
+        {
+            throw Fatal(line, States.Count >= MaxStates ? $"the chart has more than the limit of {MaxStates} states." : $"states are nested deeper than the limit of {MaxDepth}.");
+        }
+
+        CheckName("a state's name", key, line);
+        if (!_byName.TryAdd(name, state))
+        {
+            Error(line, $"there are two states named {Text.Quote(name)}{(_byName[name].Line > 0 ? $"; the first is on line {_byName[name].Line}" : "")}.");
+        }
+
+        (state.IsHistory ? parent.Histories : parent.Children).Add(state);
+        States.Add(state);
+        return state;
+    }
+
+    public void CheckName(string what, string name, int line)
+    {
+        if (name.Length == 0 || name.Any(char.IsControl) || System.Text.Encoding.UTF8.GetByteCount(name) > MaxNameBytes)
+        {
+            Error(line, $"{what} is 1 to {MaxNameBytes} UTF-8 bytes with no control characters. {Text.Quote(name)} is not.");
+        }
+    }
+
+    public void Error(int line, string message) => Report(ProblemLevel.Error, line, message);
+
+    public void Report(ProblemLevel level, int line, string message)
+    {
+        if (_problems.Count < MaxProblems || (level == ProblemLevel.Error && !HasErrors))
+        {
+            _problems.Add(new(level, file, line, message));
+        }
+
+        HasErrors |= level == ProblemLevel.Error;
+    }
+
+    public ChartException Fatal(int line, string message) => new([new(ProblemLevel.Error, file, line, message)]);
+
+    /// <summary>Numbers the states, fills in what was left to defaults, and runs the checks.</summary>
+    public ChartDefinition Finish()
+    {
+        States.Clear();
+        Number(Root);
+        foreach (var state in States)
+        {
+            state.Initial ??= state.IsCompound ? Towards(state, state.Children[0]) : null;
+            if (dialect == Dialect.XState)
+            {
+                // XState tries an exact type first, then wildcards from the longest. SCXML goes by document order.
+                List<Transition> sorted = [.. state.Transitions.OrderByDescending(t => t.Events is [{ IsPrefix: true } only] ? only.Text.Length : int.MaxValue)];
+                state.Transitions.Clear();
+                state.Transitions.AddRange(sorted);
+            }
+        }
+
+        foreach (var history in States.Where(state => state.IsHistory && state.Initial is null))
+        {
+            var parent = history.Parent!;
+            history.Initial = parent.Initial is { } initial && !initial.Targets.Contains(history) ? initial
+                : Towards(history, parent.IsCompound ? parent.Children[0] : parent);
+        }
+
+        ChartChecks.Run(this);
+        return this;
+    }
+
+    private static Transition Towards(StateNode source, StateNode target) => new(source, source.Line) { Targets = { target } };
+
+    private void Number(StateNode state)
+    {
+        state.Order = States.Count;
+        States.Add(state);
+        state.Histories.ForEach(Number);
+        state.Children.ForEach(Number);
+        state.LastOrder = States.Count - 1;
+    }
+}

@@ -1,0 +1,53 @@
+namespace Lifecycle.Charts;
+
+/// <summary>One rule of a state: on these events, if the guard agrees, run these actions and go to these targets.</summary>
+internal sealed class Transition(StateNode source, int line)
+{
+    public StateNode Source => source;
+
+    public int Line => line;
+
+    /// <summary>Empty for an eventless transition.</summary>
+    public EventPattern[] Events { get; init; } = [];
+
+    /// <summary>How a diagram or message names what triggers it, where the events' own names would not do.</summary>
+    public string? Trigger { get; init; }
+
+    public Guard? Guard { get; set; }
+
+    /// <summary>Empty for an internal transition, which leaves no state.</summary>
+    public List<StateNode> Targets { get; } = [];
+
+    /// <summary>Whether it leaves its source even when the targets lie within it. If not, such a transition is local.</summary>
+    public bool Reenters { get; set; }
+
+    public List<ChartAction> Actions { get; } = [];
+
+    /// <summary>Whether a target could not be found, so that checks draw no conclusions from it.</summary>
+    public bool IsBroken { get; set; }
+
+    public string Label => Trigger ?? string.Join(", ", Events.Select(pattern => pattern.Text));
+
+    public bool IsEventless => Events.Length == 0;
+
+    public bool Matches(string type)
+    {
+        foreach (var pattern in Events)
+        {
+            if (pattern.Matches(type))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}
+
+/// <summary>A condition on a transition.</summary>
+/// <param name="Name">Its name, or the text of its expression.</param>
+/// <param name="Test">Evaluates it.</param>
+internal sealed record Guard(string Name, Func<Macrostep, bool> Test)
+{
+    public Guard And(Guard? other) => other is null ? this : new($"{Name} and {other.Name}", step => Test(step) && other.Test(step));
+}

@@ -1,0 +1,39 @@
+using System.Globalization;
+using Spectre.Console;
+
+namespace Lifecycle.Cli;
+
+/// <summary>Output for people. Users' text stays text: it is never read as markup, and cannot drive the terminal.</summary>
+internal static class Tables
+{
+    public static string Number(long number) => number.ToString("N0", CultureInfo.InvariantCulture);
+
+    public static string Count(long number, string one, string? many = null) => $"{Number(number)} {(number == 1 ? one : many ?? $"{one}s")}";
+
+    public static string Time(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.FFF'Z'", CultureInfo.InvariantCulture);
+
+    /// <summary>Prints a table, unless it has no rows. A cell that is a <see cref="long"/> is set to the right.</summary>
+    public static void Print(string[] headers, IEnumerable<object[]> rows)
+    {
+        if (rows.ToList() is not [var first, ..] all)
+        {
+            return;
+        }
+
+        var table = new Table { Border = TableBorder.Rounded };
+        foreach (var (header, cell) in headers.Zip(first))
+        {
+            table.AddColumn(new TableColumn(new Spectre.Console.Text(header, new(decoration: Decoration.Bold))) { Alignment = cell is long ? Justify.Right : Justify.Left });
+        }
+
+        foreach (var row in all)
+        {
+            table.AddRow(row.Select(cell => new Spectre.Console.Text(cell is long number ? Number(number) : Text.Printable($"{cell}"))));
+        }
+
+        // In a pipe or a file, nothing is wrapped to the width of a terminal that is not there.
+        var console = AnsiConsole.Create(new() { Ansi = Console.IsOutputRedirected ? AnsiSupport.No : AnsiSupport.Detect, Enrichment = new() { UseDefaultEnrichers = false } });
+        console.Profile.Width = Console.IsOutputRedirected ? 10_000 : console.Profile.Width;
+        console.Write(table);
+    }
+}

@@ -1,0 +1,114 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+
+namespace Lifecycle;
+
+/// <summary>
+/// All the lifecycles of one machine. Reading wakes no lifecycle and creates nothing.
+/// An outage that outlasts the retries, and a refusal of anything but an event, is a <see cref="LifecycleException"/>.
+/// </summary>
+public sealed class Fleet
+{
+    internal const int MaxPageSize = 1_000;
+
+    internal Fleet(LifecycleClient client, string machine) => (Client, Machine) = (client, machine);
+
+    /// <summary>The machine's name.</summary>
+    public string Machine { get; }
+
+    internal LifecycleClient Client { get; }
+
+    /// <summary>Sends an event, and answers once it is on disk.</summary>
+    public Task<EventResult> SendAsync(LifecycleEvent e, CancellationToken cancellationToken = default) =>
+        Client.Sender.SendAsync(Machine, e, isReply: false, cancellationToken);
+
+    /// <summary>
+    /// Sends events, each lifecycle's in order and different lifecycles side by side, and answers in the same order.
+    /// A bad event gets its own refusal. After a retryable one, that lifecycle's later events are refused too.
+    /// </summary>
+    public async Task<IReadOnlyList<EventResult>> SendAsync(IEnumerable<LifecycleEvent> events, CancellationToken cancellationToken = default) =>
+        await Client.Sender.SendBatchAsync(Machine, [.. events], cancellationToken);
+
+    /// <summary>Where a lifecycle stands, or null if it has never had an event.</summary>
+    public Task<LifecycleStatus?> ReadAsync(string id, CancellationToken cancellationToken = default) =>
+        Client.Cluster.AskAsync(fleet => fleet.Read(Machine, Checked(id)), cancellationToken);
+
+    /// <summary>A page of a lifecycle's journal, oldest first. It is empty if the lifecycle has never had an event.</summary>
+    /// <param name="id">The lifecycle's id.</param>
+    /// <param name="after">A page's <see cref="Page{T}.Next"/>, which is the version of its last entry.</param>
+    /// <param name="limit">At most so many entries, up to 1,000. A page of large entries may hold fewer.</param>
+    /// <param name="cancellationToken">Stops the wait.</param>
+    public async Task<Page<JournalEntry>> JournalAsync(string id, string? after = null, int limit = 100, CancellationToken cancellationToken = default)
+    {
+        long version = 0;
+        if (after is not null && !long.TryParse(after, NumberStyles.None, CultureInfo.InvariantCulture, out version))
+        {
+            throw new LifecycleException(RefusalCodes.Invalid, $"A journal is read after a version, not after {Text.Quote(after)}.");
+        }
+
+        return await JournalPageAsync(id, version, limit, cancellationToken) is { } page
+            ? new(page.Entries.Decode(id), page.Entries.Last < page.Version ? page.Entries.Last.ToString(CultureInfo.InvariantCulture) : null)
+            : new([], null);
+    }
+
+    /// <summary>A page of the lifecycles, from the index. With a state, those that have been in it longest come first.</summary>
+    /// <param name="state">Only those in this state: a leaf, a parent or a region.</param>
+    /// <param name="longerThan">Only those that have been there for at least this long.</param>
+    /// <param name="after">A page's <see cref="Page{T}.Next"/>.</param>
+    /// <param name="limit">At most so many, up to 1,000.</param>
+    /// <param name="cancellationToken">Stops the wait.</param>
+    public Task<Page<LifecycleSummary>> ListAsync(
+        string? state = null, TimeSpan? longerThan = null, string? after = null, int limit = 100, CancellationToken cancellationToken = default) =>
+        Client.Cluster.AskAsync(fleet => fleet.List(Machine, state, longerThan, after, Checked(limit)), cancellationToken);
+
+    /// <summary>How many lifecycles are in each state, from the index.</summary>
+    public Task<FleetCounts> CountAsync(CancellationToken cancellationToken = default) =>
+        Client.Cluster.AskAsync(fleet => fleet.Count(Machine), cancellationToken);
+
+    /// <summary>Every journal entry of every lifecycle, each lifecycle's together and in order.</summary>
+    public async IAsyncEnumerable<JournalEntry> ExportAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
+    {
+        await foreach (var (id, page) in JournalWalk.PagesAsync(this, cancellationToken))
+        {
+            foreach (var entry in page.Entries.Decode(id))
+            {
+                yield return entry;
+            }
+        }
+    }
+
+    /// <summary>Replays every journal through the chart that the store keeps, and stops at the first difference.</summary>
+    public async Task<Verification> VerifyAsync(CancellationToken cancellationToken = default) =>
+        await new Verifier(this, await StoredCharts.LoadAsync(this, cancellationToken)).RunAsync(cancellationToken);
+
+    /// <summary>Replays every journal through a given machine, and stops at the first difference.</summary>
+    /// <param name="machine">The machine that made the journals, or a changed one.</param>
+    /// <param name="policy">The policy to check its transitions with.</param>
+    /// <param name="cancellationToken">Stops the replay.</param>
+    public Task<Verification> VerifyAsync<TMode, TEvent, TCommand>(
+        Machine<TMode, TEvent, TCommand> machine, Policy<TMode>? policy = null, CancellationToken cancellationToken = default)
+        where TMode : notnull
+        where TEvent : notnull
+        where TCommand : notnull =>
+        new Verifier(this, BoundMachine.Of(machine, policy)).RunAsync(cancellationToken);
+
+    /// <summary>
+    /// Feeds past events to a silo whose role is to import, each decided as of its own time. Events that a lifecycle is
+    /// already past are skipped, so an import can be repeated, resumed or extended.
+    /// </summary>
+    /// <param name="events">Each with a time, in ordinal order of subject and then in order of time.</param>
+    /// <param name="until">The time to which all of the machine's lifecycles then advance, firing their deadlines.</param>
+    /// <param name="progress">Told how many events have been dealt with.</param>
+    /// <param name="cancellationToken">Stops the import, which leaves the store whole.</param>
+    public Task<ImportSummary> ImportAsync(
+        IAsyncEnumerable<LifecycleEvent> events, DateTimeOffset until, IProgress<long>? progress = null, CancellationToken cancellationToken = default) =>
+        new Importer(this, until, progress).RunAsync(events, cancellationToken);
+
+    internal Task<JournalPage?> JournalPageAsync(string id, long after, int limit, CancellationToken cancellationToken) =>
+        Client.Cluster.AskAsync(fleet => fleet.Journal(Machine, Checked(id), after, Checked(limit)), cancellationToken);
+
+    private static string Checked(string id) => LifecycleLimits.Widest.CheckSubject(id) is { } refusal ? throw new LifecycleException(refusal) : id;
+
+    private static int Checked(int limit) =>
+        limit is >= 1 and <= MaxPageSize ? limit : throw new LifecycleException(RefusalCodes.Invalid, $"A page's limit is from 1 to {MaxPageSize}, not {limit}.");
+}

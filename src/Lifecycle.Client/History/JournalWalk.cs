@@ -1,0 +1,36 @@
+using System.Runtime.CompilerServices;
+
+namespace Lifecycle;
+
+/// <summary>Reads all of a fleet's journals in order, in bounded memory.</summary>
+internal static class JournalWalk
+{
+    // First pages are fetched this far ahead, so that their reads share the store's batches.
+    private const int ReadAhead = 32;
+
+    public static async IAsyncEnumerable<(string Id, JournalPage Page)> PagesAsync(Fleet fleet, [EnumeratorCancellation] CancellationToken cancellationToken)
+    {
+        string? after = null;
+        do
+        {
+            var list = await fleet.ListAsync(after: after, limit: Fleet.MaxPageSize, cancellationToken: cancellationToken);
+            foreach (var ids in list.Items.Select(item => item.Subject).Chunk(ReadAhead))
+            {
+                var firsts = await Task.WhenAll(ids.Select(id => fleet.JournalPageAsync(id, 0, Fleet.MaxPageSize, cancellationToken)));
+                foreach (var (id, first) in ids.Zip(firsts))
+                {
+                    for (var page = first; page is not null;)
+                    {
+                        yield return (id, page);
+                        page = page.Entries.Last < page.Version
+                            ? await fleet.JournalPageAsync(id, page.Entries.Last, Fleet.MaxPageSize, cancellationToken)
+                            : null;
+                    }
+                }
+            }
+
+            after = list.Next;
+        }
+        while (after is not null);
+    }
+}

@@ -1,0 +1,59 @@
+using System.Collections.Concurrent;
+
+namespace Lifecycle;
+
+/// <summary>The door to every lifecycle in a cluster. Take it from dependency injection; it is thread-safe.</summary>
+public sealed class LifecycleClient
+{
+    private readonly ConcurrentDictionary<Type, Fleet> _fleetsByType = new();
+
+    internal LifecycleClient(IGrainFactory grains, LifecycleClientOptions options)
+    {
+        Cluster = new(grains, options);
+        Sender = new(Cluster, options);
+    }
+
+    internal ClusterCalls Cluster { get; }
+
+    internal EventSender Sender { get; }
+
+    /// <summary>One lifecycle of a C# machine. Nothing is created until it gets an event.</summary>
+    /// <typeparam name="TMachine">The machine's class, which the silo runs under one name.</typeparam>
+    /// <param name="id">The lifecycle's id.</param>
+    public ILifecycle<TMachine> Get<TMachine>(string id)
+        where TMachine : Machine => new LifecycleHandle<TMachine>(this, null, id);
+
+    /// <summary>One lifecycle of a machine whose class runs under several names.</summary>
+    /// <typeparam name="TMachine">The machine's class.</typeparam>
+    /// <param name="machine">The name that the silo gave it.</param>
+    /// <param name="id">The lifecycle's id.</param>
+    public ILifecycle<TMachine> Get<TMachine>(string machine, string id)
+        where TMachine : Machine => new LifecycleHandle<TMachine>(this, Fleet(machine), id);
+
+    /// <summary>All the lifecycles of a machine, with events by name and JSON data.</summary>
+    /// <param name="machine">The machine's name.</param>
+    public Fleet Fleet(string machine)
+    {
+        ArgumentNullException.ThrowIfNull(machine);
+        return new(this, machine);
+    }
+
+    /// <summary>The machines that the store knows, by name.</summary>
+    public async Task<IReadOnlyList<MachineInfo>> MachinesAsync(CancellationToken cancellationToken = default) =>
+        await Cluster.AskAsync(fleet => fleet.Machines(), cancellationToken);
+
+    internal async ValueTask<Fleet> FleetOfAsync(Type machine, CancellationToken cancellationToken)
+    {
+        if (_fleetsByType.TryGetValue(machine, out var fleet))
+        {
+            return fleet;
+        }
+
+        var names = (await MachinesAsync(cancellationToken)).Where(info => info.TypeName == machine.ToString()).Select(info => info.Name).ToList();
+        return names is [var name]
+            ? _fleetsByType.GetOrAdd(machine, Fleet(name))
+            : throw new LifecycleException(RefusalCodes.UnknownMachine, names.Count == 0
+                ? $"The silo runs no machine of the class {machine.Name}. Add it there with AddMachine<{machine.Name}>(name)."
+                : $"The silo runs {machine.Name} as {string.Join(" and ", names.Select(Text.Quote))}. Say which, with Get<{machine.Name}>(machine, id).");
+    }
+}

@@ -1,0 +1,27 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Options;
+
+namespace Lifecycle;
+
+/// <summary>Sets up the client in a process that is not a silo. A silo with <c>AddLifecycles</c> has one already.</summary>
+public static class LifecycleClientExtensions
+{
+    /// <summary>Adds a <see cref="LifecycleClient"/> that reaches the cluster through this Orleans client.</summary>
+    public static IClientBuilder AddLifecycleClient(this IClientBuilder client, Action<LifecycleClientOptions>? configure = null)
+    {
+        ArgumentNullException.ThrowIfNull(client);
+        client.Services.AddLifecycleClient().Configure(configure ?? (_ => { }));
+        return client;
+    }
+
+    internal static OptionsBuilder<LifecycleClientOptions> AddLifecycleClient(this IServiceCollection services)
+    {
+        services.TryAddSingleton(provider =>
+            new LifecycleClient(provider.GetRequiredService<IGrainFactory>(), provider.GetRequiredService<IOptions<LifecycleClientOptions>>().Value));
+        return services.AddOptions<LifecycleClientOptions>()
+            .Validate(o => o.RetryFor >= TimeSpan.Zero && o.RetryFor <= TimeSpan.FromMinutes(10), "LifecycleClientOptions.RetryFor must be from 0 to 10 minutes.")
+            .Validate(o => o.MaxEventsInFlight >= SendCall.MaxEvents, "LifecycleClientOptions.MaxEventsInFlight must be at least 64.")
+            .ValidateOnStart();
+    }
+}

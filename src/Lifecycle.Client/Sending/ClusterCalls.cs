@@ -1,0 +1,52 @@
+using System.Diagnostics;
+
+namespace Lifecycle;
+
+/// <summary>Reaches grains, and tries again while a call's failure may pass.</summary>
+internal sealed class ClusterCalls(IGrainFactory grains, LifecycleClientOptions options)
+{
+    public static readonly GrainType LifecycleType = GrainType.Create(LifecycleTypeName);
+
+    public const string LifecycleTypeName = "lifecycle";
+
+    private static readonly GrainInterfaceType LifecycleInterface = GrainInterfaceType.Create(LifecycleTypeName);
+
+    public static bool MayPass(Exception error) =>
+        error is TimeoutException or OrleansException or OperationCanceledException or LifecycleException { Refusal.Retryable: true };
+
+    public ILifecycleGrain Lifecycle(string key) => (ILifecycleGrain)grains.GetGrain(GrainId.Create(LifecycleType, key), LifecycleInterface);
+
+    public Task<T> AskAsync<T>(Func<IFleetGrain, Task<T>> question, CancellationToken cancellationToken) =>
+        RetryAsync(() => question(grains.GetGrain<IFleetGrain>(0)), cancellationToken);
+
+    public async Task<T> RetryAsync<T>(Func<Task<T>> call, CancellationToken cancellationToken)
+    {
+        var started = Stopwatch.GetTimestamp();
+        for (var attempt = 0; ; attempt++)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            try
+            {
+                return await call().WaitAsync(cancellationToken);
+            }
+            catch (Exception error) when (MayPass(error) && !cancellationToken.IsCancellationRequested)
+            {
+                await BackOffAsync(error, started, attempt, cancellationToken);
+            }
+        }
+    }
+
+    /// <summary>Waits before the next attempt, or throws if the time for retries has run out.</summary>
+    public Task BackOffAsync(Exception error, long started, int attempt, CancellationToken cancellationToken)
+    {
+        if (Stopwatch.GetElapsedTime(started) >= options.RetryFor)
+        {
+            throw error as LifecycleException is { Code: RefusalCodes.Unavailable or RefusalCodes.NewerRecord } ours
+                ? ours
+                : new LifecycleException(RefusalCodes.Unavailable, $"No answer within {Durations.Format(options.RetryFor)}: {error.Message}", error);
+        }
+
+        var ceiling = Math.Min(1_000, 10 << Math.Min(attempt, 10));
+        return Task.Delay(Random.Shared.Next(ceiling / 2, ceiling), cancellationToken);
+    }
+}

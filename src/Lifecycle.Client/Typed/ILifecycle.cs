@@ -1,0 +1,25 @@
+namespace Lifecycle;
+
+/// <summary>One lifecycle of a C# machine. Its methods are in <see cref="LifecycleExtensions"/>, which infer the machine's types.</summary>
+/// <typeparam name="TMachine">The machine's class.</typeparam>
+public interface ILifecycle<out TMachine>
+    where TMachine : Machine
+{
+    /// <summary>The lifecycle's id.</summary>
+    string Id { get; }
+
+    internal Type MachineType { get; }
+
+    internal ValueTask<Fleet> FleetAsync(CancellationToken cancellationToken);
+}
+
+internal sealed class LifecycleHandle<TMachine>(LifecycleClient client, Fleet? fleet, string id) : ILifecycle<TMachine>
+    where TMachine : Machine
+{
+    public string Id { get; } = id ?? throw new ArgumentNullException(nameof(id));
+
+    public Type MachineType => typeof(TMachine);
+
+    public ValueTask<Fleet> FleetAsync(CancellationToken cancellationToken) =>
+        fleet is null ? client.FleetOfAsync(typeof(TMachine), cancellationToken) : new(fleet);
+}

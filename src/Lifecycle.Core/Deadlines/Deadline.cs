@@ -1,0 +1,26 @@
+namespace Lifecycle;
+
+/// <summary>An event that is scheduled for later.</summary>
+/// <typeparam name="TEvent">The machine's event.</typeparam>
+public readonly record struct Deadline<TEvent>
+{
+    internal Deadline(string name, long dueTicks, TEvent e, string? state, int chain) =>
+        (Name, DueTicks, Event, State, Chain) = (name, dueTicks, e, state, chain);
+
+    /// <summary>Its name: the event's, unless the decision gave another.</summary>
+    public string Name { get; }
+
+    /// <summary>When it fires.</summary>
+    public DateTimeOffset Due => new(DueTicks, TimeSpan.Zero);
+
+    /// <summary>The event that arrives.</summary>
+    public TEvent Event { get; }
+
+    /// <summary>The state that it ends with, or null if it lasts across states.</summary>
+    public string? State { get; }
+
+    internal long DueTicks { get; init; }
+
+    /// <summary>How many deadlines led to this one with no time passing. It bounds a loop of zero delays.</summary>
+    internal int Chain { get; }
+}

@@ -1,0 +1,72 @@
+namespace Lifecycle;
+
+/// <summary>
+/// How a list of pending deadlines changes. The in-memory runner and the durable step share these rules.
+/// A list is kept in firing order: by due time, ties in the order in which they were set.
+/// </summary>
+internal static class DeadlineRules
+{
+    public const int MaxChain = 1_000;
+
+    public const string LoopMessage = "More than 1000 deadlines fired with no time passing. The machine loops through delays of zero.";
+
+    public static readonly TimeSpan MaxDelay = TimeSpan.FromDays(36_525);
+
+    public static void RequireInRange(TimeSpan delay)
+    {
+        if ((ulong)delay.Ticks > (ulong)MaxDelay.Ticks)
+        {
+            Throw(delay);
+        }
+
+        static void Throw(TimeSpan delay) =>
+            throw new ArgumentOutOfRangeException(nameof(delay), $"A deadline is from 0 to 100 years away, not {Durations.Format(delay)}.");
+    }
+
+    /// <summary>Ends the deadlines of states that were left.</summary>
+    /// <param name="pending">The list to change.</param>
+    /// <param name="active">The states now active, or null when every state was left.</param>
+    public static void Leave<TEvent>(List<Deadline<TEvent>> pending, StateSet? active)
+    {
+        for (var i = pending.Count - 1; i >= 0; i--)
+        {
+            if (pending[i].State is { } state && active?.Contains(state) != true)
+            {
+                pending.RemoveAt(i);
+            }
+        }
+    }
+
+    /// <param name="pending">The list to change.</param>
+    /// <param name="change">What the decision asks.</param>
+    /// <param name="state">The state that the deadline belongs to, or null.</param>
+    /// <param name="now">The decision's time: for a deadline's decision, its due time.</param>
+    /// <param name="chain">One more than the chain of the deadline that caused the decision, or 0.</param>
+    public static void Apply<TEvent>(List<Deadline<TEvent>> pending, in DeadlineChange<TEvent> change, string? state, long now, int chain)
+    {
+        for (var i = pending.Count - 1; i >= 0 && !change.Adds; i--)
+        {
+            if (pending[i].Name == change.Name)
+            {
+                pending.RemoveAt(i);
+            }
+        }
+
+        if (change.Delay is { } delay)
+        {
+            var due = Math.Min(now + delay.Ticks, DateTime.MaxValue.Ticks);
+            Insert(pending, new(change.Name, due, change.Event!, state, due == now ? chain : 0));
+        }
+    }
+
+    public static void Insert<TEvent>(List<Deadline<TEvent>> pending, Deadline<TEvent> deadline)
+    {
+        var at = pending.Count;
+        while (at > 0 && pending[at - 1].DueTicks > deadline.DueTicks)
+        {
+            at--;
+        }
+
+        pending.Insert(at, deadline);
+    }
+}

@@ -1,0 +1,161 @@
+using System.Runtime.CompilerServices;
+
+namespace Lifecycle;
+
+/// <summary>
+/// What a machine wants done about an event: the next mode, commands in order, and changes to deadlines.
+/// It is only data. Up to two commands and one <see cref="After(TimeSpan, TEvent)"/> allocate nothing.
+/// </summary>
+/// <typeparam name="TMode">The machine's mode.</typeparam>
+/// <typeparam name="TEvent">The machine's event.</typeparam>
+/// <typeparam name="TCommand">The machine's command.</typeparam>
+public readonly struct Decision<TMode, TEvent, TCommand>
+    where TMode : notnull
+    where TEvent : notnull
+    where TCommand : notnull
+{
+    internal Decision(DecisionKind kind, TMode target = default!, object? error = null)
+    {
+        Kind = kind;
+        Target = target;
+        Extra = error;
+    }
+
+    internal Decision(DecisionKind kind, TMode target, Effects<TEvent, TCommand>? effects)
+        : this(kind, target, error: effects)
+    {
+    }
+
+    /// <summary>Whether to stay, move, ignore or reject.</summary>
+    public DecisionKind Kind { get; }
+
+    /// <summary>The commands, in order.</summary>
+    public CommandList<TCommand> Commands =>
+        Extra is Effects<TEvent, TCommand> effects ? new(effects.Commands) : new(InlineCount, First, Second);
+
+    /// <summary>The deadlines that are set and cancelled, in order.</summary>
+    public IReadOnlyList<DeadlineChange<TEvent>> Deadlines => Array.AsReadOnly(DeadlineArray);
+
+    /// <summary>The domain error of a rejection, or the reason given for ignoring.</summary>
+    public object? Error => Kind is DecisionKind.Reject or DecisionKind.Ignore ? Extra : null;
+
+    internal TMode Target { get; }
+
+    internal bool HasTarget => Kind is DecisionKind.Transition or DecisionKind.Defer;
+
+    internal bool Reenters { get; private init; }
+
+    /// <summary>The states that a chart entered, in order. Null for a machine with one state to a mode.</summary>
+    internal string[]? Entered => (Extra as Effects<TEvent, TCommand>)?.Entered;
+
+    internal string? Note => (Extra as Effects<TEvent, TCommand>)?.Note;
+
+    internal int DeadlineCount => Extra is Effects<TEvent, TCommand> effects ? effects.Deadlines.Length : HasInlineDeadline ? 1 : 0;
+
+    // The error, or every effect once they no longer fit inline. One reference keeps the struct cheap to copy.
+    private object? Extra { get; init; }
+
+    private byte InlineCount { get; init; }
+
+    private bool HasInlineDeadline { get; init; }
+
+    private TCommand First { get; init; } = default!;
+
+    private TCommand Second { get; init; } = default!;
+
+    private TimeSpan Delay { get; init; }
+
+    private TEvent DelayedEvent { get; init; } = default!;
+
+    private DeadlineChange<TEvent>[] DeadlineArray =>
+        Extra is Effects<TEvent, TCommand> effects ? effects.Deadlines : HasInlineDeadline ? [DeadlineAt(0)] : [];
+
+    /// <summary>Adds a command after those already emitted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Decision<TMode, TEvent, TCommand> Emit(TCommand command)
+    {
+        RequireHandled(command);
+        if (Extra is not null || InlineCount == 2)
+        {
+            return Spill([.. Commands, command], DeadlineArray);
+        }
+
+        return InlineCount == 0 ? this with { First = command, InlineCount = 1 } : this with { Second = command, InlineCount = 2 };
+    }
+
+    /// <summary>Adds commands, in order.</summary>
+    public Decision<TMode, TEvent, TCommand> Emit(params ReadOnlySpan<TCommand> commands)
+    {
+        var decision = this;
+        foreach (var command in commands)
+        {
+            decision = decision.Emit(command);
+        }
+
+        return decision;
+    }
+
+    /// <summary>
+    /// Sets a deadline: the event arrives after the delay, unless the state is left first.
+    /// It is named after the event, so setting it again pushes it back.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Decision<TMode, TEvent, TCommand> After(TimeSpan delay, TEvent e)
+    {
+        RequireHandled(e);
+        DeadlineRules.RequireInRange(delay);
+        return Extra is null && !HasInlineDeadline
+            ? this with { HasInlineDeadline = true, Delay = delay, DelayedEvent = e }
+            : With(new(Names<TEvent>.Of(e), delay, e));
+    }
+
+    /// <summary>Sets a deadline that has a name of its own, or that outlives the state.</summary>
+    /// <param name="delay">From 0 to 100 years.</param>
+    /// <param name="e">The event that arrives.</param>
+    /// <param name="name">Tells apart deadlines that carry one kind of event. The event's name by default.</param>
+    /// <param name="acrossStates">Keeps it through changes of state, until it fires, is cancelled or the lifecycle ends.</param>
+    public Decision<TMode, TEvent, TCommand> After(TimeSpan delay, TEvent e, string? name = null, bool acrossStates = false)
+    {
+        RequireHandled(e);
+        DeadlineRules.RequireInRange(delay);
+        return With(new(name ?? Names<TEvent>.Of(e), delay, e) { AcrossStates = acrossStates });
+    }
+
+    /// <summary>Cancels the deadline that is named after this event, if there is one.</summary>
+    public Decision<TMode, TEvent, TCommand> Cancel(TEvent e) => CancelNamed(Names<TEvent>.Of(e));
+
+    /// <summary>Cancels the deadline with this name, if there is one.</summary>
+    public Decision<TMode, TEvent, TCommand> CancelNamed(string name)
+    {
+        RequireHandled(name);
+        return With(new(name, null, default));
+    }
+
+    /// <summary>Leaves the state and enters it again, which ends the deadlines of the earlier visit.</summary>
+    public Decision<TMode, TEvent, TCommand> Reenter()
+    {
+        RequireHandled(Kind);
+        return this with { Reenters = true };
+    }
+
+    internal DeadlineChange<TEvent> DeadlineAt(int index) =>
+        Extra is Effects<TEvent, TCommand> effects ? effects.Deadlines[index] : new(Names<TEvent>.Of(DelayedEvent), Delay, DelayedEvent);
+
+    private Decision<TMode, TEvent, TCommand> With(DeadlineChange<TEvent> change) => Spill([.. Commands], [.. DeadlineArray, change]);
+
+    private Decision<TMode, TEvent, TCommand> Spill(TCommand[] commands, DeadlineChange<TEvent>[] deadlines) =>
+        this with { Extra = new Effects<TEvent, TCommand>(commands, deadlines, Entered) };
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void RequireHandled<T>(T argument)
+    {
+        if (argument is null || Kind is DecisionKind.Ignore or DecisionKind.Reject)
+        {
+            Throw(argument is null);
+        }
+
+        static void Throw(bool isNull) => throw new InvalidOperationException(isNull
+            ? "A decision cannot hold a null command, event or name."
+            : "An ignored or rejected event has no commands or deadlines. Start from Stay() or TransitionTo(...).");
+    }
+}

@@ -1,0 +1,113 @@
+namespace Lifecycle;
+
+/// <summary>Any machine, whatever its types. To write one, derive from <see cref="Machine{TMode, TEvent, TCommand}"/>.</summary>
+public abstract class Machine
+{
+    private protected Machine()
+    {
+    }
+
+    internal abstract TResult Accept<TResult>(IMachineVisitor<TResult> visitor);
+}
+
+/// <summary>
+/// The rules that lifecycles follow: a pure function from a mode and an event to a decision.
+/// One instance serves every lifecycle on many threads, so it holds nothing that changes.
+/// </summary>
+/// <typeparam name="TMode">Where a lifecycle stands: an enum, a record or a hierarchy of records.</typeparam>
+/// <typeparam name="TEvent">What comes in.</typeparam>
+/// <typeparam name="TCommand">What goes out to connectors.</typeparam>
+public abstract class Machine<TMode, TEvent, TCommand> : Machine
+    where TMode : notnull
+    where TEvent : notnull
+    where TCommand : notnull
+{
+    /// <summary>The mode in which a lifecycle starts.</summary>
+    public abstract TMode InitialMode { get; }
+
+    /// <summary>The event types that the machine declares, or null when <typeparamref name="TEvent"/> gives them.</summary>
+    internal virtual IReadOnlyList<string>? DeclaredEvents => null;
+
+    /// <summary>Decides what an event means in a mode. It must not do I/O, read a clock or draw a random number.</summary>
+    public abstract Decision<TMode, TEvent, TCommand> Decide(TMode mode, TEvent e);
+
+    /// <summary>The commands and deadlines with which a lifecycle starts, as in <c>Stay().After(...)</c>. None by default.</summary>
+    public virtual Decision<TMode, TEvent, TCommand> Start() => Stay();
+
+    /// <summary>
+    /// The name of the state that a mode stands for: by default an enum member's name or a record's type name.
+    /// Deadlines belong to this state, and queries use it. Override it when one record type holds several states.
+    /// </summary>
+    public virtual string NameOf(TMode mode) => Names<TMode>.Of(mode);
+
+    /// <summary>Whether a lifecycle has ended in this mode. It then has no deadlines and ignores every event.</summary>
+    public virtual bool IsFinal(TMode mode) => false;
+
+    /// <summary>The sorted leaf states that are active in a mode: its name, or for a chart possibly several.</summary>
+    public IReadOnlyList<string> StatesOf(TMode mode) => ActiveStates(mode).Leaves;
+
+    /// <summary>Decides and applies one event to a mode that the caller keeps. Nothing else changes, so it also asks "what if?".</summary>
+    /// <param name="mode">Where the lifecycle stands.</param>
+    /// <param name="e">The event.</param>
+    /// <param name="policy">Checks a change of state. Null allows all.</param>
+    public Step<TMode, TEvent, TCommand> Step(TMode mode, TEvent e, Policy<TMode>? policy = null) =>
+        Apply(mode, IsFinal(mode) ? Ignore("The lifecycle has ended.") : Decide(mode, e), policy);
+
+    /// <summary>Works out where a decision leads from a mode.</summary>
+    /// <param name="mode">Where the lifecycle stands.</param>
+    /// <param name="decision">What the machine decided there.</param>
+    /// <param name="policy">Checks a change of state. Null allows all.</param>
+    public Step<TMode, TEvent, TCommand> Apply(TMode mode, in Decision<TMode, TEvent, TCommand> decision, Policy<TMode>? policy = null)
+    {
+        if (decision.Kind != DecisionKind.Transition)
+        {
+            return new(mode, decision.Kind switch
+            {
+                DecisionKind.Stay => Outcome.Stayed,
+                DecisionKind.Reject => Outcome.Rejected,
+                DecisionKind.Defer => Outcome.Deferred,
+                _ => Outcome.Ignored,
+            }, decision);
+        }
+
+        if (SameStates(mode, decision.Target))
+        {
+            return new(mode, Outcome.Stayed, decision);
+        }
+
+        return policy?.Check(mode, decision.Target) is { } reason
+            ? new(mode, Outcome.Denied, Reject(new Denial<TMode>(mode, decision.Target, reason)))
+            : new(mode, Outcome.Transitioned, decision);
+    }
+
+    internal virtual StateSet ActiveStates(TMode mode) => StateSet.Of(NameOf(mode));
+
+    internal virtual bool SameStates(TMode a, TMode b) => NameOf(a) == NameOf(b);
+
+    /// <summary>The event types that have a rule in this mode, or null when only deciding can tell.</summary>
+    internal virtual IReadOnlyList<string>? EventsIn(TMode mode) => null;
+
+    /// <summary>The part of a mode that users see as its context, or null for all of its data.</summary>
+    internal virtual JsonData? ContextOf(TMode mode) => null;
+
+    internal sealed override TResult Accept<TResult>(IMachineVisitor<TResult> visitor) => visitor.Visit(this);
+
+    /// <summary>The event is handled and the mode stays as it is, with its deadlines.</summary>
+    protected static Decision<TMode, TEvent, TCommand> Stay() => new(DecisionKind.Stay);
+
+    /// <summary>
+    /// Moves to a mode. If that is another state, the old state's deadlines end. If only the mode's data differs,
+    /// they stay, unless the decision says <see cref="Decision{TMode, TEvent, TCommand}.Reenter"/>.
+    /// </summary>
+    protected static Decision<TMode, TEvent, TCommand> TransitionTo(TMode mode) =>
+        new(DecisionKind.Transition, mode ?? throw new ArgumentNullException(nameof(mode)));
+
+    /// <summary>The event means nothing here.</summary>
+    /// <param name="reason">Why, for the journal.</param>
+    protected static Decision<TMode, TEvent, TCommand> Ignore(string? reason = null) => new(DecisionKind.Ignore, error: reason);
+
+    /// <summary>Refuses the event with a domain error, and changes nothing.</summary>
+    /// <param name="error">A text, or a value of your own whose <c>ToString</c> gives the reason.</param>
+    protected static Decision<TMode, TEvent, TCommand> Reject(object error) =>
+        new(DecisionKind.Reject, error: error ?? throw new ArgumentNullException(nameof(error)));
+}

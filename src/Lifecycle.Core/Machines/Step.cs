@@ -1,0 +1,58 @@
+namespace Lifecycle;
+
+/// <summary>A decision applied to a mode: where it led, and what is to be done.</summary>
+/// <typeparam name="TMode">The machine's mode.</typeparam>
+/// <typeparam name="TEvent">The machine's event.</typeparam>
+/// <typeparam name="TCommand">The machine's command.</typeparam>
+public readonly struct Step<TMode, TEvent, TCommand>
+    where TMode : notnull
+    where TEvent : notnull
+    where TCommand : notnull
+{
+    internal readonly Decision<TMode, TEvent, TCommand> Decision;
+
+    internal Step(TMode from, Outcome outcome, in Decision<TMode, TEvent, TCommand> decision)
+    {
+        From = from;
+        Outcome = outcome;
+        Decision = decision;
+    }
+
+    /// <summary>What became of the event.</summary>
+    public Outcome Outcome { get; }
+
+    /// <summary>The mode before.</summary>
+    public TMode From { get; }
+
+    /// <summary>The mode after.</summary>
+    public TMode To => Decision.HasTarget ? Decision.Target : From;
+
+    /// <summary>Whether the machine handled the event: it transitioned or stayed.</summary>
+    public bool Handled => Outcome is Outcome.Transitioned or Outcome.Stayed;
+
+    /// <summary>The commands, in order. A denied step has none.</summary>
+    public CommandList<TCommand> Commands => Decision.Commands;
+
+    /// <summary>The deadlines that are set and cancelled, in order.</summary>
+    public IReadOnlyList<DeadlineChange<TEvent>> Deadlines => Decision.Deadlines;
+
+    /// <summary>The machine's domain error, when it rejected the event.</summary>
+    public object? Error => Outcome == Outcome.Rejected ? Decision.Error : null;
+
+    /// <summary>The transition that the policy forbade, when it did.</summary>
+    public Denial<TMode>? Denial => Outcome == Outcome.Denied ? Decision.Error as Denial<TMode> : null;
+
+    /// <summary>Why the event was denied, rejected or ignored, where a reason was given.</summary>
+    public string? Reason => Denial?.Reason ?? Decision.Error?.ToString() ?? Decision.Note;
+
+    /// <summary>Returns this step if the event was handled or deferred.</summary>
+    /// <exception cref="InvalidOperationException">It was ignored, rejected or denied.</exception>
+    public Step<TMode, TEvent, TCommand> OrThrow() =>
+        Handled || Outcome == Outcome.Deferred ? this : throw new InvalidOperationException($"The event was not handled. {this}");
+
+    /// <summary>The outcome, the modes, and the commands or the reason.</summary>
+    public override string ToString() =>
+        (Outcome == Outcome.Transitioned ? $"Transitioned from {From} to {To}" : $"{Outcome} in {To}")
+        + (Commands.Count > 0 ? $", emitting {Commands}" : "")
+        + (Reason is { } reason ? $": {reason}" : "");
+}

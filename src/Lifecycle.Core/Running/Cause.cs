@@ -1,0 +1,14 @@
+namespace Lifecycle;
+
+/// <summary>Why a journal entry was made. The numbers are stored in journals.</summary>
+public enum Cause
+{
+    /// <summary>An event was sent.</summary>
+    Event = 0,
+
+    /// <summary>A deadline fired.</summary>
+    Deadline = 1,
+
+    /// <summary>The lifecycle started.</summary>
+    Start = 2,
+}

@@ -1,0 +1,37 @@
+namespace Lifecycle;
+
+/// <summary>The part of a decision in which a replay differs from the journal.</summary>
+public enum MismatchKind
+{
+    /// <summary>The event had another outcome.</summary>
+    Outcome,
+
+    /// <summary>It led to another mode.</summary>
+    Mode,
+
+    /// <summary>It emitted other commands, or the same in another order.</summary>
+    Commands,
+
+    /// <summary>It set or cancelled other deadlines.</summary>
+    Deadlines,
+
+    /// <summary>The stored journal has a gap, or does not lead to the stored mode.</summary>
+    Journal,
+}
+
+/// <summary>The first place where a machine decides otherwise than a journal records.</summary>
+/// <param name="Step">The step's number, which in a durable journal is the entry's version.</param>
+/// <param name="Kind">What differs.</param>
+/// <param name="Recorded">What the journal says.</param>
+/// <param name="Replayed">What the machine says.</param>
+public sealed record ReplayMismatch(long Step, MismatchKind Kind, string Recorded, string Replayed)
+{
+    /// <summary>The difference as a sentence.</summary>
+    public override string ToString() => $"Step {Step} differs in its {Kind.ToString().ToLowerInvariant()}: recorded {Recorded}, replayed {Replayed}.";
+
+    internal static ReplayMismatch? Between<T>(long step, MismatchKind kind, T recorded, T replayed) =>
+        EqualityComparer<T>.Default.Equals(recorded, replayed) ? null : new(step, kind, $"{recorded}", $"{replayed}");
+
+    internal static ReplayMismatch? BetweenLists<T>(long step, MismatchKind kind, IEnumerable<T> recorded, IEnumerable<T> replayed) =>
+        recorded.SequenceEqual(replayed) ? null : new(step, kind, $"[{string.Join(", ", recorded)}]", $"[{string.Join(", ", replayed)}]");
+}

@@ -1,0 +1,193 @@
+namespace Lifecycle;
+
+/// <summary>Makes runners, with the types inferred from the machine.</summary>
+public static class Runner
+{
+    /// <summary>Starts one lifecycle in memory, in the machine's initial mode.</summary>
+    /// <param name="machine">The rules.</param>
+    /// <param name="policy">Checks each change of state. Null allows all.</param>
+    /// <param name="clock">Times deadlines and the journal. The system's by default.</param>
+    /// <param name="keepJournal">Whether to record every step in <see cref="Runner{TMode, TEvent, TCommand}.Journal"/>.</param>
+    public static Runner<TMode, TEvent, TCommand> Run<TMode, TEvent, TCommand>(
+        this Machine<TMode, TEvent, TCommand> machine, Policy<TMode>? policy = null, TimeProvider? clock = null, bool keepJournal = false)
+        where TMode : notnull
+        where TEvent : notnull
+        where TCommand : notnull
+    {
+        ArgumentNullException.ThrowIfNull(machine);
+        return new(machine, machine.Apply(machine.InitialMode, machine.Start()), policy, clock, keepJournal);
+    }
+
+    /// <summary>Carries on in memory from a given mode, without the machine's starting commands and deadlines.</summary>
+    /// <param name="machine">The rules.</param>
+    /// <param name="mode">Where the lifecycle stands.</param>
+    /// <param name="policy">Checks each change of state. Null allows all.</param>
+    /// <param name="clock">Times deadlines and the journal. The system's by default.</param>
+    /// <param name="keepJournal">Whether to record every step in <see cref="Runner{TMode, TEvent, TCommand}.Journal"/>.</param>
+    public static Runner<TMode, TEvent, TCommand> RunFrom<TMode, TEvent, TCommand>(
+        this Machine<TMode, TEvent, TCommand> machine, TMode mode, Policy<TMode>? policy = null, TimeProvider? clock = null, bool keepJournal = false)
+        where TMode : notnull
+        where TEvent : notnull
+        where TCommand : notnull
+    {
+        ArgumentNullException.ThrowIfNull(machine);
+        return new(machine, machine.Apply(mode, new(DecisionKind.Stay)), policy, clock, keepJournal);
+    }
+}
+
+/// <summary>One lifecycle in memory, on the caller's thread. It owns the mode and the deadlines, and is not thread-safe.</summary>
+/// <typeparam name="TMode">The machine's mode.</typeparam>
+/// <typeparam name="TEvent">The machine's event.</typeparam>
+/// <typeparam name="TCommand">The machine's command.</typeparam>
+public sealed class Runner<TMode, TEvent, TCommand>
+    where TMode : notnull
+    where TEvent : notnull
+    where TCommand : notnull
+{
+    private readonly Machine<TMode, TEvent, TCommand> _machine;
+    private readonly Policy<TMode>? _policy;
+    private readonly Journal<TMode, TEvent, TCommand>? _journal;
+    private readonly List<Deadline<TEvent>> _deadlines = [];
+    private bool _notifying;
+
+    internal Runner(
+        Machine<TMode, TEvent, TCommand> machine, Step<TMode, TEvent, TCommand> start, Policy<TMode>? policy, TimeProvider? clock, bool keepJournal)
+    {
+        (_machine, _policy, Clock) = (machine, policy, clock ?? TimeProvider.System);
+        (Started, Mode) = (start, start.To);
+        _journal = keepJournal ? new(start.To) : null;
+        ChangeDeadlines(start, Clock.GetUtcNow().UtcTicks, 0);
+    }
+
+    /// <summary>Raised after every step, a deadline's too. Carry out commands here. A handler must not send to this runner.</summary>
+    public event Action<TEvent, Step<TMode, TEvent, TCommand>>? Stepped;
+
+    /// <summary>Where the lifecycle stands.</summary>
+    public TMode Mode { get; private set; }
+
+    /// <summary>The step that started the lifecycle, with its commands.</summary>
+    public Step<TMode, TEvent, TCommand> Started { get; }
+
+    /// <summary>The pending deadlines, the next to fire first.</summary>
+    public IReadOnlyList<Deadline<TEvent>> Deadlines => _deadlines;
+
+    /// <summary>Every step so far.</summary>
+    /// <exception cref="InvalidOperationException">The runner keeps no journal.</exception>
+    public Journal<TMode, TEvent, TCommand> Journal =>
+        _journal ?? throw new InvalidOperationException("This runner keeps no journal. Start it with keepJournal: true.");
+
+    internal TimeProvider Clock { get; }
+
+    /// <summary>
+    /// Fires the deadlines that are due, then feeds the event to the machine and returns the event's own step.
+    /// If the machine throws, the exception passes to the caller and that step changes nothing.
+    /// </summary>
+    public Step<TMode, TEvent, TCommand> Send(TEvent e)
+    {
+        RequireIdle();
+
+        // Reading the clock costs more than most decisions, so it is read only when something depends on it.
+        long now = 0;
+        if (_deadlines.Count > 0 || _journal is not null)
+        {
+            now = Clock.GetUtcNow().UtcTicks;
+            Fire(now, null);
+        }
+
+        var step = _machine.Step(Mode, e, _policy);
+        Take(e, step, Cause.Event, now == 0 && step.Decision.DeadlineCount > 0 ? Clock.GetUtcNow().UtcTicks : now, 0);
+        return step;
+    }
+
+    /// <summary>The step that an event would make now, without making it.</summary>
+    public Step<TMode, TEvent, TCommand> Peek(TEvent e) => _machine.Step(Mode, e, _policy);
+
+    /// <summary>Fires the deadlines that are due, each as of its own due time, and returns their steps.</summary>
+    public IReadOnlyList<Step<TMode, TEvent, TCommand>> FireDeadlines()
+    {
+        RequireIdle();
+        List<Step<TMode, TEvent, TCommand>> steps = [];
+        Fire(Clock.GetUtcNow().UtcTicks, steps);
+        return steps;
+    }
+
+    private void Fire(long now, List<Step<TMode, TEvent, TCommand>>? steps)
+    {
+        while (_deadlines.Count > 0 && _deadlines[0].DueTicks <= now)
+        {
+            var deadline = _deadlines[0];
+            _deadlines.RemoveAt(0);
+            if (deadline.Chain >= DeadlineRules.MaxChain)
+            {
+                throw new InvalidOperationException(DeadlineRules.LoopMessage);
+            }
+
+            var step = _machine.Step(Mode, deadline.Event, _policy);
+            steps?.Add(step);
+            Take(deadline.Event, step, Cause.Deadline, deadline.DueTicks, deadline.Chain + 1);
+        }
+    }
+
+    private void Take(TEvent e, in Step<TMode, TEvent, TCommand> step, Cause cause, long now, int chain)
+    {
+        Mode = step.To;
+        if (_deadlines.Count > 0 || step.Decision.DeadlineCount > 0)
+        {
+            ChangeDeadlines(step, now, chain);
+        }
+
+        _journal?.Add(new(now, TimeSpan.Zero), cause, e, step);
+        if (Stepped is { } stepped)
+        {
+            Notify(stepped, e, step);
+        }
+    }
+
+    private void ChangeDeadlines(in Step<TMode, TEvent, TCommand> step, long now, int chain)
+    {
+        if (_machine.IsFinal(Mode))
+        {
+            _deadlines.Clear();
+            return;
+        }
+
+        // A machine with one state to a mode leaves all or nothing; a chart may leave only some of its states.
+        var entered = step.Decision.Entered;
+        if (entered is null && (step.Outcome == Outcome.Transitioned || step.Decision.Reenters))
+        {
+            DeadlineRules.Leave(_deadlines, null);
+        }
+
+        for (var i = 0; i < step.Decision.DeadlineCount; i++)
+        {
+            var change = step.Decision.DeadlineAt(i);
+            DeadlineRules.Apply(_deadlines, change, change.AcrossStates ? null : change.State ?? _machine.NameOf(Mode), now, chain);
+        }
+
+        if (entered is not null)
+        {
+            DeadlineRules.Leave(_deadlines, _machine.ActiveStates(Mode));
+        }
+    }
+
+    private void Notify(Action<TEvent, Step<TMode, TEvent, TCommand>> stepped, TEvent e, in Step<TMode, TEvent, TCommand> step)
+    {
+        _notifying = true;
+        try
+        {
+            stepped(e, step);
+        }
+        finally
+        {
+            _notifying = false;
+        }
+    }
+
+    private void RequireIdle()
+    {
+        if (_notifying)
+        {
+            throw new InvalidOperationException("A Stepped handler sent to its own runner, which would show other handlers the steps out of order. Queue the event instead.");
+        }
+    }
+}

@@ -1,0 +1,31 @@
+namespace Lifecycle;
+
+/// <summary>A mode, event or command as it crosses the wire and is stored: a name, and JSON for the data that it carries.</summary>
+internal readonly record struct Value(string Name, JsonData Data = default)
+{
+    public int Size => Name.Length + Data.Utf8.Length;
+
+    public override string ToString() => Data.IsEmpty ? Name : $"{Name} {Data}";
+}
+
+/// <summary>Turns a machine's modes, events or commands into values and back.</summary>
+internal interface IValueCodec<T>
+{
+    /// <summary>Every name that there is, or null if any may occur.</summary>
+    IReadOnlyList<string>? KnownNames { get; }
+
+    /// <summary>The type that a name decodes to.</summary>
+    Type TypeOf(string name) => typeof(T);
+
+    Value Encode(T value);
+
+    /// <summary>Returns false if the name is unknown.</summary>
+    /// <exception cref="System.Text.Json.JsonException">The data does not fit the name.</exception>
+    bool TryDecode(Value value, out T decoded);
+}
+
+/// <summary>A struct of ours that brings its own codec, in place of System.Text.Json over its properties.</summary>
+internal interface ICoded<T>
+{
+    IValueCodec<T> Codec { get; }
+}

@@ -1,0 +1,40 @@
+using System.ComponentModel.DataAnnotations;
+
+namespace Lifecycle;
+
+/// <summary>How one connector is run.</summary>
+public sealed class ConnectorOptions
+{
+    internal ConnectorOptions(string name) => Name = name;
+
+    /// <summary>The name under which commands wait for it, which is its class's by default. Keep it when you rename the class.</summary>
+    [Required, StringLength(64)]
+    public string Name { get; set; }
+
+    /// <summary>The names of the commands that it takes. If there are none, it takes all of its type.</summary>
+    public ICollection<string> Commands { get; } = [];
+
+    /// <summary>How long one command may take before the attempt counts as failed. 30 seconds by default, at most 10 minutes.</summary>
+    [Range(typeof(TimeSpan), "00:00:00.001", "00:10:00", ParseLimitsInInvariantCulture = true)]
+    public TimeSpan Timeout { get; set; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>How many lifecycles it serves at once on a silo. 64 by default.</summary>
+    [Range(1, 100_000)]
+    public int MaxConcurrency { get; set; } = 64;
+
+    /// <summary>How many more lifecycles wait for it in a silo's memory. The rest wait in the store. 4,096 by default.</summary>
+    [Range(0, 1_000_000)]
+    public int MaxQueued { get; set; } = 4_096;
+
+    /// <summary>The wait after a first failure, which doubles with each further one. Half a second by default.</summary>
+    [Range(typeof(TimeSpan), "00:00:00.001", "1.00:00:00", ParseLimitsInInvariantCulture = true)]
+    public TimeSpan FirstRetry { get; set; } = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>The longest wait between attempts. One minute by default.</summary>
+    [Range(typeof(TimeSpan), "00:00:00.001", "1.00:00:00", ParseLimitsInInvariantCulture = true)]
+    public TimeSpan MaxRetry { get; set; } = TimeSpan.FromMinutes(1);
+
+    /// <summary>The wait after so many earlier failures, shortened by up to half at random so that lifecycles spread out.</summary>
+    internal long RetryDelay(int failures) =>
+        (long)(Math.Min(MaxRetry.Ticks, FirstRetry.Ticks * Math.Pow(2, Math.Min(failures, 40))) * (1 - (Random.Shared.NextDouble() / 2)));
+}

@@ -1,0 +1,34 @@
+using System.ComponentModel.DataAnnotations;
+
+namespace Lifecycle;
+
+/// <summary>What a silo is for.</summary>
+public enum SiloRole
+{
+    /// <summary>It takes events, and decides by its own clock.</summary>
+    Live,
+
+    /// <summary>It takes past events through <see cref="Fleet.ImportAsync"/>, and decides by their times. Nothing fires by the clock.</summary>
+    Import,
+
+    /// <summary>It only answers questions. It writes nothing and fires nothing.</summary>
+    Read,
+}
+
+/// <summary>How a silo runs lifecycles. The values are checked when it starts.</summary>
+public sealed class LifecycleOptions
+{
+    /// <summary>The bounds on what the silo takes.</summary>
+    public LifecycleLimits Limits { get; } = new();
+
+    /// <summary>What the silo is for. <see cref="SiloRole.Live"/> by default.</summary>
+    public SiloRole Role { get; set; }
+
+    /// <summary>The clock that lifecycles are decided by. The system's by default. Orleans keeps its own.</summary>
+    [Required]
+    public TimeProvider Clock { get; set; } = TimeProvider.System;
+
+    /// <summary>How many sleeping lifecycles the whole cluster wakes in a second, as after an outage. 20,000 by default.</summary>
+    [Range(16, 10_000_000)]
+    public int MaxWakesPerSecond { get; set; } = 20_000;
+}

@@ -1,0 +1,35 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+
+namespace Lifecycle;
+
+/// <summary>Adds Lifecycle to an Orleans silo.</summary>
+public static class LifecycleSiloExtensions
+{
+    /// <summary>Runs lifecycles on this silo, and adds a <see cref="LifecycleClient"/> to its services.</summary>
+    /// <param name="silo">The silo.</param>
+    /// <param name="configure">Chooses a store and adds machines.</param>
+    public static ISiloBuilder AddLifecycles(this ISiloBuilder silo, Action<LifecyclesBuilder> configure)
+    {
+        ArgumentNullException.ThrowIfNull(silo);
+        ArgumentNullException.ThrowIfNull(configure);
+        var services = silo.Services;
+        if (!services.Any(service => service.ServiceType == typeof(LifecycleServices)))
+        {
+            silo.AddReminders();
+            services.AddLifecycleClient();
+            services.AddOptions<LifecycleOptions>().ValidateOnStart();
+            services
+                .AddSingleton<IValidateOptions<LifecycleOptions>, OptionChecks>()
+                .AddSingleton<BlobStore>().AddSingleton<RecordStore>().AddSingleton<JournalStore>().AddSingleton<CatalogStore>()
+                .AddSingleton<MachineCatalog>().AddSingleton<Courier>().AddSingleton<SiloLoad>().AddSingleton<SiloStopping>()
+                .AddSingleton<LifecycleServices>()
+                .AddSingleton<ILifecycleParticipant<ISiloLifecycle>, SiloStartup>();
+        }
+
+        configure(new(silo));
+        return services.Any(service => service.ServiceType == typeof(ILifecycleIndex))
+            ? silo
+            : throw new InvalidOperationException("AddLifecycles needs a store. Reference Lifecycle.Storage.Sqlite and call UseSqlite(folder), for example.");
+    }
+}

@@ -1,0 +1,60 @@
+using Lifecycle.Charts;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Lifecycle;
+
+/// <summary>Sets up a silo's store and machines.</summary>
+public class LifecyclesBuilder
+{
+    private static readonly LifecycleLimits NameLimits = new() { MaxIdBytes = 64 };
+
+    internal LifecyclesBuilder(ISiloBuilder silo) => Silo = silo;
+
+    internal ISiloBuilder Silo { get; }
+
+    /// <summary>Changes the limits, the role or the clock.</summary>
+    public LifecyclesBuilder Configure(Action<LifecycleOptions> configure)
+    {
+        Silo.Services.Configure(configure);
+        return this;
+    }
+
+    /// <summary>Adds a machine written in C#, which dependency injection makes.</summary>
+    /// <typeparam name="TMachine">The machine's class.</typeparam>
+    /// <param name="name">Its name in the store, at most 64 UTF-8 bytes. The class may be renamed; this may not.</param>
+    public MachineBuilder AddMachine<TMachine>(string name)
+        where TMachine : Machine => Add(new(name, services => ActivatorUtilities.GetServiceOrCreateInstance<TMachine>(services)));
+
+    /// <summary>Adds a machine that is already made.</summary>
+    /// <param name="name">Its name in the store, at most 64 UTF-8 bytes.</param>
+    /// <param name="machine">The machine.</param>
+    public MachineBuilder AddMachine(string name, Machine machine)
+    {
+        ArgumentNullException.ThrowIfNull(machine);
+        return Add(new(name, _ => machine));
+    }
+
+    /// <summary>Adds the chart in a file, under the chart's own name. The store keeps a copy.</summary>
+    /// <exception cref="ChartException">The file is missing or has mistakes.</exception>
+    public MachineBuilder AddChart(string path)
+    {
+        var chart = Chart.Load(path);
+        return AddMachine(chart.Name, chart);
+    }
+
+    private MachineBuilder Add(MachineRegistration machine)
+    {
+        if (NameLimits.CheckName("machine's name", machine.Name) is not null || machine.Name is "." or "..")
+        {
+            throw new ArgumentException($"A machine's name is 1 to 64 UTF-8 bytes with no control characters, and not \".\" or \"..\". {Text.Quote(machine.Name ?? "")} is not.");
+        }
+
+        if (Silo.Services.Any(service => !service.IsKeyedService && (service.ImplementationInstance as MachineRegistration)?.Name == machine.Name))
+        {
+            throw new ArgumentException($"Two machines are named {Text.Quote(machine.Name)}.");
+        }
+
+        Silo.Services.AddSingleton(machine);
+        return new(Silo, machine);
+    }
+}

@@ -1,0 +1,26 @@
+using System.ComponentModel.DataAnnotations;
+using Microsoft.Extensions.Options;
+
+namespace Lifecycle;
+
+/// <summary>Checks options against the ranges on their properties.</summary>
+internal sealed class OptionChecks : IValidateOptions<LifecycleOptions>
+{
+    public static IEnumerable<string> Problems(object options)
+    {
+        List<ValidationResult> problems = [];
+        Validator.TryValidateObject(options, new(options), problems, validateAllProperties: true);
+        return problems.Select(problem => $"{options.GetType().Name}: {problem.ErrorMessage}");
+    }
+
+    public static void Require(object options)
+    {
+        if (string.Join(" ", Problems(options)) is { Length: > 0 } problems)
+        {
+            throw new ArgumentException(problems);
+        }
+    }
+
+    public ValidateOptionsResult Validate(string? name, LifecycleOptions options) =>
+        Problems(options).Concat(Problems(options.Limits)).ToList() is [_, ..] problems ? ValidateOptionsResult.Fail(problems) : ValidateOptionsResult.Success;
+}

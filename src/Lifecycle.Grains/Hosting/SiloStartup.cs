@@ -1,0 +1,33 @@
+using Microsoft.Extensions.Options;
+
+namespace Lifecycle;
+
+/// <summary>Loads the machines before the silo takes calls, and starts the wake-up shards once it does.</summary>
+internal sealed class SiloStartup(MachineCatalog machines, IGrainFactory grains, SiloStopping stopping, IOptions<LifecycleOptions> options)
+    : ILifecycleParticipant<ISiloLifecycle>
+{
+    public void Participate(ISiloLifecycle lifecycle)
+    {
+        lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.RuntimeStorageServices, _ => machines.StartAsync());
+        lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.Active + 1, _ => StartShardsAsync(), _ => stopping.SignalAsync());
+    }
+
+    private Task StartShardsAsync() =>
+        options.Value.Role == SiloRole.Live
+            ? Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => grains.GetGrain<IWakeShardGrain>(shard).Start()))
+            : Task.CompletedTask;
+}
+
+/// <summary>Tells connectors and wake-up shards that the silo is stopping.</summary>
+internal sealed class SiloStopping : IDisposable
+{
+    private readonly CancellationTokenSource _source = new();
+
+    public SiloStopping() => Token = _source.Token;
+
+    public CancellationToken Token { get; }
+
+    public Task SignalAsync() => _source.CancelAsync();
+
+    public void Dispose() => _source.Dispose();
+}

@@ -1,0 +1,46 @@
+using Microsoft.Extensions.Logging;
+
+namespace Lifecycle;
+
+/// <summary>The runtime's log lines. Users' text reaches them only quoted or as an encoded key.</summary>
+internal static partial class Log
+{
+    public static void TurnFailed(this ILogger log, string key, string error)
+    {
+        if (log.IsEnabled(LogLevel.Debug))
+        {
+            var printable = Text.Printable(error);
+            LogTurnFailed(log, key, printable);
+        }
+    }
+
+    [LoggerMessage(2, LogLevel.Warning, "No connector takes the command {Command} of the machine {Machine}. It is journalled as unrouted.")]
+    public static partial void Unrouted(this ILogger log, string command, string machine);
+
+    [LoggerMessage(3, LogLevel.Warning, "The connector {Connector} failed for the lifecycle {Subject}, and will be tried again: {Error}")]
+    public static partial void DeliveryFailed(this ILogger log, string connector, string subject, string error);
+
+    [LoggerMessage(4, LogLevel.Warning, "Wake-up shard {Shard} could not wake all that is due, and will try again: {Error}")]
+    public static partial void WakeFailed(this ILogger log, int shard, string error);
+
+    [LoggerMessage(5, LogLevel.Error, "The stored chart of the machine {Machine} cannot be run by this silo: {Error}")]
+    public static partial void StoredChartUnusable(this ILogger log, string machine, string error);
+
+    [LoggerMessage(6, LogLevel.Error, "A commit to the store failed: {Error}")]
+    public static partial void CommitFailed(this ILogger log, string error);
+
+    [LoggerMessage(1, LogLevel.Debug, "A turn of the lifecycle {Key} failed: {Error}", SkipEnabledCheck = true)]
+    private static partial void LogTurnFailed(ILogger log, string key, string error);
+}
+
+/// <summary>Lets a log line through now and then, so that an outage which touches every lifecycle does not flood the log.</summary>
+internal sealed class LogThrottle
+{
+    private const long IntervalMilliseconds = 10_000;
+
+    private long _next;
+
+    public bool Allows() =>
+        Volatile.Read(ref _next) is var next && Environment.TickCount64 is var now && now >= next
+        && Interlocked.CompareExchange(ref _next, now + IntervalMilliseconds, next) == next;
+}

@@ -1,0 +1,115 @@
+using System.Globalization;
+using Microsoft.Extensions.Options;
+using Orleans.Concurrency;
+
+namespace Lifecycle;
+
+/// <summary>Answers from the store and its index, so that what it says is committed and no lifecycle wakes.</summary>
+[GrainType("lifecycle.fleet"), StatelessWorker, Reentrant]
+internal sealed class FleetGrain(
+    IGrainContext context, MachineCatalog machines, CatalogStore catalog, RecordStore records, JournalStore journal, ILifecycleIndex index,
+    IOptions<LifecycleOptions> options) : IGrainBase, IFleetGrain
+{
+    public IGrainContext GrainContext => context;
+
+    public Task<MachineInfo[]> Machines() => Explained(async () =>
+        (await catalog.ListAsync()).GroupBy(stored => stored.Machine).Select(versions => versions.Last()).OrderBy(m => m.Machine, StringComparer.Ordinal)
+            .Select(stored => new MachineInfo
+            {
+                Name = stored.Machine,
+                Version = stored.Version,
+                ChartFormat = stored.Format,
+                TypeName = machines.Find(stored.Machine)?.Rules.Machine.GetType().ToString(),
+            }).ToArray());
+
+    public Task<ChartFile?> Chart(string machine, int version) => About(machine, async () =>
+        await catalog.ChartAsync((await catalog.ListAsync()).FirstOrDefault(stored => stored.Machine == machine && stored.Version == version)
+            ?? throw new LifecycleException(RefusalCodes.Invalid, $"The machine {Text.Quote(machine)} has no version {version}.")));
+
+    public Task<LifecycleStatus?> Read(string machine, string subject) => About(machine, async () =>
+        await LoadAsync(machine, subject) is { } record ? StatusOf(record, subject, machines.Find(machine)) : null);
+
+    public Task<JournalPage?> Journal(string machine, string subject, long after, int limit) => About(machine, async () =>
+    {
+        if (await LoadAsync(machine, subject) is not { } record)
+        {
+            return null;
+        }
+
+        var entries = await journal.ReadAsync(record, after, limit);
+        return new JournalPage(entries, record.Version, record.Mode.Name, entries.Last == record.Version ? record.Mode.Data : default);
+    });
+
+    public Task<Page<LifecycleSummary>> List(string machine, string? state, TimeSpan? longerThan, string? after, int limit) => About(machine, () =>
+        index.ListAsync(machine, state, longerThan is { } time ? options.Value.Clock.GetUtcNow().UtcTicks - Math.Max(0, time.Ticks) : long.MaxValue, after, limit));
+
+    public Task<FleetCounts> Count(string machine) => About(machine, async () =>
+    {
+        var counts = await index.CountAsync(machine);
+        return new FleetCounts
+        {
+            Total = counts.Sum(mode => mode.Count),
+            States = Tally(counts.SelectMany(mode => mode.States.All, (mode, state) => (state, mode.Count))),
+            Modes = Tally(counts.Select(mode => (string.Join(',', mode.States.Leaves), mode.Count))),
+        };
+    });
+
+    public Task<Page<string>> Due(string machine, DateTimeOffset until, string? after) => About(machine, async () =>
+    {
+        // The cursor is the shard's number, and behind a slash the index's own cursor.
+        var parts = (after ?? "0").Split('/', 2);
+        var shard = int.Parse(parts[0], CultureInfo.InvariantCulture);
+        var page = await index.DueAsync(shard, -1, until.UtcTicks, parts.ElementAtOrDefault(1), Fleet.MaxPageSize);
+        return new Page<string>(
+            page.Items.Select(due => LifecycleKey.Parse(due.Key)).Where(key => key.Machine == machine).Select(key => key.Subject).ToArray(),
+            page.Next is not null ? $"{shard}/{page.Next}" : shard + 1 < ILifecycleIndex.Shards ? $"{shard + 1}" : null);
+    });
+
+    private static Dictionary<string, long> Tally(IEnumerable<(string Name, long Count)> counts) =>
+        counts.GroupBy(c => c.Name).OrderBy(group => group.Key, StringComparer.Ordinal).ToDictionary(group => group.Key, group => group.Sum(c => c.Count));
+
+    private static LifecycleStatus StatusOf(LifecycleRecord record, string subject, HostedMachine? machine)
+    {
+        var (context, accepts) = machine?.Rules.Describe(record.Mode) ?? (record.Mode.Data, []);
+        return new()
+        {
+            Subject = subject,
+            States = record.Active.Set.Leaves,
+            Context = context,
+            Version = record.Version,
+            Since = new(record.Active.Since, TimeSpan.Zero),
+            Deadlines = Array.ConvertAll(record.Deadlines, d => new PendingDeadline { Name = d.Name, Due = d.Due, Event = d.Event.Name, State = d.State }),
+            Accepts = accepts,
+            PendingCommands = Array.ConvertAll(record.Outbox.Items, item => item.Describe(record.Incarnation)),
+            MachineVersion = record.MachineVersion,
+            ModeName = record.Mode.Name,
+            ModeData = record.Mode.Data,
+        };
+    }
+
+    private static async Task<T> Explained<T>(Func<Task<T>> answer)
+    {
+        try
+        {
+            return await answer();
+        }
+        catch (Exception error) when (error is not LifecycleException)
+        {
+            throw BlobStore.Explain(error);
+        }
+    }
+
+    /// <summary>Answers about a machine that the store knows, even if this silo does not have its code.</summary>
+    private Task<T> About<T>(string machine, Func<Task<T>> answer) => Explained(async () =>
+    {
+        if (machines.Find(machine) is null && (await catalog.ListAsync()).Select(stored => stored.Machine).ToHashSet() is var known && !known.Contains(machine))
+        {
+            throw new LifecycleException(machines.Unknown(machine, known));
+        }
+
+        return await answer();
+    });
+
+    private async Task<LifecycleRecord?> LoadAsync(string machine, string subject) =>
+        await records.LoadAsync(new LifecycleKey(machine, subject).ToString()) is { Version: > 0 } record ? record : null;
+}

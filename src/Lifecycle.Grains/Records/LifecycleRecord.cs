@@ -1,0 +1,52 @@
+namespace Lifecycle;
+
+/// <summary>
+/// All that one lifecycle is, but for its older journal entries. One conditional write commits it whole.
+/// Times are UTC ticks. Nothing in it is ever changed in place.
+/// </summary>
+/// <param name="Incarnation">Drawn at random when the lifecycle starts. Segment keys and command ids are made from it.</param>
+internal sealed record LifecycleRecord(Guid Incarnation)
+{
+    /// <summary>The wake time of a lifecycle that has nothing to do.</summary>
+    public const long Never = long.MaxValue;
+
+    /// <summary>The store's tag for this copy, or null if it was never stored. It is not in the record's bytes.</summary>
+    public string? ETag { get; init; }
+
+    /// <summary>Drawn at random for each write, so that a writer in doubt can recognise its own.</summary>
+    public long Writer { get; init; }
+
+    public int MachineVersion { get; init; }
+
+    /// <summary>The time of the latest journal entry.</summary>
+    public long Time { get; init; }
+
+    public Value Mode { get; init; } = new("");
+
+    public ActiveStates Active { get; init; } = ActiveStates.None;
+
+    /// <summary>In firing order.</summary>
+    public Deadline<Value>[] Deadlines { get; init; } = [];
+
+    public Outbox Outbox { get; init; } = Outbox.Empty;
+
+    /// <summary>When the index says to wake it: never later than it has work, and sometimes earlier.</summary>
+    public long WakeAt { get; init; } = Never;
+
+    public EventIds Ids { get; init; } = EventIds.Empty;
+
+    public SourceMark[] Sources { get; init; } = [];
+
+    public HistoryMark? History { get; init; }
+
+    /// <summary>How many segments hold the journal before <see cref="Recent"/>.</summary>
+    public int Segments { get; init; }
+
+    public JournalBlock Recent { get; init; } = JournalBlock.Empty(1);
+
+    /// <summary>The version of the latest journal entry, or 0 before the lifecycle starts.</summary>
+    public long Version => Recent.Last;
+}
+
+/// <summary>The last epoch and sequence number seen from a source.</summary>
+internal readonly record struct SourceMark(string Source, long Epoch, long Sequence);

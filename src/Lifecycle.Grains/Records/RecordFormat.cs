@@ -1,0 +1,65 @@
+namespace Lifecycle;
+
+/// <summary>The bytes of a lifecycle's record. docs/stored-format.md describes them.</summary>
+internal static class RecordFormat
+{
+    public static byte[] Write(LifecycleRecord record)
+    {
+        var (set, since, times) = record.Active;
+        var writer = ByteWriter.Begin()
+            .Guid(record.Incarnation).Fixed64(record.Writer).Number(record.MachineVersion).Fixed64(record.Time).Fixed64(record.WakeAt)
+            .Texts(set.Leaves).Texts(set.All.Length == set.Leaves.Length ? [] : set.All)
+            .Fixed64(since).List(times ?? [], static (w, time) => w.Fixed64(time))
+            .Value(record.Mode.Name == set.JoinedLeaves ? record.Mode with { Name = "" } : record.Mode)
+            .List(record.Deadlines, static (w, d) => w.Text(d.Name).Fixed64(d.DueTicks).Value(d.Event).OptionalText(d.State).Number(d.Chain))
+            .List(record.Outbox.Items, WriteItem)
+            .Number(record.Ids.Count).Number(record.Ids.Latest).Bytes(record.Ids.Bytes)
+            .List(record.Sources, static (w, mark) => w.Text(mark.Source).Number(mark.Epoch).Number(mark.Sequence))
+            .Number(record.History?.Ties ?? 0);
+        if (record.History is { } history)
+        {
+            writer.Fixed64(history.Time).List(history.Fingerprints, static (w, fingerprint) => w.Fixed64(fingerprint));
+        }
+
+        record.Recent.Write(writer.Number(record.Segments));
+        return writer.Seal();
+    }
+
+    public static LifecycleRecord Read(ReadOnlySpan<byte> bytes, string? etag)
+    {
+        var reader = ByteReader.Open(bytes);
+        var (incarnation, writer, machineVersion, time, wakeAt) = (reader.Guid(), reader.Fixed64(), reader.Count(), reader.Fixed64(), reader.Fixed64());
+        var (leaves, all) = (reader.Texts(), reader.Texts());
+        var set = leaves is [var only] && all is [] ? StateSet.Of(only) : new(leaves, all is [] ? leaves : all);
+        return new(incarnation)
+        {
+            ETag = etag,
+            Writer = writer,
+            MachineVersion = machineVersion,
+            Time = time,
+            WakeAt = wakeAt,
+            Active = new(set, reader.Fixed64(), reader.List(static (ref r) => r.Fixed64()) is [_, ..] times ? times : null),
+            Mode = reader.Value() is var mode && mode.Name == "" ? mode with { Name = set.JoinedLeaves } : mode,
+            Deadlines = reader.List(static (ref r) => new Deadline<Value>(r.Text(), r.Fixed64(), r.Value(), r.OptionalText(), r.Count())),
+            Outbox = new(reader.List(ReadItem)),
+            Ids = new(reader.Count(), reader.Number(), reader.Bytes().ToArray()),
+            Sources = reader.List(static (ref r) => new SourceMark(r.Text(), r.Number(), r.Number())),
+            History = reader.Count() is > 0 and var ties ? new(reader.Fixed64(), ties, reader.List(static (ref r) => r.Fixed64())) : null,
+            Segments = reader.Count(),
+            Recent = JournalBlock.Read(ref reader),
+        };
+    }
+
+    private static void WriteItem(ByteWriter writer, OutboxItem item)
+    {
+        writer.Text(item.Connector).Number(item.Version).Number(item.Index).Fixed64(item.Time).Value(item.Command)
+            .Number(item.Attempts).Number(item.NotBefore).OptionalText(item.Error);
+    }
+
+    private static OutboxItem ReadItem(ref ByteReader reader) => new(reader.Text(), reader.Number(), reader.Count(), reader.Fixed64(), reader.Value())
+    {
+        Attempts = reader.Count(),
+        NotBefore = reader.Number(),
+        Error = reader.OptionalText(),
+    };
+}

@@ -1,0 +1,169 @@
+namespace Lifecycle;
+
+/// <summary>The next record while a step builds it. It keeps the books; <see cref="DurableStep"/> makes the decisions.</summary>
+internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
+{
+    // Bounds a record, and so how long one lifecycle holds the store's batch.
+    private const int MaxJournalBytesPerCommit = 128 * 1_024;
+
+    private readonly List<JournalEntry> _entries = [];
+    private ByteWriter? _journal;
+    private ActiveStates _active = before.Active;
+    private EventIds _ids = before.Ids;
+    private SourceMark[] _sources = before.Sources;
+
+    public Value Mode { get; private set; } = before.Mode;
+
+    public long Time { get; private set; } = before.Time;
+
+    public Deadline<Value>[] Deadlines { get; private set; } = before.Deadlines;
+
+    public Outbox Outbox { get; set; } = before.Outbox;
+
+    public HistoryMark? History { get; set; } = before.History;
+
+    public long Version => before.Version + _entries.Count;
+
+    public IReadOnlyList<JournalEntry> Entries => _entries;
+
+    public bool IsFull => _journal?.Length >= MaxJournalBytesPerCommit;
+
+    /// <summary>This draft's entry with the event's source and id.</summary>
+    public JournalEntry? Find(LifecycleEvent e)
+    {
+        for (var i = 0; e.Id is not null && i < _entries.Count; i++)
+        {
+            if (_entries[i].Event.Id == e.Id && _entries[i].Event.Source == e.Source)
+            {
+                return _entries[i];
+            }
+        }
+
+        return null;
+    }
+
+    public SourceMark? MarkOf(LifecycleEvent e) => e.Sequence is not null && IndexOfSource(e) is >= 0 and var at ? _sources[at] : null;
+
+    // Forgetting a source would let its old events in again, so one too many is refused instead.
+    public Refusal? CheckSource(LifecycleEvent e) =>
+        e.Sequence is not null && _sources.Length >= machine.Limits.MaxSources && IndexOfSource(e) < 0
+            ? LifecycleLimits.TooLarge("The number of this lifecycle's sources with sequences", _sources.Length + 1, nameof(LifecycleLimits.MaxSources), machine.Limits.MaxSources)
+            : null;
+
+    /// <summary>The deadlines that would be pending after an entry.</summary>
+    public Deadline<Value>[] DeadlinesAfter(JournalEntry entry, Decided decided)
+    {
+        var fired = entry.Cause == Cause.Deadline;
+        var rest = fired ? Deadlines[1..] : Deadlines;
+        if (decided.Mode is null || (rest.Length == 0 && decided.Deadlines.Length == 0))
+        {
+            return rest;
+        }
+
+        if (decided.Ended)
+        {
+            return [];
+        }
+
+        List<Deadline<Value>> pending = [.. rest];
+        if (decided.LeftAll)
+        {
+            DeadlineRules.Leave(pending, null);
+        }
+
+        foreach (var change in decided.Deadlines)
+        {
+            DeadlineRules.Apply(pending, change, change.State, entry.Time.UtcTicks, fired ? Deadlines[0].Chain + 1 : 0);
+        }
+
+        DeadlineRules.Leave(pending, decided.States);
+        return [.. pending];
+    }
+
+    /// <summary>What the next entry's commands would add to the outbox, or null for nothing.</summary>
+    public List<OutboxItem>? Route(JournalEntry entry, Decided decided)
+    {
+        List<OutboxItem>? items = null;
+        for (var i = 0; i < decided.Commands.Length; i++)
+        {
+            foreach (var connector in machine.ConnectorsFor(decided.Commands[i].Name))
+            {
+                (items ??= []).Add(new(connector, Version + 1, i, entry.Time.UtcTicks, decided.Commands[i]));
+            }
+        }
+
+        return items;
+    }
+
+    /// <summary>Journals an outcome of the runtime's own, which changes nothing else.</summary>
+    public void Overrule(JournalEntry entry, Outcome outcome, string reason)
+    {
+        var decided = new Decided(outcome, reason);
+        Append(entry with { Overruled = true }, decided, DeadlinesAfter(entry, decided), null);
+    }
+
+    public void Append(JournalEntry entry, Decided decided, Deadline<Value>[] deadlines, List<OutboxItem>? commands)
+    {
+        var (from, modeBefore) = (_active.Set.Leaves, Mode);
+        (Time, Deadlines, Outbox) = (entry.Time.UtcTicks, deadlines, Outbox.Add(commands));
+        if (decided.Mode is { } mode)
+        {
+            (Mode, _active) = (mode, _active.MoveTo(decided.States, Time));
+        }
+
+        entry = entry with
+        {
+            Version = Version + 1,
+            MachineVersion = machine.Version,
+            Outcome = decided.Outcome,
+            Reason = decided.Reason,
+            From = from,
+            To = _active.Set.Leaves,
+            Entered = decided.Entered,
+            Mode = Mode.Name == modeBefore.Name && Mode.Data.Utf8.SequenceEqual(modeBefore.Data.Utf8) ? null : Mode,
+            Commands = decided.Commands.Length == 0 ? [] : JournalCommands(decided.Commands),
+            Deadlines = decided.JournalDeadlines(),
+        };
+        _entries.Add(entry);
+        var bytes = EntryFormat.Write(entry);
+        (_journal ??= new(bytes.Length + 16)).Bytes(bytes);
+        Remember(entry);
+    }
+
+    public LifecycleRecord ToRecord(long wakeAt) =>
+        _entries.Count == 0 && Outbox == before.Outbox && wakeAt == before.WakeAt && ReferenceEquals(History, before.History) ? before : before with
+        {
+            MachineVersion = machine.Version,
+            Time = Time,
+            Mode = Mode,
+            Active = _active,
+            Deadlines = Deadlines,
+            Outbox = Outbox,
+            WakeAt = wakeAt,
+            Ids = _ids,
+            Sources = _sources,
+            History = History,
+            Recent = _journal is null ? before.Recent : before.Recent.Append(_entries.Count, _journal.Written),
+        };
+
+    private JournalCommand[] JournalCommands(Value[] commands) =>
+        Array.ConvertAll(commands, command => new JournalCommand(command, machine.ConnectorsFor(command.Name).Length > 0));
+
+    private void Remember(JournalEntry entry)
+    {
+        var e = entry.Event;
+        if (e.Id is not null)
+        {
+            _ids = _ids.Add(e, entry.Version, machine.Limits.RememberedEventIds);
+        }
+
+        if (e.Sequence is { } sequence && entry.Outcome != Outcome.Late)
+        {
+            var at = IndexOfSource(e);
+            _sources = at < 0 ? [.. _sources, default] : [.. _sources];
+            _sources[at < 0 ? ^1 : at] = new(e.Source ?? "", e.Epoch, sequence);
+        }
+    }
+
+    private int IndexOfSource(LifecycleEvent e) => Array.FindIndex(_sources, mark => mark.Source == (e.Source ?? ""));
+}

@@ -1,0 +1,201 @@
+namespace Lifecycle;
+
+/// <summary>
+/// The rules of one turn: a pure function from a record, inputs and a time to the next record and the answers.
+/// It does no I/O and reads no clock. Its answers hold only once the record from <see cref="Finish"/> is committed.
+/// </summary>
+/// <param name="machine">The machine, its routes and the limits.</param>
+/// <param name="subject">The lifecycle's id.</param>
+/// <param name="before">The committed record.</param>
+/// <param name="now">The silo's clock, or null when importing history, which brings its own times.</param>
+internal sealed class DurableStep(HostedMachine machine, string subject, LifecycleRecord before, long? now)
+{
+    private readonly Draft _draft = new(machine, before);
+
+    // Why the next deadline cannot fire. The lifecycle's time stands still behind it.
+    private Refusal? _blocked;
+
+    public LifecycleRecord Before => before;
+
+    public long? Now => now;
+
+    /// <summary>The journal entries made so far.</summary>
+    public IReadOnlyList<JournalEntry> Entries => _draft.Entries;
+
+    /// <summary>Whether a due deadline could not fire, so that waking at once would be of no use.</summary>
+    public bool IsBlocked => _blocked is not null;
+
+    /// <summary>Takes an event. Returns null if this commit is full, and the event must wait for the next.</summary>
+    /// <param name="e">The event, already checked against the limits.</param>
+    /// <param name="earlier">The committed entry with this event's source and id, if there is one.</param>
+    /// <param name="isReply">Whether a connector sends it while it holds one of this lifecycle's commands.</param>
+    public EventResult? Send(LifecycleEvent e, JournalEntry? earlier = null, bool isReply = false)
+    {
+        if ((earlier ?? _draft.Find(e)) is { } first)
+        {
+            return first.Event.Value == e.Value ? EventResult.Of(first, duplicate: true) : Refuse(new(RefusalCodes.Conflict,
+                $"The event id {Text.Quote(e.Id!)} was used at version {first.Version} for an event with another type or other data."));
+        }
+
+        return Take(e, Math.Max(now!.Value, _draft.Time), isReply);
+    }
+
+    /// <summary>Takes a row of history. Returns false if it must wait for the next commit; its result is null if it was skipped.</summary>
+    public bool Import(HistoryRow row, JournalEntry? earlier, out EventResult? result)
+    {
+        var time = row.Event.Time!.Value.UtcTicks;
+        result = null;
+        if (time < _draft.Time || _draft.History?.Covers(row, time) == true)
+        {
+            return true;
+        }
+
+        // History cannot be refused, so an id that was used for something else does not stop its row.
+        result = (earlier ?? _draft.Find(row.Event)) is { } first && first.Event.Value == row.Event.Value
+            ? EventResult.Of(first, duplicate: true)
+            : Take(row.Event, time, isReply: false);
+        if (result is null or { Refusal.Code: RefusalCodes.OutboxFull })
+        {
+            return false;
+        }
+
+        _draft.History = result.Refusal is { } refusal ? throw Stop(refusal) : HistoryMark.After(_draft.History, row, time);
+        return true;
+    }
+
+    /// <summary>Fires the deadlines that are due by a time, each as of its own due time. Returns whether all have fired.</summary>
+    public bool Advance(long until)
+    {
+        _blocked = null;
+        while (_draft.Deadlines is [var deadline, ..] && deadline.DueTicks <= until)
+        {
+            if (_draft.IsFull)
+            {
+                return false;
+            }
+
+            var entry = new JournalEntry(new(subject, deadline.Event.Name, deadline.Event.Data))
+            {
+                Cause = Cause.Deadline,
+                Time = new(Math.Max(deadline.DueTicks, _draft.Time), TimeSpan.Zero),
+                FiredAt = now is null ? null : new(Math.Max(now.Value, deadline.DueTicks), TimeSpan.Zero),
+            };
+            if (deadline.Chain >= DeadlineRules.MaxChain)
+            {
+                _draft.Overrule(entry, Outcome.Failed, DeadlineRules.LoopMessage);
+            }
+            else if ((_blocked = Decide(entry, useReserve: false)) is not null)
+            {
+                return now is not null || _blocked.Code == RefusalCodes.OutboxFull ? false : throw Stop(_blocked);
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Records what a connector made of some commands.</summary>
+    /// <param name="sent">The commands that it was given.</param>
+    /// <param name="reply">Its answer.</param>
+    /// <param name="retryAt">When to try again, if one failed.</param>
+    public void Report(OutboxItem[] sent, DeliveryReply reply, long retryAt)
+    {
+        if (reply.Delivered > 0)
+        {
+            _draft.Outbox = _draft.Outbox.Delivered(sent[reply.Delivered - 1]);
+        }
+
+        if (reply.Error is { } error)
+        {
+            _draft.Outbox = _draft.Outbox.Failed(sent[reply.Delivered], error, retryAt);
+        }
+    }
+
+    /// <summary>The record to commit, which is <see cref="Before"/> itself if nothing changed.</summary>
+    public LifecycleRecord Finish() => _draft.ToRecord(WakeRules.WakeAt(before.WakeAt, _draft.Deadlines, _draft.Outbox, _blocked, now));
+
+    private EventResult? Take(LifecycleEvent e, long time, bool isReply)
+    {
+        if (_draft.IsFull)
+        {
+            return null;
+        }
+
+        if ((_draft.CheckSource(e) ?? Start(time)) is { } unfit)
+        {
+            return Refuse(unfit);
+        }
+
+        if (!Advance(time))
+        {
+            // A connector that waits for its reply to be taken could never empty the outbox. So a reply goes ahead of a
+            // deadline that waits for room there, as of the time at which the lifecycle stands.
+            if (!(isReply && _blocked?.Code == RefusalCodes.OutboxFull))
+            {
+                return _blocked is null ? null : Refuse(_blocked);
+            }
+
+            time = _draft.Time;
+        }
+
+        var entry = new JournalEntry(e) { Cause = Cause.Event, Time = new(time, TimeSpan.Zero) };
+        if (_draft.MarkOf(e) is { } mark && (e.Epoch, e.Sequence!.Value).CompareTo((mark.Epoch, mark.Sequence)) <= 0)
+        {
+            _draft.Overrule(entry, Outcome.Late, $"Its source has already sent sequence {mark.Sequence} of epoch {mark.Epoch}.");
+        }
+        else if (Decide(entry, useReserve: isReply) is { } refusal)
+        {
+            return Refuse(refusal);
+        }
+
+        return EventResult.Of(_draft.Entries[^1]);
+    }
+
+    private Refusal? Start(long time)
+    {
+        if (_draft.Version > 0)
+        {
+            return null;
+        }
+
+        var decided = machine.Rules.Start();
+        var entry = new JournalEntry(new(subject, JournalEntry.StartType)) { Cause = Cause.Start, Time = new(time, TimeSpan.Zero) };
+        return (decided.Outcome == Outcome.Failed ? decided.Reason : DecisionLimits.Check(decided, _draft.DeadlinesAfter(entry, decided), machine)) is { } fault
+            ? new(RefusalCodes.Held, $"The machine {Text.Quote(machine.Name)} cannot start. {fault}")
+            : Apply(entry, decided, useReserve: false);
+    }
+
+    private Refusal? Decide(JournalEntry entry, bool useReserve)
+    {
+        try
+        {
+            return Apply(entry, machine.Rules.Decide(_draft.Mode, entry.Event.Value), useReserve);
+        }
+        catch (LifecycleException held)
+        {
+            return held.Refusal;
+        }
+    }
+
+    private Refusal? Apply(JournalEntry entry, Decided decided, bool useReserve)
+    {
+        var deadlines = _draft.DeadlinesAfter(entry, decided);
+        if (DecisionLimits.Check(decided, deadlines, machine) is { } fault)
+        {
+            _draft.Overrule(entry, Outcome.Failed, fault);
+            return null;
+        }
+
+        var commands = _draft.Route(entry, decided);
+        if (DecisionLimits.CheckRoom(_draft.Outbox, commands, machine.Limits, useReserve) is { } full)
+        {
+            return full;
+        }
+
+        _draft.Append(entry, decided, deadlines, commands);
+        return null;
+    }
+
+    private EventResult Refuse(Refusal refusal) => EventResult.Refused(subject, refusal);
+
+    private LifecycleException Stop(Refusal refusal) => new(refusal.Code, $"Lifecycle {Text.Quote(subject)}: {refusal.Message}");
+}

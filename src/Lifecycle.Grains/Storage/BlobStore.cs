@@ -1,0 +1,43 @@
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.Storage;
+
+namespace Lifecycle;
+
+/// <summary>Reads and writes our blobs through Orleans grain storage, under computed names.</summary>
+internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainStorage storage)
+{
+    public delegate T Parser<out T>(byte[] bytes, string etag);
+
+    /// <summary>Returns the default if there is no such blob.</summary>
+    public async Task<T?> ReadAsync<T>(string kind, string key, Parser<T> parse)
+    {
+        var state = new GrainState<StoredBlob>();
+        await storage.ReadStateAsync(kind, IdOf(key), state);
+        try
+        {
+            return state.RecordExists ? parse(state.State!.Bytes, state.ETag!) : default;
+        }
+        catch (InvalidDataException error)
+        {
+            throw Damaged($"the {kind} {Text.Quote(key)}", error.Message);
+        }
+    }
+
+    /// <summary>Writes if the stored tag is the given one, or with no tag if there is no such blob. Returns the new tag.</summary>
+    /// <exception cref="InconsistentStateException">The store holds something else. That may be this very write, if the provider retried it.</exception>
+    public async Task<string> WriteAsync(string kind, string key, StoredBlob blob, string? etag)
+    {
+        var state = new GrainState<StoredBlob>(blob, etag) { RecordExists = etag is not null };
+        await storage.WriteStateAsync(kind, IdOf(key), state);
+        return state.ETag!;
+    }
+
+    public static LifecycleException Damaged(string what, string how) =>
+        new(RefusalCodes.StoreUnusable, $"In the store, {what} is damaged: {how}. Restore it from a backup.");
+
+    /// <summary>Any failure of a store as one that a client understands, and retries unless that would be of no use.</summary>
+    public static LifecycleException Explain(Exception error) =>
+        error as LifecycleException ?? new(RefusalCodes.Unavailable, $"The store did not answer: {error.Message}");
+
+    private static GrainId IdOf(string key) => GrainId.Create(ClusterCalls.LifecycleType, key);
+}

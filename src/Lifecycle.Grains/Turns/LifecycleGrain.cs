@@ -1,0 +1,235 @@
+using Orleans.Concurrency;
+using Orleans.Storage;
+
+namespace Lifecycle;
+
+/// <summary>
+/// One lifecycle. It is reentrant only so that calls wait in its own bounded inbox and not in Orleans' unbounded one.
+/// Turns run one at a time, and each takes all that waits, so a busy lifecycle commits many events at once.
+/// </summary>
+[GrainType(ClusterCalls.LifecycleTypeName), Reentrant]
+internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices services) : IGrainBase, ILifecycleGrain
+{
+    private readonly Inbox _inbox = new(services.Load);
+    private readonly string _key = context.GrainId.Key.ToString()!;
+    private HostedMachine? _machine;
+    private string _subject = "";
+
+    // The committed record as far as this activation knows, or null when it must ask the store.
+    private LifecycleRecord? _record;
+    private bool _mayBeStale;
+    private Task _turns = Task.CompletedTask;
+    private Dictionary<string, Task<string?>>? _deliveries;
+    private IGrainTimer? _timer;
+    private bool _deactivating;
+
+    public IGrainContext GrainContext => context;
+
+    public Task<SendReply> Send(SendCall call)
+    {
+        var limits = services.Options.Limits;
+        var refusal = services.RequireRole(SiloRole.Live) ?? FindMachine() ?? _inbox.CheckRoom(call.Events.Length, limits);
+        var results = new EventResult?[call.Events.Length];
+        var anyTaken = false;
+        for (var i = 0; i < results.Length; i++)
+        {
+            results[i] = (refusal ?? limits.Check(call.Events[i])) is { } cause ? EventResult.Refused(call.Events[i].Subject, cause) : null;
+            anyTaken |= results[i] is null;
+        }
+
+        if (anyTaken)
+        {
+            return Enqueue(new SendRequest(call, results));
+        }
+
+        // A refusal for overload says "not in the journal", which is not known of an attempt that is in doubt.
+        return call.InDoubtFor is not null && refusal is { Retryable: true } ? throw new LifecycleException(refusal) : Task.FromResult(new SendReply(results!));
+    }
+
+    public async Task<ImportReply> Import(ImportCall call)
+    {
+        var unfit = call.Rows.Select(row => services.Options.Limits.Check(row.Event)).FirstOrDefault(refusal => refusal is not null);
+        Require(services.RequireRole(SiloRole.Import) ?? FindMachine() ?? unfit);
+        var reply = await Enqueue(new ImportRequest(call));
+        while (_deliveries?.Values.FirstOrDefault() is { } delivery)
+        {
+            if (await delivery is { } error)
+            {
+                throw new LifecycleException(RefusalCodes.ConnectorFailed, error);
+            }
+        }
+
+        if (reply.Done && call.Until is not null)
+        {
+            this.DeactivateOnIdle();
+        }
+
+        return reply;
+    }
+
+    public Task Wake(long indexedAt)
+    {
+        Require(services.RequireRole(SiloRole.Live) ?? FindMachine() ?? _inbox.CheckRoom(1, services.Options.Limits));
+        _mayBeStale |= _record is not null && _record.WakeAt != indexedAt;
+        return Enqueue(new WakeRequest());
+    }
+
+    public Task OnDeactivateAsync(DeactivationReason reason, CancellationToken token)
+    {
+        _deactivating = true;
+        return _turns.WaitAsync(token);
+    }
+
+    private static void Require(Refusal? refusal)
+    {
+        if (refusal is not null)
+        {
+            throw new LifecycleException(refusal);
+        }
+    }
+
+    /// <summary>The whole of one turn: load, step, commit, and only then answer and dispatch.</summary>
+    private async Task TakeTurnAsync()
+    {
+        try
+        {
+            if (_record is null || _mayBeStale)
+            {
+                _mayBeStale = false;
+                _record = await services.Records.LoadAsync(_key);
+            }
+
+            var step = new DurableStep(_machine!, _subject, _record, services.Now);
+            var taken = 0;
+            while (taken < _inbox.Count && await _inbox[taken].ApplyAsync(step, services.Journal))
+            {
+                taken++;
+            }
+
+            if (step.Finish() is var next && !ReferenceEquals(next, _record))
+            {
+                _record = await services.Records.CommitAsync(_machine!.Name, _key, _record, next);
+            }
+
+            _inbox.Complete(taken);
+            _machine!.NoteUnrouted(step.Entries, services.Log);
+            Dispatch();
+            SetTimer(step.IsBlocked);
+        }
+        catch (Exception error)
+        {
+            Abandon(error);
+        }
+    }
+
+    /// <summary>Forgets the record and fails all that waits, so that no event overtakes one that its sender will retry.</summary>
+    private void Abandon(Exception error)
+    {
+        _record = null;
+        if (error is InconsistentStateException)
+        {
+            this.DeactivateOnIdle();
+            error = new LifecycleException(RefusalCodes.Unavailable, "Another activation of this lifecycle committed first.");
+        }
+
+        services.Log.TurnFailed(_key, error.Message);
+        _inbox.Complete(_inbox.Count, BlobStore.Explain(error));
+    }
+
+    private Task<TReply> Enqueue<TReply>(Request<TReply> request)
+    {
+        _inbox.Add(request);
+        if (_turns.IsCompleted)
+        {
+            _turns = TakeTurnsAsync();
+        }
+
+        return request.Reply;
+    }
+
+    private async Task TakeTurnsAsync()
+    {
+        while (_inbox.Count > 0)
+        {
+            await TakeTurnAsync();
+        }
+    }
+
+    private Refusal? FindMachine()
+    {
+        if (_machine is not null)
+        {
+            return null;
+        }
+
+        (var name, _subject) = LifecycleKey.Parse(_key);
+        _machine = services.Machines.Find(name);
+        if (_machine is null)
+        {
+            this.DeactivateOnIdle();
+            return services.Machines.Unknown(name);
+        }
+
+        return null;
+    }
+
+    /// <summary>Starts a delivery for each connector that has commands waiting and none on their way. It runs outside the turns.</summary>
+    private void Dispatch()
+    {
+        if (_record is not { Outbox.IsEmpty: false } record || _deactivating)
+        {
+            return;
+        }
+
+        foreach (var head in record.Outbox.Heads)
+        {
+            if (_deliveries?.ContainsKey(head.Connector) != true && services.Courier.IsReady(_machine!.Name, head, services.Now))
+            {
+                (_deliveries ??= [])[head.Connector] = DeliverAsync(record, head.Connector);
+            }
+        }
+    }
+
+    /// <summary>Returns why a command failed, or null.</summary>
+    private async Task<string?> DeliverAsync(LifecycleRecord record, string connector)
+    {
+        await Task.Yield();
+        var (report, error) = await services.Courier.DeliverAsync(new(_machine!.Name, _subject), record, connector);
+        try
+        {
+            await (_deactivating ? Task.CompletedTask : Enqueue(report));
+        }
+        catch (LifecycleException failure)
+        {
+            // The stored record still holds the commands and a wake time, so they go again.
+            error ??= failure.Message;
+        }
+
+        _deliveries!.Remove(connector);
+        _deliveries = _deliveries.Count == 0 ? null : _deliveries;
+        if (error is null || services.Now is not null)
+        {
+            Dispatch();
+        }
+
+        return error;
+    }
+
+    private void SetTimer(bool blocked)
+    {
+        _timer?.Dispose();
+        _timer = null;
+        if (_deactivating || services.Now is not { } now || WakeRules.TimerAt(_record!, blocked, now) is not { } at)
+        {
+            return;
+        }
+
+        // Timers round down to milliseconds, and one that fires early is wasted.
+        var delay = TimeSpan.FromTicks(at <= now ? 0 : at - now + TimeSpan.TicksPerMillisecond);
+        _timer = this.RegisterGrainTimer(
+            static (grain, _) => grain.OnTimerAsync(), this, new() { DueTime = delay, Period = Timeout.InfiniteTimeSpan, Interleave = true });
+    }
+
+    private async Task OnTimerAsync() =>
+        await ((Task)Enqueue(new WakeRequest())).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+}

@@ -1,0 +1,29 @@
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
+
+namespace Lifecycle;
+
+/// <summary>What every lifecycle grain of a silo needs, behind one reference, since there may be millions of them.</summary>
+internal sealed class LifecycleServices(
+    IOptions<LifecycleOptions> options, MachineCatalog machines, RecordStore records, JournalStore journal, Courier courier, SiloLoad load, ILogger<LifecycleGrain> log)
+{
+    public LifecycleOptions Options { get; } = options.Value;
+
+    public MachineCatalog Machines => machines;
+
+    public RecordStore Records => records;
+
+    public JournalStore Journal => journal;
+
+    public Courier Courier => courier;
+
+    public SiloLoad Load => load;
+
+    public ILogger Log => log;
+
+    /// <summary>The silo's clock, or null when it imports history.</summary>
+    public long? Now => Options.Role == SiloRole.Live ? Options.Clock.GetUtcNow().UtcTicks : null;
+
+    public Refusal? RequireRole(SiloRole role) => Options.Role == role ? null : new(
+        RefusalCodes.WrongRole, $"That needs a silo whose LifecycleOptions.Role is {role}, and this one's is {Options.Role}.");
+}

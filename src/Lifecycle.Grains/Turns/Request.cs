@@ -1,0 +1,125 @@
+namespace Lifecycle;
+
+/// <summary>Something that waits in a lifecycle's inbox for a turn.</summary>
+internal abstract class Request
+{
+    /// <summary>How many events it counts as, against the bounds on queues.</summary>
+    public virtual int Weight => 1;
+
+    /// <summary>Feeds it to the step. Returns false if it must go on in the next turn.</summary>
+    public abstract ValueTask<bool> ApplyAsync(DurableStep step, JournalStore journal);
+
+    /// <summary>Called once all that it did is committed.</summary>
+    public abstract void Answer();
+
+    public abstract void Fail(Exception error);
+}
+
+/// <summary>A request whose caller waits for an answer.</summary>
+internal abstract class Request<TReply> : Request
+{
+    private readonly TaskCompletionSource<TReply> _reply = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    public Task<TReply> Reply => _reply.Task;
+
+    public sealed override void Answer() => _reply.SetResult(MakeReply());
+
+    public sealed override void Fail(Exception error) => _reply.SetException(error);
+
+    protected abstract TReply MakeReply();
+}
+
+/// <summary>Events from a client.</summary>
+/// <param name="call">The events.</param>
+/// <param name="results">Their answers, in which those past a limit are refused already.</param>
+internal sealed class SendRequest(SendCall call, EventResult?[] results) : Request<SendReply>
+{
+    private int _next;
+
+    public override int Weight => call.Events.Length;
+
+    public override async ValueTask<bool> ApplyAsync(DurableStep step, JournalStore journal)
+    {
+        // On a busy lifecycle the first attempt may have left the remembered ids by now, but not the journal.
+        var searched = call.InDoubtFor is { } doubt ? await journal.SearchAsync(step.Before, call.Events, step.Now!.Value - doubt.Ticks) : null;
+        for (Refusal? holdUp = null; _next < results.Length; _next++)
+        {
+            var e = call.Events[_next];
+            if (results[_next] is not null)
+            {
+                continue;
+            }
+
+            var earlier = Among(searched, e) ?? await journal.RememberedAsync(step.Before, e);
+            results[_next] = holdUp is not null && earlier is null ? EventResult.Refused(e.Subject, holdUp) : step.Send(e, earlier, call.IsReply);
+            if (results[_next] is not { } result)
+            {
+                return false;
+            }
+
+            // Events that follow one that is to be sent again must not overtake it.
+            holdUp ??= result.Refusal is { Retryable: true } refusal ? refusal : null;
+        }
+
+        return true;
+    }
+
+    protected override SendReply MakeReply() => new(results!);
+
+    private static JournalEntry? Among(List<JournalEntry>? entries, LifecycleEvent e) =>
+        entries?.Find(entry => entry.Event.Id == e.Id && entry.Event.Source == e.Source);
+}
+
+/// <summary>Rows of history. It takes one turn and says how far it came, so that commands are delivered in between.</summary>
+internal sealed class ImportRequest(ImportCall call) : Request<ImportReply>
+{
+    private ImportReply? _reply;
+
+    public override async ValueTask<bool> ApplyAsync(DurableStep step, JournalStore journal)
+    {
+        var firstEntry = step.Entries.Count;
+        List<EventResult?> results = new(call.Rows.Length);
+        foreach (var row in call.Rows)
+        {
+            var earlier = row.Event.Time!.Value.UtcTicks < step.Before.Time ? null : await journal.RememberedAsync(step.Before, row.Event);
+            if (!step.Import(row, earlier, out var result))
+            {
+                break;
+            }
+
+            results.Add(result);
+        }
+
+        var done = results.Count == call.Rows.Length && (call.Until is not { } until || step.Advance(until.UtcTicks));
+        var entries = step.Entries.Skip(firstEntry);
+        _reply = new([.. results], entries.Count(entry => entry.Cause == Cause.Deadline), entries.Sum(entry => entry.Commands.Count), done);
+        return true;
+    }
+
+    protected override ImportReply MakeReply() => _reply!;
+}
+
+/// <summary>A call from a wake-up shard or the lifecycle's own timer.</summary>
+internal sealed class WakeRequest : Request<bool>
+{
+    public override ValueTask<bool> ApplyAsync(DurableStep step, JournalStore journal)
+    {
+        // If more is overdue than one commit holds, the timer fires again at once.
+        step.Advance(step.Now!.Value);
+        return new(true);
+    }
+
+    protected override bool MakeReply() => true;
+}
+
+/// <summary>What a connector made of some commands.</summary>
+internal sealed class ReportRequest(OutboxItem[] sent, DeliveryReply reply, long retryAt) : Request<bool>
+{
+    public override ValueTask<bool> ApplyAsync(DurableStep step, JournalStore journal)
+    {
+        step.Report(sent, reply, retryAt);
+        return new(true);
+    }
+
+    protected override bool MakeReply() => true;
+}

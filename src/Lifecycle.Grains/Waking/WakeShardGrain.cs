@@ -1,0 +1,101 @@
+using System.Diagnostics;
+using Microsoft.Extensions.Logging;
+using Orleans.Concurrency;
+
+namespace Lifecycle;
+
+/// <summary>
+/// Stands behind the deadlines and commands of one shard of the index. Two sweeps run side by side. One looks just ahead
+/// of the clock, and sees each wake time once. The other goes over all that is overdue: after an outage, or after a failure.
+/// A reminder brings the shard back if its silo dies.
+/// </summary>
+[GrainType("lifecycle.wake"), Reentrant]
+internal sealed class WakeShardGrain(
+    IGrainContext context, ILifecycleIndex index, LifecycleClient client, LifecycleServices services, SiloStopping stopping, ILogger<WakeShardGrain> log)
+    : IGrainBase, IWakeShardGrain, IRemindable
+{
+    private const string ReminderName = "wake";
+
+    private static readonly TimeSpan ReminderPeriod = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan AheadPeriod = TimeSpan.FromTicks(WakeRules.Lookahead / 2);
+    private static readonly TimeSpan OverduePeriod = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MaxRest = TimeSpan.FromSeconds(20);
+
+    private readonly LogThrottle _warnings = new();
+    private Waker _waker = null!;
+    private long _sweptTo;
+    private bool _reminded;
+
+    public IGrainContext GrainContext => context;
+
+    private int Shard => (int)context.GrainId.GetIntegerKey();
+
+    public Task OnActivateAsync(CancellationToken token)
+    {
+        // A silo that imports or reads can meet the reminders that a live one left in the store.
+        if (services.Now is { } now)
+        {
+            _waker = new(Shard, index, client, services.Machines, services.Options.MaxWakesPerSecond / ILifecycleIndex.Shards);
+            _sweptTo = now;
+            Repeat(SweepAheadAsync, AheadPeriod);
+            Repeat(SweepOverdueAsync, OverduePeriod);
+        }
+
+        return Task.CompletedTask;
+    }
+
+    public async Task Start()
+    {
+        if (!_reminded)
+        {
+            await this.RegisterOrUpdateReminder(ReminderName, ReminderPeriod, ReminderPeriod);
+            _reminded = true;
+        }
+    }
+
+    // Being activated by the tick is all that it is for.
+    public Task ReceiveReminder(string reminderName, TickStatus status) => Task.CompletedTask;
+
+    private async Task SweepAheadAsync(CancellationToken cancellationToken)
+    {
+        var until = services.Now!.Value + WakeRules.Lookahead;
+        Note(await _waker.SweepAsync(_sweptTo, until, cancellationToken));
+        _sweptTo = until;
+    }
+
+    private async Task SweepOverdueAsync(CancellationToken cancellationToken)
+    {
+        var started = Stopwatch.GetTimestamp();
+        var problem = await _waker.SweepAsync(-1, Math.Min(services.Now!.Value - (WakeRules.Lookahead / 4), _sweptTo), cancellationToken);
+        if (problem is not null)
+        {
+            // What could not be woken is met again at every sweep. Resting keeps that to a small share of the time.
+            Note(problem);
+            await Task.Delay(TimeSpan.FromTicks(Math.Min(MaxRest.Ticks, 4 * Stopwatch.GetElapsedTime(started).Ticks)), cancellationToken);
+        }
+    }
+
+    private void Repeat(Func<CancellationToken, Task> sweep, TimeSpan period) => this.RegisterGrainTimer(
+        async deactivating =>
+        {
+            using var either = CancellationTokenSource.CreateLinkedTokenSource(deactivating, stopping.Token);
+            try
+            {
+                either.Token.ThrowIfCancellationRequested();
+                await sweep(either.Token);
+            }
+            catch (Exception error)
+            {
+                Note(either.IsCancellationRequested ? null : error.Message);
+            }
+        },
+        new() { DueTime = TimeSpan.Zero, Period = period, Interleave = true, KeepAlive = true });
+
+    private void Note(string? problem)
+    {
+        if (problem is not null && _warnings.Allows())
+        {
+            log.WakeFailed(Shard, Text.Printable(problem));
+        }
+    }
+}

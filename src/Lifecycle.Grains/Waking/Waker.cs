@@ -1,0 +1,49 @@
+using System.Diagnostics;
+
+namespace Lifecycle;
+
+/// <summary>Wakes the lifecycles of one shard that fall due in a span of time, at a bounded rate and in bounded memory.</summary>
+internal sealed class Waker(int shard, ILifecycleIndex index, LifecycleClient client, MachineCatalog machines, int wakesPerSecond)
+{
+    private const int AtOnce = 64;
+
+    // One lifecycle that does not answer must not hold up the rest. It stays in the index, and is found again.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+
+    /// <summary>Returns why some lifecycle could not be woken, or null.</summary>
+    public async Task<string?> SweepAsync(long from, long until, CancellationToken cancellationToken)
+    {
+        string? after = null, problem = null;
+        do
+        {
+            var started = Stopwatch.GetTimestamp();
+            var page = await index.DueAsync(shard, from, until, after, Math.Clamp(wakesPerSecond / 10, 1, AtOnce));
+            var problems = await Task.WhenAll(page.Items.Select(due => WakeAsync(due, cancellationToken)));
+            problem ??= Array.Find(problems, p => p is not null);
+            after = page.Next;
+            var rest = TimeSpan.FromSeconds((double)page.Items.Count / wakesPerSecond) - Stopwatch.GetElapsedTime(started);
+            await Task.Delay(rest > TimeSpan.Zero ? rest : TimeSpan.Zero, cancellationToken);
+        }
+        while (after is not null);
+        return problem;
+    }
+
+    private async Task<string?> WakeAsync(DueLifecycle due, CancellationToken cancellationToken)
+    {
+        var machine = LifecycleKey.Parse(due.Key).Machine;
+        if (machines.Find(machine) is null)
+        {
+            return $"This silo does not run the machine {Text.Quote(machine)}.";
+        }
+
+        try
+        {
+            await client.Cluster.Lifecycle(due.Key).Wake(due.WakeAt).WaitAsync(Patience, cancellationToken);
+            return null;
+        }
+        catch (Exception error) when (!cancellationToken.IsCancellationRequested)
+        {
+            return $"{due.Key}: {error.Message}";
+        }
+    }
+}

@@ -1,0 +1,20 @@
+namespace Lifecycle;
+
+/// <summary>An outage, or a refusal of a call that has no result to carry it.</summary>
+[GenerateSerializer, Alias("lifecycle.exception")]
+public sealed class LifecycleException : Exception
+{
+    internal LifecycleException(string code, string message, Exception? cause = null)
+        : base(message, cause) => Code = code;
+
+    internal LifecycleException(Refusal refusal)
+        : this(refusal.Code, refusal.Message)
+    {
+    }
+
+    /// <summary>The stable code and the message.</summary>
+    public Refusal Refusal => new(Code, Message);
+
+    [Id(0)]
+    internal string Code { get; }
+}

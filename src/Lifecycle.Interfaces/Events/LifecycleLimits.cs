@@ -1,0 +1,100 @@
+using System.ComponentModel.DataAnnotations;
+using System.Text;
+
+namespace Lifecycle;
+
+/// <summary>The bounds on what a silo takes. Past one, the refusal names the limit and the value.</summary>
+public sealed class LifecycleLimits
+{
+    /// <summary>UTF-8 bytes in a lifecycle id, and in an event's type, id or source. 256 by default, at most 512.</summary>
+    [Range(32, 512)]
+    public int MaxIdBytes { get; set; } = 256;
+
+    /// <summary>Bytes of JSON in an event's data, a command's data, or a mode with its context. 64 KiB by default, at most 1 MiB.</summary>
+    [Range(1_024, 1 << 20)]
+    public int MaxDataBytes { get; set; } = 64 * 1_024;
+
+    /// <summary>How many of a lifecycle's latest event ids are remembered. 64 by default, at most 4,096.</summary>
+    [Range(64, 4_096)]
+    public int RememberedEventIds { get; set; } = 64;
+
+    /// <summary>Sources with sequence numbers for each lifecycle. 100 by default, at most 200.</summary>
+    [Range(1, 200)]
+    public int MaxSources { get; set; } = 100;
+
+    /// <summary>Commands of one lifecycle that wait for connectors. 1,000 by default, at most 10,000.</summary>
+    [Range(1, 10_000)]
+    public int MaxPendingCommands { get; set; } = 1_000;
+
+    /// <summary>Pending deadlines for each lifecycle. 256 by default, at most 1,000.</summary>
+    [Range(1, 1_000)]
+    public int MaxDeadlines { get; set; } = 256;
+
+    /// <summary>Events that wait for one lifecycle. 1,024 by default.</summary>
+    [Range(64, 1_000_000)]
+    public int MaxQueuedPerLifecycle { get; set; } = 1_024;
+
+    /// <summary>Events that wait in one silo. 16,384 by default.</summary>
+    [Range(64, 10_000_000)]
+    public int MaxQueuedPerSilo { get; set; } = 16_384;
+
+    /// <summary>The limits with which clients check what every silo would refuse.</summary>
+    internal static LifecycleLimits Widest { get; } = new() { MaxIdBytes = 512, MaxDataBytes = 1 << 20 };
+
+    internal static Refusal TooLarge(string what, long value, string limitName, long limit) =>
+        new(RefusalCodes.TooLarge, $"{what} is {value}, past the limit {limitName} of {limit}.");
+
+    internal Refusal? Check(LifecycleEvent e)
+    {
+        if (e.Sequence < 0 || e.Epoch < 0)
+        {
+            return new(RefusalCodes.Invalid, "An event's sequence and epoch are whole numbers from 0.");
+        }
+
+        return CheckSubject(e.Subject)
+            ?? CheckName("event type", e.Type)
+            ?? (e.Id is null ? null : CheckName("event id", e.Id))
+            ?? (e.Source is null ? null : CheckName("event source", e.Source))
+            ?? CheckData("the event's data", e.Data);
+    }
+
+    internal Refusal? CheckSubject(string subject) =>
+        subject is "." or ".."
+            ? new(RefusalCodes.Invalid, $"A lifecycle id cannot be \"{subject}\", since no URL could name it.")
+            : CheckName("lifecycle id", subject);
+
+    internal Refusal? CheckData(string what, JsonData data) =>
+        data.Utf8.Length > MaxDataBytes ? TooLarge($"The size in bytes of {what}", data.Utf8.Length, nameof(MaxDataBytes), MaxDataBytes) : null;
+
+    internal Refusal? CheckName(string what, string? name)
+    {
+        if (string.IsNullOrEmpty(name))
+        {
+            return new(RefusalCodes.Invalid, $"The {what} is empty.");
+        }
+
+        if (name.Length * 3L > MaxIdBytes && Encoding.UTF8.GetByteCount(name) is var bytes && bytes > MaxIdBytes)
+        {
+            return TooLarge($"The size in bytes of the {what} {Text.Quote(name)}", bytes, nameof(MaxIdBytes), MaxIdBytes);
+        }
+
+        return name.AsSpan().ContainsAnyExceptInRange(' ', '~') && !IsPlainText(name)
+            ? new(RefusalCodes.Invalid, $"The {what} {Text.Quote(name)} holds a control character or broken Unicode.")
+            : null;
+    }
+
+    private static bool IsPlainText(ReadOnlySpan<char> text)
+    {
+        while (!text.IsEmpty)
+        {
+            if (Rune.DecodeFromUtf16(text, out var rune, out var length) != System.Buffers.OperationStatus.Done || Rune.IsControl(rune))
+            {
+                return false;
+            }
+
+            text = text[length..];
+        }
+
+        return true;
+    }
+}

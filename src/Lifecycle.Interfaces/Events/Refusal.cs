@@ -1,0 +1,57 @@
+namespace Lifecycle;
+
+/// <summary>Why the runtime did not do what was asked.</summary>
+/// <param name="Code">One of <see cref="RefusalCodes"/>. Codes never change.</param>
+/// <param name="Message">The cause, for people.</param>
+[GenerateSerializer(IncludePrimaryConstructorParameters = false), Immutable, Alias("lifecycle.refusal")]
+public sealed record Refusal([property: Id(0)] string Code, [property: Id(1)] string Message)
+{
+    /// <summary>Whether the same request may succeed a little later.</summary>
+    public bool Retryable => Code is RefusalCodes.Overloaded or RefusalCodes.OutboxFull or RefusalCodes.Unavailable or RefusalCodes.NewerRecord;
+}
+
+/// <summary>The stable codes of refusals.</summary>
+public static class RefusalCodes
+{
+    /// <summary>An id, event or argument is malformed.</summary>
+    public const string Invalid = "invalid";
+
+    /// <summary>Something is past a limit, which the message names.</summary>
+    public const string TooLarge = "too_large";
+
+    /// <summary>No machine has this name.</summary>
+    public const string UnknownMachine = "unknown_machine";
+
+    /// <summary>The source and id were used before, for an event with another type or other data.</summary>
+    public const string Conflict = "conflict";
+
+    /// <summary>A queue is full. Retryable.</summary>
+    public const string Overloaded = "overloaded";
+
+    /// <summary>The lifecycle has too many commands waiting for a connector. Retryable.</summary>
+    public const string OutboxFull = "outbox_full";
+
+    /// <summary>The store or a silo did not answer, so the outcome is unknown. Retryable with the same event id.</summary>
+    public const string Unavailable = "unavailable";
+
+    /// <summary>The record was written by newer code than this silo's. Retryable.</summary>
+    public const string NewerRecord = "newer_record";
+
+    /// <summary>The machine cannot start, or has no place for the stored mode. The lifecycle is kept as it is.</summary>
+    public const string Held = "held";
+
+    /// <summary>The machine differs from the one that the store knows by this name.</summary>
+    public const string MachineChanged = "machine_changed";
+
+    /// <summary>A connector failed during an import. The command waits in the store for the next one.</summary>
+    public const string ConnectorFailed = "connector_failed";
+
+    /// <summary>The silo was not started for this: it only reads, or only imports history.</summary>
+    public const string WrongRole = "wrong_role";
+
+    /// <summary>Another process has the embedded store open.</summary>
+    public const string StoreInUse = "store_in_use";
+
+    /// <summary>The store cannot be used: it is missing, damaged, full, or from a newer release.</summary>
+    public const string StoreUnusable = "store_unusable";
+}

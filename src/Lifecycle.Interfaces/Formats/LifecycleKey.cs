@@ -1,0 +1,45 @@
+using System.Buffers;
+using System.IO.Hashing;
+using System.Text;
+
+namespace Lifecycle;
+
+/// <summary>
+/// A machine's name and a lifecycle's id as one grain key, <c>machine:id</c>, which no store mangles.
+/// A part made of letters, digits, <c>-</c> and <c>.</c> stands as it is. Any other is <c>~</c> and its UTF-8 in base 64,
+/// written with <c>-</c> and <c>.</c> for <c>+</c> and <c>/</c>, and no padding.
+/// </summary>
+internal readonly record struct LifecycleKey(string Machine, string Subject)
+{
+    private const char Separator = ':';
+
+    private static readonly SearchValues<char> Plain = SearchValues.Create("-.0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz");
+
+    public static LifecycleKey Parse(string key)
+    {
+        var at = key.IndexOf(Separator, StringComparison.Ordinal);
+        return new(Decode(key[..at]), Decode(key[(at + 1)..]));
+    }
+
+    /// <summary>The bounds between which all of a machine's keys sort.</summary>
+    public static (string From, string To) RangeOf(string machine) => (Encode(machine) + Separator, Encode(machine) + (char)(Separator + 1));
+
+    /// <summary>Spreads keys over so many partitions, the same in every process and release.</summary>
+    public static int PartitionOf(string key, int partitions)
+    {
+        var bytes = key.Length <= 1_024 ? stackalloc byte[key.Length] : new byte[key.Length];
+        return (int)(XxHash32.HashToUInt32(bytes[..Encoding.ASCII.GetBytes(key, bytes)]) % (uint)partitions);
+    }
+
+    public static string Encode(string part) =>
+        part.AsSpan().ContainsAnyExcept(Plain)
+            ? "~" + Convert.ToBase64String(Encoding.UTF8.GetBytes(part)).TrimEnd('=').Replace('+', '-').Replace('/', '.')
+            : part;
+
+    public static string Decode(string part) =>
+        part.StartsWith('~')
+            ? Encoding.UTF8.GetString(Convert.FromBase64String(part[1..].Replace('-', '+').Replace('.', '/').PadRight((part.Length + 2) / 4 * 4, '=')))
+            : part;
+
+    public override string ToString() => $"{Encode(Machine)}{Separator}{Encode(Subject)}";
+}

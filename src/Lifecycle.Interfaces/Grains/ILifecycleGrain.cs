@@ -1,0 +1,53 @@
+namespace Lifecycle;
+
+/// <summary>One lifecycle. Its key is a <see cref="LifecycleKey"/>.</summary>
+[Alias("lifecycle"), GrainInterfaceType("lifecycle")]
+internal interface ILifecycleGrain : IGrainWithStringKey
+{
+    /// <summary>Takes events in order. An exception means that the outcome is unknown.</summary>
+    [Alias("send")]
+    Task<SendReply> Send(SendCall call);
+
+    /// <summary>Takes as much history as fits one commit, and delivers its commands before it answers.</summary>
+    [Alias("import"), ResponseTimeout("00:10:00")]
+    Task<ImportReply> Import(ImportCall call);
+
+    /// <summary>Does what is due. Calling it needlessly is harmless.</summary>
+    /// <param name="indexedAt">The wake time that the index gave, by which a stale activation finds itself out.</param>
+    [Alias("wake")]
+    Task Wake(long indexedAt);
+}
+
+/// <param name="Events">Events for one lifecycle.</param>
+/// <param name="InDoubtFor">On a retry after an unknown outcome, how long ago the first attempt began.</param>
+/// <param name="IsReply">Whether a connector sends them while it holds one of this lifecycle's commands.</param>
+[GenerateSerializer, Immutable, Alias("lifecycle.send")]
+internal sealed record SendCall(LifecycleEvent[] Events, TimeSpan? InDoubtFor = null, bool IsReply = false)
+{
+    public const int MaxEvents = 64;
+}
+
+[GenerateSerializer, Immutable, Alias("lifecycle.sent")]
+internal sealed record SendReply(EventResult[] Results);
+
+/// <param name="Event">The row, with its time.</param>
+/// <param name="Tie">How many of the lifecycle's rows before it have the same time.</param>
+/// <param name="Fingerprint">Tells it apart from the other rows with that time.</param>
+[GenerateSerializer, Immutable, Alias("lifecycle.row")]
+internal readonly record struct HistoryRow(LifecycleEvent Event, int Tie, long Fingerprint)
+{
+    /// <summary>Rows of one instant are told apart by fingerprint up to this many, and beyond by their place.</summary>
+    public const int MaxFingerprints = 256;
+}
+
+/// <param name="Rows">The lifecycle's next rows.</param>
+/// <param name="Until">After its last rows, the time to which it advances.</param>
+[GenerateSerializer, Immutable, Alias("lifecycle.import")]
+internal sealed record ImportCall(HistoryRow[] Rows, DateTimeOffset? Until);
+
+/// <param name="Results">An answer for each row that was dealt with, null for one that was skipped. The rest must be sent again.</param>
+/// <param name="DeadlinesFired">How many fired in this call.</param>
+/// <param name="Commands">How many were emitted in this call.</param>
+/// <param name="Done">Whether nothing of the call is left to do.</param>
+[GenerateSerializer, Immutable, Alias("lifecycle.imported")]
+internal sealed record ImportReply(EventResult?[] Results, int DeadlinesFired, int Commands, bool Done);

@@ -1,0 +1,79 @@
+namespace Lifecycle;
+
+/// <summary>One thing that happened to a lifecycle, and what its machine decided.</summary>
+public sealed record JournalEntry
+{
+    internal const string StartType = "lifecycle.start";
+
+    internal JournalEntry(LifecycleEvent e) => Event = e;
+
+    /// <summary>The lifecycle's id.</summary>
+    public string Subject => Event.Subject;
+
+    /// <summary>Its place in the lifecycle's journal, rising by one from 1.</summary>
+    public long Version { get; internal init; }
+
+    /// <summary>The time as of which it was decided, which never goes back. For a deadline, the due time.</summary>
+    public DateTimeOffset Time { get; internal init; }
+
+    /// <summary>For a deadline on a live silo, when it really fired.</summary>
+    public DateTimeOffset? FiredAt { get; internal init; }
+
+    /// <summary>Why the entry was made.</summary>
+    public Cause Cause { get; internal init; }
+
+    /// <summary>The event, as it was sent.</summary>
+    public LifecycleEvent Event { get; }
+
+    /// <summary>What became of it.</summary>
+    public Outcome Outcome { get; internal init; }
+
+    /// <summary>Why it was not handled, where that is known.</summary>
+    public string? Reason { get; internal init; }
+
+    /// <summary>The sorted leaf states before.</summary>
+    public IReadOnlyList<string> From { get; internal init; } = [];
+
+    /// <summary>The sorted leaf states after.</summary>
+    public IReadOnlyList<string> To { get; internal init; } = [];
+
+    /// <summary>The states that were entered, re-entries and parents too.</summary>
+    public IReadOnlyList<string> Entered { get; internal init; } = [];
+
+    /// <summary>The commands that it emitted, in order.</summary>
+    public IReadOnlyList<JournalCommand> Commands { get; internal init; } = [];
+
+    /// <summary>The version of the machine that decided.</summary>
+    public int MachineVersion { get; internal init; }
+
+    /// <summary>The new mode, if it changed.</summary>
+    internal Value? Mode { get; init; }
+
+    internal IReadOnlyList<JournalDeadline> Deadlines { get; init; } = [];
+
+    /// <summary>Whether the outcome is the runtime's and not the machine's, so that a replay passes over it.</summary>
+    internal bool Overruled { get; init; }
+}
+
+/// <summary>A command in a journal entry.</summary>
+public sealed record JournalCommand
+{
+    internal JournalCommand(Value command, bool routed) => (Name, Data, Routed) = (command.Name, command.Data, routed);
+
+    /// <summary>The command's name.</summary>
+    public string Name { get; }
+
+    /// <summary>What it carries.</summary>
+    public JsonData Data { get; }
+
+    /// <summary>Whether a connector was set to take it. If not, it was only journalled.</summary>
+    public bool Routed { get; }
+
+    internal Value Value => new(Name, Data);
+}
+
+/// <summary>A deadline that an entry set, or with no delay cancelled.</summary>
+internal readonly record struct JournalDeadline(string Name, TimeSpan? Delay)
+{
+    public override string ToString() => new DeadlineChange<Value>(Name, Delay, default).ToString();
+}

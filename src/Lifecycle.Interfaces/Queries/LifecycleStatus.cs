@@ -1,0 +1,114 @@
+namespace Lifecycle;
+
+/// <summary>Where a lifecycle stands, as last committed.</summary>
+[GenerateSerializer, Immutable, Alias("lifecycle.status")]
+public record LifecycleStatus
+{
+    internal LifecycleStatus()
+    {
+    }
+
+    /// <summary>The lifecycle's id.</summary>
+    [Id(0)]
+    public string Subject { get; internal init; } = "";
+
+    /// <summary>The sorted leaf states.</summary>
+    [Id(1)]
+    public IReadOnlyList<string> States { get; internal init; } = [];
+
+    /// <summary>A chart's context, or the data of a C# mode.</summary>
+    [Id(2)]
+    public JsonData Context { get; internal init; }
+
+    /// <summary>The version of the latest journal entry.</summary>
+    [Id(3)]
+    public long Version { get; internal init; }
+
+    /// <summary>When the active states last changed. A re-entry does not change them.</summary>
+    [Id(4)]
+    public DateTimeOffset Since { get; internal init; }
+
+    /// <summary>The pending deadlines, the next to fire first.</summary>
+    [Id(5)]
+    public IReadOnlyList<PendingDeadline> Deadlines { get; internal init; } = [];
+
+    /// <summary>The event types that the machine would not ignore here, as far as it can tell without their data.</summary>
+    [Id(6)]
+    public IReadOnlyList<string> Accepts { get; internal init; } = [];
+
+    /// <summary>The commands that no connector has yet taken, oldest first.</summary>
+    [Id(7)]
+    public IReadOnlyList<PendingCommand> PendingCommands { get; internal init; } = [];
+
+    /// <summary>The version of the machine that last decided.</summary>
+    [Id(8)]
+    public int MachineVersion { get; internal init; }
+
+    [Id(9)]
+    internal string ModeName { get; init; } = "";
+
+    [Id(10)]
+    internal JsonData ModeData { get; init; }
+}
+
+/// <summary>A deadline that has not fired.</summary>
+[GenerateSerializer, Immutable, Alias("lifecycle.deadline")]
+public sealed record PendingDeadline
+{
+    internal PendingDeadline()
+    {
+    }
+
+    /// <summary>Its name.</summary>
+    [Id(0)]
+    public string Name { get; internal init; } = "";
+
+    /// <summary>When it fires.</summary>
+    [Id(1)]
+    public DateTimeOffset Due { get; internal init; }
+
+    /// <summary>The type of the event that arrives.</summary>
+    [Id(2)]
+    public string Event { get; internal init; } = "";
+
+    /// <summary>The state that it ends with, or null if it lasts across states.</summary>
+    [Id(3)]
+    public string? State { get; internal init; }
+}
+
+/// <summary>A committed command on its way to a connector.</summary>
+[GenerateSerializer, Immutable, Alias("lifecycle.command")]
+public sealed record PendingCommand
+{
+    internal PendingCommand()
+    {
+    }
+
+    /// <summary>Its id, the same at every attempt.</summary>
+    [Id(0)]
+    public string Id { get; internal init; } = "";
+
+    /// <summary>The command's name.</summary>
+    [Id(1)]
+    public string Name { get; internal init; } = "";
+
+    /// <summary>What it carries.</summary>
+    [Id(2)]
+    public JsonData Data { get; internal init; }
+
+    /// <summary>The connector that is to take it.</summary>
+    [Id(3)]
+    public string Connector { get; internal init; } = "";
+
+    /// <summary>The time of the journal entry that emitted it.</summary>
+    [Id(4)]
+    public DateTimeOffset Time { get; internal init; }
+
+    /// <summary>How many attempts are known to have failed.</summary>
+    [Id(5)]
+    public int Attempts { get; internal init; }
+
+    /// <summary>Why the last attempt failed.</summary>
+    [Id(6)]
+    public string? Error { get; internal init; }
+}

@@ -1,0 +1,41 @@
+using System.Net;
+using Lifecycle.Storage.Sqlite;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
+using Orleans.Configuration;
+using Orleans.Storage;
+
+namespace Lifecycle;
+
+/// <summary>Chooses the embedded store.</summary>
+public static class SqliteExtensions
+{
+    /// <summary>
+    /// Keeps lifecycles in a SQLite database in a folder, which is made if need be. One process at a time may write to it.
+    /// Unless clustering is already set up, the silo becomes a cluster of one on the loopback address.
+    /// </summary>
+    public static LifecyclesBuilder UseSqlite(this LifecyclesBuilder lifecycles, string folder) => lifecycles.UseSqlite(folder, SqliteStore.MaxBatch);
+
+    internal static LifecyclesBuilder UseSqlite(this LifecyclesBuilder lifecycles, string folder, int maxWritesPerCommit)
+    {
+        ArgumentNullException.ThrowIfNull(lifecycles);
+        ArgumentException.ThrowIfNullOrWhiteSpace(folder);
+        var silo = lifecycles.Silo;
+        silo.Services
+            .AddSingleton(services => new SqliteStore(
+                folder, services.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Read, maxWritesPerCommit,
+                services.GetRequiredService<ILogger<SqliteStore>>()))
+            .AddKeyedSingleton<IGrainStorage, SqliteGrainStorage>(StoredBlob.Provider)
+            .AddSingleton<ILifecycleIndex, SqliteIndex>()
+            .AddSingleton<IReminderTable, SqliteReminderTable>();
+        if (!silo.Services.Any(service => service.ServiceType == typeof(IMembershipTable)))
+        {
+            silo.Configure<EndpointOptions>(endpoint => endpoint.AdvertisedIPAddress ??= IPAddress.Loopback)
+                .UseDevelopmentClustering(membership => membership.Configure<IOptions<EndpointOptions>>(
+                    (options, endpoint) => options.PrimarySiloEndpoint ??= new(endpoint.Value.AdvertisedIPAddress, endpoint.Value.SiloPort)));
+        }
+
+        return lifecycles;
+    }
+}

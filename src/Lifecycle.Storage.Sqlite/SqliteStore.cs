@@ -1,0 +1,161 @@
+using Microsoft.Data.Sqlite;
+using Microsoft.Extensions.Logging;
+using SQLitePCL;
+
+namespace Lifecycle.Storage.Sqlite;
+
+/// <summary>
+/// The open database and its three threads, which keep SQLite's blocking calls off Orleans' own:
+/// one for group commit, one for batches of reads by key, and one for queries, so that a long one holds up no lifecycle.
+/// </summary>
+internal sealed class SqliteStore : IDisposable
+{
+    public const string FileName = "lifecycle.db";
+    public const int MaxBatch = 2_048;
+
+    // FULL syncs the log at every commit, which is what lets an answer mean "on disk". A long log between checkpoints
+    // lets a page that is written often be copied to the database once.
+    private const string WriterSettings = """
+        PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
+        PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 16384; PRAGMA journal_size_limit = 134217728;
+        """;
+
+    private readonly string _folder;
+    private readonly ILogger _log;
+    private readonly LogThrottle _errors = new();
+    private readonly Stack<IDisposable> _open = [];
+    private readonly BatchWorker<Job>? _writes;
+    private readonly BatchWorker<Job> _reads;
+    private readonly BatchWorker<Job> _queries;
+
+    /// <param name="folder">The store's folder.</param>
+    /// <param name="readOnly">Whether to open a store that exists, without its lock, even while another process writes to it.</param>
+    /// <param name="maxWritesPerCommit">At most so many writes share a commit.</param>
+    /// <param name="log">Told of failed commits.</param>
+    public SqliteStore(string folder, bool readOnly, int maxWritesPerCommit, ILogger log)
+    {
+        (_folder, _log) = (folder, log);
+        try
+        {
+            var path = Path.Combine(folder, FileName);
+            if (!readOnly)
+            {
+                var writer = OpenForWriting(path);
+                _writes = Keep(new BatchWorker<Job>("SQLite writer", maxWritesPerCommit, batch => Commit(writer, batch)));
+            }
+
+            var (reader, querier) = (OpenForReading(path), OpenForReading(path));
+            _reads = Keep(new BatchWorker<Job>("SQLite reader", MaxBatch, batch => Read(reader, batch)));
+            _queries = Keep(new BatchWorker<Job>("SQLite queries", 1, batch => Read(querier, batch)));
+        }
+        catch (Exception error)
+        {
+            Dispose();
+            throw error is LifecycleException ? error : Explain(error, opening: true);
+        }
+    }
+
+    /// <summary>The changes to the counts of modes in the open transaction. Only the writer's thread touches it.</summary>
+    public ModeCounts Counts { get; } = new();
+
+    public Task<TResult> WriteAsync<TState, TResult>(TState state, int size, Func<Connection, TState, TResult> work) =>
+        Submit(_writes ?? throw new LifecycleException(RefusalCodes.WrongRole, "The store is open for reading only."), new Job<TState, TResult>(state, work) { Size = size });
+
+    public Task<TResult> ReadAsync<TState, TResult>(TState state, Func<Connection, TState, TResult> work) => Submit(_reads, new Job<TState, TResult>(state, work));
+
+    public Task<TResult> QueryAsync<TResult>(Func<Connection, TResult> work) => Submit(_queries, new Job<int, TResult>(0, (connection, _) => work(connection)));
+
+    public void Dispose()
+    {
+        while (_open.TryPop(out var part))
+        {
+            part.Dispose();
+        }
+    }
+
+    private static Task<TResult> Submit<TState, TResult>(BatchWorker<Job> worker, Job<TState, TResult> job)
+    {
+        worker.Add(job);
+        return job.Task;
+    }
+
+    private void Commit(Connection connection, List<Job> batch)
+    {
+        try
+        {
+            Counts.Clear();
+            connection.InTransaction("BEGIN IMMEDIATE", () =>
+            {
+                batch.ForEach(job => job.Run(connection));
+                Counts.Save(connection);
+            });
+        }
+        catch (SqliteException error)
+        {
+            if (_errors.Allows())
+            {
+                _log.CommitFailed(error.Message);
+            }
+
+            throw Explain(error, opening: false);
+        }
+
+        batch.ForEach(job => job.Answer());
+    }
+
+    private void Read(Connection connection, List<Job> batch) => connection.InTransaction("BEGIN", () =>
+    {
+        foreach (var job in batch)
+        {
+            try
+            {
+                job.Run(connection);
+                job.Answer();
+            }
+            catch (SqliteException error)
+            {
+                job.Fail(Explain(error, opening: false));
+            }
+        }
+    });
+
+    private Connection OpenForWriting(string path)
+    {
+        Directory.CreateDirectory(_folder);
+        Keep(StoreLock.Take(_folder));
+        var connection = Keep(new Connection(path, readOnly: false));
+        var exists = Schema.Check(connection, path);
+        connection.RunScript(WriterSettings);
+        if (!exists)
+        {
+            Schema.Create(connection);
+        }
+
+        return connection;
+    }
+
+    private Connection OpenForReading(string path) =>
+        File.Exists(path) && Keep(new Connection(path, readOnly: true)) is var connection && Schema.Check(connection, path)
+            ? connection
+            : throw new LifecycleException(RefusalCodes.StoreUnusable, $"There is no store in the folder {_folder}.");
+
+    private T Keep<T>(T part)
+        where T : IDisposable
+    {
+        _open.Push(part);
+        return part;
+    }
+
+    private LifecycleException Explain(Exception error, bool opening)
+    {
+        var store = $"The store in {_folder}";
+        return (error as SqliteException)?.SqliteErrorCode switch
+        {
+            raw.SQLITE_FULL => new(RefusalCodes.StoreUnusable, $"{store} cannot be written, since the disk is full. What was committed is whole. Free some space and carry on."),
+            raw.SQLITE_IOERR => new(RefusalCodes.StoreUnusable, $"{store} met a disk error; the disk may be full. What was committed is whole. ({error.Message})"),
+            raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB => new(RefusalCodes.StoreUnusable, $"{store} is damaged, or {FileName} is not a database. ({error.Message})"),
+            _ when opening => new(RefusalCodes.StoreUnusable, $"{store} cannot be opened: {error.Message}"),
+            _ => new(RefusalCodes.Unavailable, $"{store} did not answer: {error.Message}"),
+        };
+    }
+}
