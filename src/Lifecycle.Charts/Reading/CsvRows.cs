@@ -46,8 +46,9 @@ internal static class CsvRows
         using var reader = Guarded(() => Options(header.Separator).From(text), next);
         while (Guarded(reader.MoveNext, next))
         {
-            var line = header.Line + reader.Current.LineNumberFrom;
-            next = header.Line + reader.Current.LineNumberToExcl;
+            // Counted here, since the parser's count is one too high for a last row with no line end.
+            var line = next;
+            next += 1 + reader.Current.Span.Count('\n') + reader.Current.Span.Count('\r') - reader.Current.Span.Count("\r\n");
             var cells = Cells(reader.Current, header.Separator, line);
             var used = Array.FindLastIndex(cells, cell => cell.Length > 0 && cell != "\u001a") + 1;
             if (used > header.Names.Length)

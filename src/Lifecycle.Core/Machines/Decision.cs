@@ -149,9 +149,10 @@ public readonly struct Decision<TMode, TEvent, TCommand>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void RequireHandled<T>(T argument)
     {
-        if (argument is null || Kind is DecisionKind.Ignore or DecisionKind.Reject)
+        var isNull = !typeof(T).IsValueType && argument is null;
+        if (isNull || Kind is DecisionKind.Ignore or DecisionKind.Reject)
         {
-            Throw(argument is null);
+            Throw(isNull);
         }
 
         static void Throw(bool isNull) => throw new InvalidOperationException(isNull

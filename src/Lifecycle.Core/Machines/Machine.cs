@@ -100,7 +100,7 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     /// they stay, unless the decision says <see cref="Decision{TMode, TEvent, TCommand}.Reenter"/>.
     /// </summary>
     protected static Decision<TMode, TEvent, TCommand> TransitionTo(TMode mode) =>
-        new(DecisionKind.Transition, mode ?? throw new ArgumentNullException(nameof(mode)));
+        typeof(TMode).IsValueType || mode is not null ? new(DecisionKind.Transition, mode) : throw new ArgumentNullException(nameof(mode));
 
     /// <summary>The event means nothing here.</summary>
     /// <param name="reason">Why, for the journal.</param>

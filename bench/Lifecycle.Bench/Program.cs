@@ -1,0 +1,21 @@
+namespace Lifecycle.Bench;
+
+internal static class Program
+{
+    private static readonly Dictionary<string, Func<Task>> Benchmarks = new()
+    {
+        ["group-commit"] = GroupCommit.RunAsync,
+    };
+
+    private static async Task<int> Main(string[] args)
+    {
+        if (args is not [var name] || !Benchmarks.TryGetValue(name, out var run))
+        {
+            await Console.Error.WriteLineAsync($"Name one benchmark: {string.Join(", ", Benchmarks.Keys)}");
+            return 2;
+        }
+
+        await run();
+        return 0;
+    }
+}

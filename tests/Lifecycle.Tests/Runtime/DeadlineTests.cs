@@ -1,0 +1,117 @@
+using Microsoft.Extensions.DependencyInjection;
+using static Lifecycle.Tests.OvenEvent;
+
+namespace Lifecycle.Tests;
+
+/// <summary>Promise 6: a deadline fires once, never early, after any outage, and never after its state was left.</summary>
+public class DeadlineTests
+{
+    private static async Task<List<JournalEntry>> FiredAsync(Rig rig, string id) => (await rig.JournalAsync(id)).FindAll(entry => entry.Cause == Cause.Deadline);
+
+    private static Task FiresAsync(Rig rig, string id) => Wait.UntilAsync(async () => (await FiredAsync(rig, id)).Count > 0);
+
+    private static Task WakeAsync(Rig rig, string id, DateTimeOffset indexedAt) => rig.Client.Cluster.Lifecycle($"oven:{id}").Wake(indexedAt.UtcTicks);
+
+    [Theory]
+    [InlineData(40)]
+    [InlineData(120)]
+    public async Task A_deadline_fires_once_after_a_restart_with_nothing_sent(int restartAt)
+    {
+        await using var rig = await new Rig().StartAsync();
+        var due = rig.Clock.GetUtcNow().AddSeconds(60);
+        await rig["a"].SendAsync(new Bake(60_000));
+        rig.Clock.Advance(TimeSpan.FromSeconds(20));
+
+        await rig.RestartAsync(down: TimeSpan.FromSeconds(restartAt - 20));
+        rig.Clock.Advance(TimeSpan.FromSeconds(Math.Max(0, 60 - restartAt)));
+        await FiresAsync(rig, "a");
+        await WakeAsync(rig, "a", due);
+
+        Assert.Equal(due, Assert.Single(await FiredAsync(rig, "a")).Time);
+    }
+
+    [Fact]
+    public async Task An_old_wake_up_fires_nothing_after_the_deadline_was_pushed_back_or_its_state_left()
+    {
+        await using var rig = await new Rig().StartAsync();
+        await rig["pushed"].SendBatchAsync([new Bake(1_000), new Extend(1_001)]);
+        await rig["left"].SendBatchAsync([new Bake(1_000), new Stop()]);
+        await rig.SleepAsync();
+        rig.Clock.Advance(TimeSpan.FromSeconds(1));
+
+        foreach (var id in new[] { "pushed", "left" })
+        {
+            await WakeAsync(rig, id, rig.Clock.GetUtcNow());
+            Assert.Empty(await FiredAsync(rig, id));
+        }
+    }
+
+    [Fact]
+    public async Task Deadlines_of_0_and_1_ms_each_fire_by_the_real_clock_with_slow_storage()
+    {
+        await using var rig = await new Rig { Options = options => options.Clock = TimeProvider.System }.StartAsync();
+        rig.Storage.BeforeWrite = (_, _) => Task.Delay(50);
+        foreach (var delay in new[] { 0, 1 })
+        {
+            await rig[$"{delay}"].SendAsync(new Bake(delay));
+            await FiresAsync(rig, $"{delay}");
+
+            var journal = await rig.JournalAsync($"{delay}");
+            Assert.Equal(journal[1].Time.AddMilliseconds(delay), journal[2].Time);
+            Assert.True(journal[2].FiredAt > journal[2].Time);
+        }
+    }
+
+    [Fact]
+    public async Task A_deadline_fires_when_the_store_is_back_and_a_cancelled_one_stays_cancelled()
+    {
+        await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven") }.StartAsync();
+        await rig["a"].SendAsync(new Bake(60_000));
+        await rig["cancelled"].SendBatchAsync([new Bake(60_000), new Stop()]);
+        var writes = rig.Storage.Writes;
+        rig.Storage.BeforeWrite = FaultyStorage.Failing();
+
+        rig.Clock.Advance(TimeSpan.FromMinutes(2));
+        await Wait.UntilAsync(() => rig.Storage.Writes >= writes + 2);
+        rig.Storage.BeforeWrite = null;
+        await FiresAsync(rig, "a");
+
+        Assert.Single(await FiredAsync(rig, "a"));
+        Assert.Empty(await FiredAsync(rig, "cancelled"));
+    }
+
+    [Fact]
+    public async Task A_long_outage_is_caught_up_in_several_commits_before_the_next_event()
+    {
+        await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven") }.StartAsync();
+        await rig["a"].SendAsync(new Tick(1_000));
+        rig.Clock.Advance(TimeSpan.FromSeconds(10_000));
+
+        Assert.Equal(10_003, (await rig["a"].SendAsync(new Stir())).Version);
+        Assert.InRange(rig.Storage.LargestRecord, 0, 140_000);
+    }
+
+    [Fact]
+    public async Task Only_lifecycles_with_due_work_wake()
+    {
+        await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven") }.StartAsync();
+        await rig.Ovens.SendAsync(Enumerable.Range(0, 3_000).Select(i => Bench.Event(new Bake(i % 2 == 0 ? 60_000 : 3_600_000)) with { Subject = $"{i}" }));
+
+        await rig.RestartAsync(down: TimeSpan.FromMinutes(5));
+        await Wait.UntilAsync(async () => (await rig.Ovens.CountAsync()).States.GetValueOrDefault("Idle") == 1_500);
+
+        Assert.Equal(1_500, await rig.ActiveLifecyclesAsync());
+    }
+
+    [Fact]
+    public async Task A_reminder_stands_behind_each_shard_and_none_behind_a_lifecycle()
+    {
+        await using var rig = await new Rig().StartAsync();
+        await rig["a"].SendAsync(new Bake(60_000));
+        await rig.RestartAsync();
+
+        var reminders = (await rig.Services.GetRequiredService<IReminderTable>().ReadRows(0, 0)).Reminders;
+
+        Assert.Equal(Enumerable.Range(0, ILifecycleIndex.Shards), reminders.Select(reminder => (int)reminder.GrainId.GetIntegerKey()).Order());
+    }
+}

@@ -1,0 +1,61 @@
+using static Lifecycle.Tests.OvenEvent;
+
+namespace Lifecycle.Tests;
+
+/// <summary>Promise 3: an event that is sent again takes effect once, and gets its first answer.</summary>
+public class DuplicateTests
+{
+    [Fact]
+    public async Task An_event_sent_again_after_63_others_and_a_restart_gets_its_first_answer()
+    {
+        await using var rig = await new Rig().StartAsync();
+        var first = await rig["a"].SendAsync(new Bake(60_000), new() { Id = "e-1", Source = "gateway" });
+        for (var i = 0; i < 63; i++)
+        {
+            await rig["a"].SendAsync(new Stop());
+        }
+
+        await rig.RestartAsync();
+        var again = await rig["a"].SendAsync(new Bake(60_000), new() { Id = "e-1", Source = "gateway" });
+
+        Assert.Equal((true, first.Version, first.ToString()), (again.Duplicate, again.Version, again.ToString()));
+        Assert.True(await rig["a"].ReadAsync() is { Mode: OvenMode.Idle, Version: 65 });
+    }
+
+    [Fact]
+    public async Task An_id_used_for_something_else_is_a_conflict_unless_its_source_differs()
+    {
+        await using var rig = await new Rig().StartAsync();
+        LifecycleEvent Sent(string type, string data, string source = null) => new("a", type, JsonData.Parse(data)) { Id = "1", Source = source };
+
+        var results = await rig.Ovens.SendAsync([
+            Sent("Stir", """{"a":1,"b":2}"""), Sent("Stir", """{ "b": 2, "a": 1.0 }"""), Sent("Stir", """{"a":2}"""), Sent("Stop", """{"a":1,"b":2}"""), Sent("Stop", "null", "other")]);
+
+        Assert.Equal([false, true, false, false, false], results.Select(result => result.Duplicate));
+        Assert.Equal([null, null, RefusalCodes.Conflict, RefusalCodes.Conflict, null], results.Select(result => result.Refusal?.Code));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(500)]
+    public async Task The_clients_own_retry_takes_effect_once_however_many_events_came_between(int between)
+    {
+        await using var rig = new Rig();
+        var lost = 0;
+        rig.Silo = silo => silo.AddIncomingGrainCallFilter(async call =>
+        {
+            await call.Invoke();
+            if (call.Request.GetArgumentCount() == 1 && call.Request.GetArgument(0) is SendCall { Events: [{ Type: "Say" }] } && lost++ == 0)
+            {
+                await rig["a"].SendBatchAsync(Enumerable.Repeat(new Stir(), between));
+                throw new TimeoutException("The answer was lost.");
+            }
+        });
+        await rig.StartAsync();
+
+        var result = await rig["a"].SendAsync(new Say("once"));
+
+        Assert.Equal((2, 2, false), (lost, result.Version, result.Duplicate));
+        Assert.Single(await rig.JournalAsync("a"), entry => entry.Event.Type == "Say");
+    }
+}

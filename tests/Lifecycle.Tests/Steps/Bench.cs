@@ -1,0 +1,55 @@
+namespace Lifecycle.Tests;
+
+/// <summary>Drives the pure step without Orleans. The record passes through its stored bytes after every turn.</summary>
+internal sealed class Bench(Machine machine = null, LifecycleLimits limits = null, bool routed = false)
+{
+    private readonly HostedMachine _machine = Host(BoundMachine.Of(machine ?? new Oven()), limits ?? new(), routed);
+
+    public LifecycleRecord Record { get; private set; } = new(Guid.Empty);
+
+    public long Now { get; set; } = new ManualClock().GetUtcNow().UtcTicks;
+
+    public JournalEntry[] Journal => Record.Recent.Decode("x");
+
+    public static LifecycleEvent Event(OvenEvent e) => ValueCodecs<OvenEvent>.For(typeof(Oven)).Encode(e) is var value ? new("x", value.Name, value.Data) : null;
+
+    public void Pass(long milliseconds) => Now += milliseconds * TimeSpan.TicksPerMillisecond;
+
+    public EventResult Send(OvenEvent e, bool isReply = false) => Send(Event(e), isReply);
+
+    public EventResult Send(LifecycleEvent e, bool isReply = false)
+    {
+        while (true)
+        {
+            var earlier = e.Id is null ? null : Record.Ids.Candidates(e)?.Select(version => Journal[version - 1]).FirstOrDefault();
+            if (Turn(step => step.Send(e, earlier, isReply)) is { } result)
+            {
+                return result;
+            }
+        }
+    }
+
+    public void Wake()
+    {
+        while (!Turn(step => step.Advance(Now) || step.IsBlocked))
+        {
+        }
+    }
+
+    public void Deliver(int count) => Turn(step =>
+    {
+        step.Report(Record.Outbox.Items, new(count), 0);
+        return true;
+    });
+
+    private static HostedMachine Host(BoundMachine rules, LifecycleLimits limits, bool routed) =>
+        new("m", 1, rules, routed ? [new(new("driver"), typeof(Recorder), () => new Recorder(), rules)] : [], limits);
+
+    private T Turn<T>(Func<DurableStep, T> work)
+    {
+        var step = new DurableStep(_machine, "x", Record, Now);
+        var result = work(step);
+        Record = RecordFormat.Read(RecordFormat.Write(step.Finish()), null);
+        return result;
+    }
+}
