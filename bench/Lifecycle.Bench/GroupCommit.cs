@@ -10,7 +10,7 @@ internal static class GroupCommit
     public static async Task RunAsync()
     {
         var grouped = await MeasureAsync((l, folder) => l.UseSqlite(folder).AddMachine<Switch>("switch"), eventsPerRound: 150_000);
-        var alone = await MeasureAsync((l, folder) => l.UseSqlite(folder, maxWritesPerCommit: 1).AddMachine<Switch>("switch"), eventsPerRound: 20_000);
+        var alone = await MeasureAsync((l, folder) => l.UseSqlite(folder, maxWritesPerCommit: 1).AddMachine<Switch>("switch"), eventsPerRound: 15_000);
         Console.WriteLine($"{Lifecycles:N0} lifecycles, {InFlight} events in flight, median of {Rounds} rounds");
         Console.WriteLine($"group commit       {grouped,9:N0} events/s");
         Console.WriteLine($"each write alone   {alone,9:N0} events/s");

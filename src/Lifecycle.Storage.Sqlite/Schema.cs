@@ -11,13 +11,14 @@ internal static class Schema
     private const string Tables = """
         CREATE TABLE records (
           id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, etag INTEGER NOT NULL,
-          shard INTEGER NOT NULL, wake_at INTEGER, leaves TEXT NOT NULL, since INTEGER NOT NULL, data BLOB NOT NULL) STRICT;
+          shard INTEGER NOT NULL, wake_at INTEGER, leaves TEXT NOT NULL, since INTEGER NOT NULL, data BLOB NOT NULL, room BLOB NOT NULL) STRICT;
         CREATE INDEX records_due ON records (shard, wake_at) WHERE wake_at IS NOT NULL;
         CREATE TABLE blobs (
           id INTEGER PRIMARY KEY, kind TEXT NOT NULL, key TEXT NOT NULL, etag INTEGER NOT NULL, data BLOB NOT NULL, UNIQUE (kind, key)) STRICT;
         CREATE TABLE states (
           machine TEXT NOT NULL, state TEXT NOT NULL, since INTEGER NOT NULL, record INTEGER NOT NULL,
           PRIMARY KEY (machine, state, since, record)) STRICT, WITHOUT ROWID;
+        CREATE TABLE departures (machine TEXT NOT NULL, state TEXT NOT NULL, since INTEGER NOT NULL, record INTEGER NOT NULL) STRICT;
         CREATE TABLE counts (
           machine TEXT NOT NULL, leaves TEXT NOT NULL, states TEXT NOT NULL, count INTEGER NOT NULL,
           PRIMARY KEY (machine, leaves, states)) STRICT, WITHOUT ROWID;

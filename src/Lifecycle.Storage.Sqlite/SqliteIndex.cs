@@ -13,7 +13,9 @@ internal sealed class SqliteIndex(SqliteStore store) : ILifecycleIndex
 
     private const string InState = """
         SELECT r.key, r.leaves, s.since, s.record FROM states s CROSS JOIN records r ON r.id = s.record
-        WHERE s.machine = ? AND s.state = ? AND (s.since, s.record) > (?, ?) AND s.since <= ? ORDER BY s.since, s.record LIMIT ?
+        WHERE s.machine = ?1 AND s.state = ?2 AND (s.since, s.record) > (?3, ?4) AND s.since <= ?5
+          AND s.since || '.' || s.record NOT IN (SELECT since || '.' || record FROM departures WHERE machine = ?1 AND state = ?2)
+        ORDER BY s.since, s.record LIMIT ?6
         """;
 
     private const string ByKey = "SELECT key, leaves, since FROM records WHERE key > ? AND key < ? AND since <= ? ORDER BY key LIMIT ?";

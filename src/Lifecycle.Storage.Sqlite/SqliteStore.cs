@@ -13,11 +13,12 @@ internal sealed class SqliteStore : IDisposable
     public const string FileName = "lifecycle.db";
     public const int MaxBatch = 2_048;
 
-    // FULL syncs the log at every commit, which is what lets an answer mean "on disk". A long log between checkpoints
-    // lets a page that is written often be copied to the database once.
+    // FULL syncs the log at every commit, which is what lets an answer mean "on disk". A busy record fills about one small page.
+    // A long log between checkpoints lets a page that is written often be copied to the database once.
+    // The cache is modest because SQLite walks all of it at each commit that split a page.
     private const string WriterSettings = """
-        PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
-        PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 16384; PRAGMA journal_size_limit = 134217728;
+        PRAGMA page_size = 2048; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
+        PRAGMA cache_size = -28000; PRAGMA wal_autocheckpoint = 100000; PRAGMA journal_size_limit = 268435456;
         """;
 
     private readonly string _folder;
@@ -55,8 +56,8 @@ internal sealed class SqliteStore : IDisposable
         }
     }
 
-    /// <summary>The changes to the counts of modes in the open transaction. Only the writer's thread touches it.</summary>
-    public ModeCounts Counts { get; } = new();
+    /// <summary>For the writer's thread alone.</summary>
+    public IndexWriter Index { get; } = new();
 
     public Task<TResult> WriteAsync<TState, TResult>(TState state, int size, Func<Connection, TState, TResult> work) =>
         Submit(_writes ?? throw new LifecycleException(RefusalCodes.WrongRole, "The store is open for reading only."), new Job<TState, TResult>(state, work) { Size = size });
@@ -83,11 +84,11 @@ internal sealed class SqliteStore : IDisposable
     {
         try
         {
-            Counts.Clear();
+            Index.Begin();
             connection.InTransaction("BEGIN IMMEDIATE", () =>
             {
                 batch.ForEach(job => job.Run(connection));
-                Counts.Save(connection);
+                Index.End(connection);
             });
         }
         catch (SqliteException error)
@@ -100,7 +101,8 @@ internal sealed class SqliteStore : IDisposable
             throw Explain(error, opening: false);
         }
 
-        batch.ForEach(job => job.Answer());
+        // Waking the grains is left to the pool, so that this thread can start on the next commit.
+        ThreadPool.UnsafeQueueUserWorkItem(static jobs => Array.ForEach(jobs, job => job.Answer()), batch.ToArray(), preferLocal: false);
     }
 
     private void Read(Connection connection, List<Job> batch) => connection.InTransaction("BEGIN", () =>

@@ -6,7 +6,7 @@ namespace Lifecycle;
 internal sealed class JournalStore(BlobStore blobs)
 {
     // Every commit rewrites the record's recent entries, and an active lifecycle holds them in memory.
-    private const int SealAtBytes = 1_024;
+    private const int SealAtBytes = 768;
     private const int MaxPageBytes = 1 << 20;
     private const int MaxReadAhead = 16;
 
@@ -15,7 +15,8 @@ internal sealed class JournalStore(BlobStore blobs)
 
     public static bool IsReadyToSeal(LifecycleRecord record) => record.Recent.Bytes.Length >= SealAtBytes;
 
-    public static string KeyOf(Guid incarnation, int segment) => $"{incarnation:N}.{segment}";
+    // The number comes first, so that lifecycles of like age write to the same few pages of a store's index.
+    public static string KeyOf(Guid incarnation, int segment) => $"{segment}.{incarnation:N}";
 
     /// <summary>Makes the next segment from a committed record's recent entries. Returns the last version that it holds.</summary>
     public async Task<long> SealAsync(LifecycleRecord record)

@@ -5,7 +5,8 @@ namespace Lifecycle;
 internal interface ILifecycleGrain : IGrainWithStringKey
 {
     /// <summary>Takes events in order. An exception means that the outcome is unknown.</summary>
-    [Alias("send")]
+    /// <remarks>A retry is safe, so a call that went down with its silo is given up on sooner than Orleans would.</remarks>
+    [Alias("send"), ResponseTimeout("00:00:08")]
     Task<SendReply> Send(SendCall call);
 
     /// <summary>Takes as much history as fits one commit, and delivers its commands before it answers.</summary>

@@ -29,7 +29,7 @@ public sealed class SqliteTests : IDisposable
         Assert.Same(writes[50], Assert.Single(writes, write => write.IsFaulted));
 
         // Each commit adds at least one page to the log.
-        Assert.InRange((new FileInfo(_folder["lifecycle.db-wal"]).Length - log) / 4_096, 1, 30);
+        Assert.InRange((new FileInfo(_folder["lifecycle.db-wal"]).Length - log) / 2_048, 1, 30);
     }
 
     [Fact]
