@@ -21,4 +21,15 @@ public sealed class Chart : Chart<JsonData>
     /// <exception cref="ChartException">It has errors.</exception>
     public static Chart Parse(string text, string fileName = "chart.json", Action<ChartBindings>? bind = null) =>
         new(ChartFiles.Parse(text, fileName, ChartBindings.From(bind)));
+
+    /// <summary>Builds a chart that needs no context.</summary>
+    /// <exception cref="ChartException">It has errors. The message lists them all.</exception>
+    public static Chart Build(string name, Action<StateBuilder<JsonData>> define) => new(Blueprint.Build(name, define));
+
+    /// <summary>Builds a chart whose lifecycles each carry a context, such as a record.</summary>
+    /// <param name="name">The chart's name.</param>
+    /// <param name="context">The context with which a lifecycle starts.</param>
+    /// <param name="define">Describes the states and rules.</param>
+    /// <exception cref="ChartException">It has errors. The message lists them all.</exception>
+    public static Chart<TContext> Build<TContext>(string name, TContext context, Action<StateBuilder<TContext>> define) => new(Blueprint.Build(name, define), context);
 }

@@ -2,7 +2,7 @@ namespace Lifecycle.Charts;
 
 /// <summary>Where a lifecycle stands in a chart: its active states and context, with what the chart remembers for it.</summary>
 /// <typeparam name="TContext">The chart's context. A chart from a file has <see cref="JsonData"/>.</typeparam>
-public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, ICoded<ChartMode<TContext>>
+public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, INamed, ICoded<ChartMode<TContext>>
 {
     internal ChartMode(Configuration configuration, TContext context, ChartMemory? memory) => (Configuration, Context, Memory) = (configuration, context, memory);
 
@@ -20,6 +20,8 @@ public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, IC
     internal ChartMemory? Memory { get; }
 
     internal JsonData ContextJson => Context is JsonData json ? json : JsonData.From(Context);
+
+    string INamed.Name => string.Join(',', States);
 
     IValueCodec<ChartMode<TContext>> ICoded<ChartMode<TContext>>.Codec => new DirectCodec<ChartMode<TContext>>(Encode, Decode);
 

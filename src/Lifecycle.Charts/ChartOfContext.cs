@@ -31,6 +31,9 @@ public class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, ChartCom
     /// <summary>The event types that the rules name, sorted.</summary>
     public IReadOnlyList<string> Events => Array.AsReadOnly(_engine.Events);
 
+    /// <summary>The rules, state by state, each state's in the order in which they are tried.</summary>
+    public IReadOnlyList<ChartTransition> Transitions => [.. _engine.Chart.Transitions.Where(rule => !rule.IsImplied).Select(rule => new ChartTransition(rule))];
+
     /// <summary>The warnings and notes from the chart's checks.</summary>
     public IReadOnlyList<ChartProblem> Problems => _engine.Chart.Problems;
 
@@ -55,9 +58,6 @@ public class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, ChartCom
             : Work(from, mode, e);
     }
 
-    /// <summary>The leaf states, joined by commas.</summary>
-    public sealed override string NameOf(ChartMode<TContext> mode) => string.Join(',', mode.States);
-
     /// <inheritdoc/>
     public sealed override bool IsFinal(ChartMode<TContext> mode) => _engine.Own(mode.Configuration).Ended;
 
@@ -81,6 +81,10 @@ public class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, ChartCom
         var step = new Macrostep(_engine, from.Active, mode.Context, mode.Memory);
         return from.Ended || step.Take(e, from).Kind == DecisionKind.Ignore ? [] : [.. step.Handlers.Select(state => state.Name)];
     }
+
+    /// <summary>Draws the chart.</summary>
+    /// <exception cref="ChartException">It is too large for <see cref="DiagramFormat.Svg"/>.</exception>
+    public string Draw(DiagramFormat format, DiagramOptions? options = null) => Sketch.Draw(_engine.Chart, format, options);
 
     internal sealed override StateSet ActiveStates(ChartMode<TContext> mode) => _engine.Own(mode.Configuration).States;
 

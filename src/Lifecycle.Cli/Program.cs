@@ -13,6 +13,9 @@ internal static class Program
         RunCommand.Create(),
         ExportCommand.Create(),
         VerifyCommand.Create(),
+        CheckCommand.Create(),
+        DiagramCommand.Create(),
+        TraceCommand.Create(),
     };
 
     private static async Task<int> Main(string[] args)

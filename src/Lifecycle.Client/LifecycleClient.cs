@@ -7,7 +7,7 @@ public sealed class LifecycleClient
 {
     private readonly ConcurrentDictionary<Type, Fleet> _fleetsByType = new();
 
-    internal LifecycleClient(IGrainFactory grains, LifecycleClientOptions options)
+    internal LifecycleClient(Func<IGrainFactory> grains, LifecycleClientOptions options)
     {
         Cluster = new(grains, options);
         Sender = new(Cluster, options);

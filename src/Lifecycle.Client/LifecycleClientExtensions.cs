@@ -18,7 +18,10 @@ public static class LifecycleClientExtensions
     internal static OptionsBuilder<LifecycleClientOptions> AddLifecycleClient(this IServiceCollection services)
     {
         services.TryAddSingleton(provider =>
-            new LifecycleClient(provider.GetRequiredService<IGrainFactory>(), provider.GetRequiredService<IOptions<LifecycleClientOptions>>().Value));
+        {
+            var grains = provider.GetRequiredService<IGrainFactory>();
+            return new LifecycleClient(() => grains, provider.GetRequiredService<IOptions<LifecycleClientOptions>>().Value);
+        });
         return services.AddOptions<LifecycleClientOptions>()
             .Validate(o => o.RetryFor >= TimeSpan.Zero && o.RetryFor <= TimeSpan.FromMinutes(10), "LifecycleClientOptions.RetryFor must be from 0 to 10 minutes.")
             .Validate(o => o.MaxEventsInFlight >= SendCall.MaxEvents, "LifecycleClientOptions.MaxEventsInFlight must be at least 64.")

@@ -23,7 +23,7 @@ internal static class Program
                 .AddLifecycles(lifecycles =>
                 {
                     lifecycles.UseStore(settings["store"] ?? Stores.Default);
-                    foreach (var chart in settings["charts"] is { } folder ? Directory.GetFiles(folder, "*.json") : [])
+                    foreach (var chart in settings["charts"] is { } folder ? Directory.GetFiles(folder).Where(file => ChartFiles.FormatOf(file) is not null) : [])
                     {
                         lifecycles.AddChart(chart);
                     }

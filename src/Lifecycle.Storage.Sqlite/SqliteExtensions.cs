@@ -21,11 +21,17 @@ public static class SqliteExtensions
     {
         ArgumentNullException.ThrowIfNull(lifecycles);
         ArgumentException.ThrowIfNullOrWhiteSpace(folder);
+        lifecycles.Silo.Services.AddSingleton(services => new SqliteStore(
+            folder, services.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Read, maxWritesPerCommit,
+            services.GetRequiredService<ILogger<SqliteStore>>()));
+        return lifecycles.UseRegisteredSqlite();
+    }
+
+    /// <summary>Uses the <see cref="SqliteStore"/> that is among the silo's services.</summary>
+    internal static LifecyclesBuilder UseRegisteredSqlite(this LifecyclesBuilder lifecycles)
+    {
         var silo = lifecycles.Silo;
         silo.Services
-            .AddSingleton(services => new SqliteStore(
-                folder, services.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Read, maxWritesPerCommit,
-                services.GetRequiredService<ILogger<SqliteStore>>()))
             .AddKeyedSingleton<IGrainStorage, SqliteGrainStorage>(StoredBlob.Provider)
             .AddSingleton<ILifecycleIndex, SqliteIndex>()
             .AddSingleton<IReminderTable, SqliteReminderTable>();

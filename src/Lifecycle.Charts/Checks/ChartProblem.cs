@@ -20,6 +20,9 @@ public enum ProblemLevel
 /// <param name="Message">What is wrong, and what to do.</param>
 public sealed record ChartProblem(ProblemLevel Level, string File, int Line, string Message)
 {
+    /// <summary>Whether it is only that a guard or delay has no definition.</summary>
+    internal bool IsUnbound { get; init; }
+
     /// <summary>The problem as <c>file:line: message</c>, which editors can follow.</summary>
     public override string ToString() =>
         $"{Text.Printable(File)}{(Line > 0 ? $":{Line}" : "")}: {Level switch { ProblemLevel.Note => "note: ", ProblemLevel.Warning => "warning: ", _ => "" }}{Message}";

@@ -12,6 +12,7 @@ internal readonly record struct Move(Transition Transition, StateNode? Domain)
 internal sealed class Selection(Macrostep step, string? type)
 {
     private readonly List<Transition> _enabled = [];
+    private readonly bool _shielded = type is not null && step.Chart.ShieldedEvents.Contains(type);
 
     /// <summary>Whether a state that had no rule for the event defers it.</summary>
     public bool Defers { get; private set; }
@@ -67,7 +68,7 @@ internal sealed class Selection(Macrostep step, string? type)
     {
         foreach (var transition in state.Transitions)
         {
-            if (type is null ? transition.IsEventless : transition.Matches(type))
+            if (type is null ? transition.IsEventless : transition.Matches(type, _shielded))
             {
                 if (transition.Guard is not { } guard || step.Passes(guard))
                 {
@@ -79,7 +80,7 @@ internal sealed class Selection(Macrostep step, string? type)
             }
         }
 
-        var defers = type is not null && state.Defers.Exists(pattern => pattern.Matches(type));
+        var defers = type is not null && !_shielded && state.Defers.Exists(pattern => pattern.Matches(type));
         Defers |= defers;
         return defers;
     }

@@ -15,11 +15,7 @@ internal sealed record ChartAction(string? Label, Action<Macrostep> Run)
 
     public static ChartAction Reject(Func<Macrostep, string> reason) => new("reject", step => step.Reject(reason(step)));
 
-    public static ChartAction Cancel(string deadline) => new($"cancel {deadline}", step => step.Deadlines.Add(new(deadline, null, default)));
-
     /// <summary>Sets the deadline of a state's delayed transition. It is named after its event, and ends with the state.</summary>
     public static ChartAction Timer(StateNode state, string type, Func<Macrostep, TimeSpan> delay) => new(null, step =>
         step.Schedule(new(type, delay(step), new(type)) { State = state.Name, AcrossStates = state.Parent is null }));
-
-    public static ChartAction Sequence(string? label, IReadOnlyList<ChartAction> actions) => new(label, step => step.Run(actions));
 }

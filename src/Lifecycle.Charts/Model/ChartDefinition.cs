@@ -40,12 +40,15 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
 
     public Dialect Dialect => dialect;
 
-    public StateNode Root { get; } = new(null, "", "", 1);
+    public StateNode Root { get; } = new(null, "", "", 0);
 
     /// <summary>The root and all other states, in document order.</summary>
     public List<StateNode> States { get; } = [];
 
     public List<(Activity Activity, StateNode State)> Activities { get; } = [];
+
+    /// <summary>The events that no wildcard takes: in a built chart, its own deadlines and completions.</summary>
+    public HashSet<string> ShieldedEvents { get; } = [];
 
     public JsonData Context { get; set; }
 
@@ -105,13 +108,15 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
         }
     }
 
+    public string Suggest(string word, IEnumerable<string> candidates) => TakesMoreProblems ? Text.Suggest(word, candidates) : "";
+
     public void Error(int line, string message) => Report(ProblemLevel.Error, line, message);
 
-    public void Report(ProblemLevel level, int line, string message)
+    public void Report(ProblemLevel level, int line, string message, bool isUnbound = false)
     {
         if (_problems.Count < MaxProblems || (level == ProblemLevel.Error && !HasErrors))
         {
-            _problems.Add(new(level, file, line, message));
+            _problems.Add(new(level, file, line, message) { IsUnbound = isUnbound });
         }
 
         HasErrors |= level == ProblemLevel.Error;
@@ -147,7 +152,7 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
         return this;
     }
 
-    private static Transition Towards(StateNode source, StateNode target) => new(source, source.Line) { Targets = { target } };
+    private static Transition Towards(StateNode source, StateNode target) => new(source, source.Line) { IsImplied = true, Targets = { target } };
 
     private void Number(StateNode state)
     {

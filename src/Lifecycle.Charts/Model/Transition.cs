@@ -26,15 +26,18 @@ internal sealed class Transition(StateNode source, int line)
     /// <summary>Whether a target could not be found, so that checks draw no conclusions from it.</summary>
     public bool IsBroken { get; set; }
 
+    /// <summary>Whether the reader added it, so that lists and diagrams leave it out.</summary>
+    public bool IsImplied { get; init; }
+
     public string Label => Trigger ?? string.Join(", ", Events.Select(pattern => pattern.Text));
 
     public bool IsEventless => Events.Length == 0;
 
-    public bool Matches(string type)
+    public bool Matches(string type, bool exactly = false)
     {
         foreach (var pattern in Events)
         {
-            if (pattern.Matches(type))
+            if (pattern.Matches(type) && !(exactly && pattern.IsPrefix))
             {
                 return true;
             }

@@ -8,6 +8,21 @@ internal static class ChartFiles
 {
     public const int MaxBytes = 4 << 20;
 
+    private static readonly OrderedDictionary<string, string> Formats = new(StringComparer.OrdinalIgnoreCase)
+    {
+        [".json"] = "json",
+        [".jsonc"] = "json",
+        [".yaml"] = "yaml",
+        [".yml"] = "yaml",
+        [".scxml"] = "scxml",
+        [".xml"] = "scxml",
+        [".csv"] = "csv",
+        [".tsv"] = "csv",
+    };
+
+    /// <summary>The format that a file's extension gives, or null.</summary>
+    public static string? FormatOf(string file) => Formats.GetValueOrDefault(Path.GetExtension(file));
+
     /// <exception cref="ChartException">The file cannot be read as a chart at all.</exception>
     public static ChartDefinition Read(string path, ChartBindings bindings)
     {
@@ -44,9 +59,15 @@ internal static class ChartFiles
             throw Fatal(file, "the file is empty.");
         }
 
-        var format = "json";
-        var chart = new ChartDefinition(file, Dialect.XState);
-        var meaning = XStateReader.Read(JsonTree.Read(text, chart), chart, bindings);
+        var format = FormatOf(file) ?? text.AsSpan().TrimStart() switch { ['{' or '[' or '/', ..] => "json", ['<', ..] => "scxml", _ => null }
+            ?? throw Fatal(file, $"the kind of chart is not known. Give the file one of the extensions {string.Join(", ", Formats.Keys)}.");
+        var chart = new ChartDefinition(file, format == "scxml" ? Dialect.Scxml : Dialect.XState);
+        var meaning = format switch
+        {
+            "scxml" => ScxmlReader.Read(text, chart),
+            "csv" => TableReader.Read(text, chart),
+            _ => XStateReader.Read(format == "yaml" ? YamlTree.Read(text, chart) : JsonTree.Read(text, chart), chart, bindings),
+        };
         chart.Source = bindings.IsEmpty ? new(format, text, Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(meaning)))[..32]) : null;
         return chart.Finish();
     }

@@ -54,7 +54,7 @@ internal ref struct JsonTree
     {
         if (_reader.CurrentDepth >= Node.MaxDepth)
         {
-            throw _chart.Fatal(line, $"this is nested too deep. The limit is {ChartDefinition.MaxDepth} levels of states.");
+            throw _chart.Fatal(line, Node.TooDeep);
         }
 
         switch (_reader.TokenType)

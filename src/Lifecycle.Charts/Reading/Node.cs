@@ -11,11 +11,11 @@ internal sealed record Node(JsonValueKind Kind, int Line, string Text = "")
     /// <summary>States nest two levels at a time, and a context may be nested on its own.</summary>
     public const int MaxDepth = (2 * ChartDefinition.MaxDepth) + JsonData.MaxDepth + 8;
 
+    public static string TooDeep => $"this is nested too deep. The limit is {ChartDefinition.MaxDepth} levels of states.";
+
     public List<Node> Items { get; init; } = [];
 
     public OrderedDictionary<string, Node> Members { get; init; } = [];
-
-    public bool IsString => Kind == JsonValueKind.String;
 
     public bool IsObject => Kind == JsonValueKind.Object;
 

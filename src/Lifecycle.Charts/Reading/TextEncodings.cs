@@ -1,9 +1,10 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Lifecycle.Charts;
 
 /// <summary>Tells how a text file is encoded, for every reader of charts and events.</summary>
-internal static class TextEncodings
+internal static partial class TextEncodings
 {
     public static Encoding Utf8 { get; } = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: true);
 
@@ -27,6 +28,14 @@ internal static class TextEncodings
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
         var (marked, skip) = FromStart(bytes);
-        return (marked ?? (System.Text.Unicode.Utf8.IsValid(bytes) ? Utf8 : Windows1252)).GetString(bytes[skip..]);
+        return (marked ?? (System.Text.Unicode.Utf8.IsValid(bytes) ? Utf8 : DeclaredInXml(bytes) ?? Windows1252)).GetString(bytes[skip..]);
     }
+
+    private static Encoding? DeclaredInXml(ReadOnlySpan<byte> bytes) =>
+        XmlDeclaration().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, 200)])) is { Success: true } match
+            ? CodePagesEncodingProvider.Instance.GetEncoding(match.Groups[1].Value)
+            : null;
+
+    [GeneratedRegex("""^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)""")]
+    private static partial Regex XmlDeclaration();
 }

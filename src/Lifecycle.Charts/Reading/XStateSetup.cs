@@ -126,7 +126,8 @@ internal sealed class XStateSetup
     {
         if (_unbound.Add($"{kind} {name}"))
         {
-            _chart.Error(line, $"the {kind} {Text.Quote(name)} is not defined. Define it under \"setup\": {{ \"{kind}s\": ... }}, or bind it from C#.{Text.Suggest(name, known)}");
+            var message = $"the {kind} {Text.Quote(name)} is not defined. Define it under \"setup\": {{ \"{kind}s\": ... }}, or bind it from C#.{_chart.Suggest(name, known)}";
+            _chart.Report(ProblemLevel.Error, line, message, isUnbound: true);
         }
 
         return default;

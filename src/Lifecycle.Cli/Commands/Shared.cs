@@ -6,7 +6,7 @@ namespace Lifecycle.Cli;
 /// <summary>The arguments and options that several commands have.</summary>
 internal static class Shared
 {
-    public static Argument<string> Chart() => new("CHART") { Description = "A chart file." };
+    public static Argument<string> Chart() => new("CHART") { Description = "A chart file: XState in JSON or YAML, SCXML, or a CSV table." };
 
     public static Argument<string> Machine() => new("MACHINE") { Description = "The machine's name." };
 

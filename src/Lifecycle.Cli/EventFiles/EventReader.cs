@@ -10,7 +10,7 @@ internal sealed class EventReader(InputFile file, Encoding encoding, EventFileOp
     private static readonly LifecycleLimits Limits = new();
 
     private readonly HashSet<string> _known = [.. options.KnownEvents];
-    private readonly ILookup<string, string> _knownInAnyCase = options.KnownEvents.ToLookup(name => name.Trim(), StringComparer.OrdinalIgnoreCase);
+    private readonly ILookup<string, string> _knownInAnyCase = options.KnownEvents.ToLookup(name => name.Trim().Normalize(), StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, string> _matched = [];
 
     public TimeParser Times { get; } = new(options);
@@ -85,7 +85,7 @@ internal sealed class EventReader(InputFile file, Encoding encoding, EventFileOp
         {
             return read();
         }
-        catch (Exception error) when (error is FormatException or InvalidOperationException)
+        catch (Exception error) when (error is FormatException or InvalidOperationException or ArgumentException)
         {
             throw new InputException(file.Name, line, error is FormatException ? error.Message : "this row holds half of a Unicode character.");
         }
@@ -114,7 +114,7 @@ internal sealed class EventReader(InputFile file, Encoding encoding, EventFileOp
 
     private string Match(string type)
     {
-        if (_known.Contains(type) || _knownInAnyCase[type.Trim()].ToList() is not [var known])
+        if (_known.Contains(type) || _knownInAnyCase[type.Trim().Normalize()].ToList() is not [var known])
         {
             return type;
         }

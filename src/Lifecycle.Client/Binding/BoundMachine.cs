@@ -155,15 +155,14 @@ internal abstract class BoundMachine
                 };
             }
 
-            var leftAll = decision.Entered is null && (step.Outcome == Outcome.Transitioned || decision.Reenters);
             return new(step.Outcome, Shorten(decision.Note))
             {
                 Mode = decision.HasTarget || from is null ? Store(_modes, step.To) : from,
                 States = states,
-                Entered = decision.Entered ?? (leftAll ? states.All : []),
+                Entered = decision.Entered ?? (step.LeftAll ? states.All : []),
                 Commands = commands,
                 Deadlines = deadlines,
-                LeftAll = leftAll,
+                LeftAll = step.LeftAll,
                 Ended = machine.IsFinal(step.To),
             };
         }

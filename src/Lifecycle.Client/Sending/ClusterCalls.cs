@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace Lifecycle;
 
 /// <summary>Reaches grains, and tries again while a call's failure may pass.</summary>
-internal sealed class ClusterCalls(IGrainFactory grains, LifecycleClientOptions options)
+internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOptions options)
 {
     public static readonly GrainType LifecycleType = GrainType.Create(LifecycleTypeName);
 
@@ -14,10 +14,10 @@ internal sealed class ClusterCalls(IGrainFactory grains, LifecycleClientOptions 
     public static bool MayPass(Exception error) =>
         error is TimeoutException or OrleansException or OperationCanceledException or LifecycleException { Refusal.Retryable: true };
 
-    public ILifecycleGrain Lifecycle(string key) => (ILifecycleGrain)grains.GetGrain(GrainId.Create(LifecycleType, key), LifecycleInterface);
+    public ILifecycleGrain Lifecycle(string key) => (ILifecycleGrain)grains().GetGrain(GrainId.Create(LifecycleType, key), LifecycleInterface);
 
     public Task<T> AskAsync<T>(Func<IFleetGrain, Task<T>> question, CancellationToken cancellationToken) =>
-        RetryAsync(() => question(grains.GetGrain<IFleetGrain>(0)), cancellationToken);
+        RetryAsync(() => question(grains().GetGrain<IFleetGrain>(0)), cancellationToken);
 
     public async Task<T> RetryAsync<T>(Func<Task<T>> call, CancellationToken cancellationToken)
     {

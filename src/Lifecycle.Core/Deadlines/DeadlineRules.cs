@@ -23,6 +23,36 @@ internal static class DeadlineRules
             throw new ArgumentOutOfRangeException(nameof(delay), $"A deadline is from 0 to 100 years away, not {Durations.Format(delay)}.");
     }
 
+    /// <summary>Brings the deadlines of a lifecycle in memory up to date with a step.</summary>
+    public static void Follow<TMode, TEvent, TCommand>(
+        List<Deadline<TEvent>> pending, Machine<TMode, TEvent, TCommand> machine, in Step<TMode, TEvent, TCommand> step, long now, int chain)
+        where TMode : notnull
+        where TEvent : notnull
+        where TCommand : notnull
+    {
+        if (machine.IsFinal(step.To))
+        {
+            pending.Clear();
+            return;
+        }
+
+        if (step.LeftAll)
+        {
+            Leave(pending, null);
+        }
+
+        for (var i = 0; i < step.Decision.DeadlineCount; i++)
+        {
+            var change = step.Decision.DeadlineAt(i);
+            Apply(pending, change, change.AcrossStates ? null : change.State ?? machine.NameOf(step.To), now, chain);
+        }
+
+        if (step.Decision.Entered is not null)
+        {
+            Leave(pending, machine.ActiveStates(step.To));
+        }
+    }
+
     /// <summary>Ends the deadlines of states that were left.</summary>
     /// <param name="pending">The list to change.</param>
     /// <param name="active">The states now active, or null when every state was left.</param>

@@ -29,6 +29,9 @@ public readonly struct Decision<TMode, TEvent, TCommand>
     /// <summary>Whether to stay, move, ignore or reject.</summary>
     public DecisionKind Kind { get; }
 
+    /// <summary>The mode that a transition leads to. For other kinds of decision it means nothing.</summary>
+    public TMode Target { get; }
+
     /// <summary>The commands, in order.</summary>
     public CommandList<TCommand> Commands =>
         Extra is Effects<TEvent, TCommand> effects ? new(effects.Commands) : new(InlineCount, First, Second);
@@ -38,8 +41,6 @@ public readonly struct Decision<TMode, TEvent, TCommand>
 
     /// <summary>The domain error of a rejection, or the reason given for ignoring.</summary>
     public object? Error => Kind is DecisionKind.Reject or DecisionKind.Ignore ? Extra : null;
-
-    internal TMode Target { get; }
 
     internal bool HasTarget => Kind is DecisionKind.Transition or DecisionKind.Defer;
 
@@ -137,6 +138,9 @@ public readonly struct Decision<TMode, TEvent, TCommand>
         RequireHandled(Kind);
         return this with { Reenters = true };
     }
+
+    /// <summary>The kind, the target, and the commands or the error.</summary>
+    public override string ToString() => $"{Kind}{(HasTarget ? $" to {Target}" : "")}{(Commands.Count > 0 ? $", emitting {Commands}" : "")}{(Error is null ? "" : $": {Error}")}";
 
     internal DeadlineChange<TEvent> DeadlineAt(int index) =>
         Extra is Effects<TEvent, TCommand> effects ? effects.Deadlines[index] : new(Names<TEvent>.Of(DelayedEvent), Delay, DelayedEvent);

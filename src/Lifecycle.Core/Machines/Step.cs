@@ -45,6 +45,9 @@ public readonly struct Step<TMode, TEvent, TCommand>
     /// <summary>Why the event was denied, rejected or ignored, where a reason was given.</summary>
     public string? Reason => Denial?.Reason ?? Decision.Error?.ToString() ?? Decision.Note;
 
+    /// <summary>Whether every state was left. A machine with one state to a mode leaves all or nothing; a chart names what it enters.</summary>
+    internal bool LeftAll => Decision.Entered is null && (Outcome == Outcome.Transitioned || Decision.Reenters);
+
     /// <summary>Returns this step if the event was handled or deferred.</summary>
     /// <exception cref="InvalidOperationException">It was ignored, rejected or denied.</exception>
     public Step<TMode, TEvent, TCommand> OrThrow() =>

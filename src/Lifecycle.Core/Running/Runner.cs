@@ -56,7 +56,7 @@ public sealed class Runner<TMode, TEvent, TCommand>
         (_machine, _policy, Clock) = (machine, policy, clock ?? TimeProvider.System);
         (Started, Mode) = (start, start.To);
         _journal = keepJournal ? new(start.To) : null;
-        ChangeDeadlines(start, Clock.GetUtcNow().UtcTicks, 0);
+        DeadlineRules.Follow(_deadlines, machine, start, Clock.GetUtcNow().UtcTicks, 0);
     }
 
     /// <summary>Raised after every step, a deadline's too. Carry out commands here. A handler must not send to this runner.</summary>
@@ -111,6 +111,10 @@ public sealed class Runner<TMode, TEvent, TCommand>
         return steps;
     }
 
+    /// <summary>Puts the runner behind a queue that any thread may feed. From then on, use only the queue.</summary>
+    /// <param name="capacity">How many events may wait.</param>
+    public QueuedRunner<TMode, TEvent, TCommand> WithQueue(int capacity = 1_024) => new(this, capacity);
+
     private void Fire(long now, List<Step<TMode, TEvent, TCommand>>? steps)
     {
         while (_deadlines.Count > 0 && _deadlines[0].DueTicks <= now)
@@ -133,40 +137,13 @@ public sealed class Runner<TMode, TEvent, TCommand>
         Mode = step.To;
         if (_deadlines.Count > 0 || step.Decision.DeadlineCount > 0)
         {
-            ChangeDeadlines(step, now, chain);
+            DeadlineRules.Follow(_deadlines, _machine, step, now, chain);
         }
 
         _journal?.Add(new(now, TimeSpan.Zero), cause, e, step);
         if (Stepped is { } stepped)
         {
             Notify(stepped, e, step);
-        }
-    }
-
-    private void ChangeDeadlines(in Step<TMode, TEvent, TCommand> step, long now, int chain)
-    {
-        if (_machine.IsFinal(Mode))
-        {
-            _deadlines.Clear();
-            return;
-        }
-
-        // A machine with one state to a mode leaves all or nothing; a chart may leave only some of its states.
-        var entered = step.Decision.Entered;
-        if (entered is null && (step.Outcome == Outcome.Transitioned || step.Decision.Reenters))
-        {
-            DeadlineRules.Leave(_deadlines, null);
-        }
-
-        for (var i = 0; i < step.Decision.DeadlineCount; i++)
-        {
-            var change = step.Decision.DeadlineAt(i);
-            DeadlineRules.Apply(_deadlines, change, change.AcrossStates ? null : change.State ?? _machine.NameOf(Mode), now, chain);
-        }
-
-        if (entered is not null)
-        {
-            DeadlineRules.Leave(_deadlines, _machine.ActiveStates(Mode));
         }
     }
 

@@ -23,20 +23,21 @@ internal static class JournalJson
         json.WriteStrings("from", entry.From);
         json.WriteStrings("to", entry.To);
         json.WriteStrings("entered", entry.Entered);
-        json.WriteStrings("commands", entry.Commands.Select(command => command.Name));
-        if (entry.Commands.Any(command => !command.Data.IsEmpty))
-        {
-            json.WriteStartArray("commandData");
-            foreach (var command in entry.Commands)
-            {
-                command.Data.WriteTo(json);
-            }
-
-            json.WriteEndArray();
-        }
-
+        json.WriteCommands([.. entry.Commands.Select(command => command.Value)]);
         json.WriteNumber("machineVersion", entry.MachineVersion);
         json.WriteEndObject();
+    }
+
+    /// <summary>Writes the commands' names, and if any has data, the data of each in a list beside them.</summary>
+    public static void WriteCommands(this Utf8JsonWriter json, List<Value> commands)
+    {
+        json.WriteStrings("commands", commands.Select(command => command.Name));
+        if (commands.Exists(command => !command.Data.IsEmpty))
+        {
+            json.WriteStartArray("commandData");
+            commands.ForEach(command => command.Data.WriteTo(json));
+            json.WriteEndArray();
+        }
     }
 
     public static void WriteEvent(this Utf8JsonWriter json, LifecycleEvent e)

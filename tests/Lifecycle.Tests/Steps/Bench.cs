@@ -1,10 +1,8 @@
 namespace Lifecycle.Tests;
 
 /// <summary>Drives the pure step without Orleans. The record passes through its stored bytes after every turn.</summary>
-internal sealed class Bench(Machine machine = null, LifecycleLimits limits = null, bool routed = false)
+internal sealed class Bench(Func<Machine> machine = null, LifecycleLimits limits = null, bool routed = false)
 {
-    private readonly HostedMachine _machine = Host(BoundMachine.Of(machine ?? new Oven()), limits ?? new(), routed);
-
     public LifecycleRecord Record { get; private set; } = new(Guid.Empty);
 
     public long Now { get; set; } = new ManualClock().GetUtcNow().UtcTicks;
@@ -47,7 +45,7 @@ internal sealed class Bench(Machine machine = null, LifecycleLimits limits = nul
 
     private T Turn<T>(Func<DurableStep, T> work)
     {
-        var step = new DurableStep(_machine, "x", Record, Now);
+        var step = new DurableStep(Host(BoundMachine.Of(machine?.Invoke() ?? new Oven()), limits ?? new(), routed), "x", Record, Now);
         var result = work(step);
         Record = RecordFormat.Read(RecordFormat.Write(step.Finish()), null);
         return result;

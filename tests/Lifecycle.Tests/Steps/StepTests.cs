@@ -122,7 +122,7 @@ public class StepTests
     [Fact]
     public void A_mode_that_would_not_survive_storage_fails_its_event_and_not_the_next_restart()
     {
-        var bench = new Bench(new Forgetful());
+        var bench = new Bench(() => new Forgetful());
 
         var result = bench.Send(new LifecycleEvent("x", "go"));
 

@@ -14,6 +14,27 @@ internal static class Places
         return Path.Combine(data, path);
     }
 
+    /// <summary>A program on the PATH. Without it the test is skipped, or in CI fails.</summary>
+    public static string Program(string name)
+    {
+        var path = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        Need(path is not null, $"{name} is not on the PATH.");
+        return path;
+    }
+
+    /// <summary>A script in tests/node, whose packages must be installed. Without them the test is skipped, or in CI fails.</summary>
+    public static string NodeScript(string name)
+    {
+        Need(Directory.Exists(InRepository("tests/node/node_modules")), "The npm packages are not installed. Run npm install in tests/node.");
+        return InRepository($"tests/node/{name}");
+    }
+
+    private static void Need(bool present, string reason)
+    {
+        Assert.True(present || Environment.GetEnvironmentVariable("CI") != "true", reason);
+        Assert.SkipUnless(present, reason);
+    }
+
     private static string FindRepository()
     {
         var folder = AppContext.BaseDirectory;

@@ -1,0 +1,42 @@
+namespace Lifecycle.Charts;
+
+/// <summary>Lists actions, which are done in the order given. Their functions get the context and the event, and must be pure.</summary>
+/// <typeparam name="TContext">The chart's context.</typeparam>
+public class ActionBuilder<TContext>
+{
+    private readonly List<ChartAction> _actions;
+
+    internal ActionBuilder(Blueprint plan, List<ChartAction> actions) => (Plan, _actions) = (plan, actions);
+
+    private protected Blueprint Plan { get; }
+
+    /// <summary>Emits a command.</summary>
+    /// <param name="command">Its name.</param>
+    /// <param name="data">Gives a value that is serialized as its data.</param>
+    public ActionBuilder<TContext> Emit(string command, Func<TContext, ChartEvent, object?>? data = null)
+    {
+        Plan.Chart.CheckName("a command's name", command, 0);
+        return Add(ChartAction.Emit(command, Json(data)));
+    }
+
+    /// <summary>Replaces the context. Return a new value, and leave the old one as it is.</summary>
+    public ActionBuilder<TContext> Assign(Func<TContext, ChartEvent, TContext> context) =>
+        Add(ChartAction.Assign("assign", step => context((TContext)step.Context!, step.Event)));
+
+    /// <summary>Raises an event, which the chart takes before any from outside.</summary>
+    /// <param name="e">Its type.</param>
+    /// <param name="data">Gives a value that is serialized as its data.</param>
+    public ActionBuilder<TContext> Raise(string e, Func<TContext, ChartEvent, object?>? data = null) => Add(ChartAction.Raise(e, Json(data)));
+
+    /// <summary>Refuses the event that set this off. Nothing that it did so far takes effect.</summary>
+    public ActionBuilder<TContext> Reject(string reason) => Add(ChartAction.Reject(_ => reason));
+
+    private static Func<Macrostep, JsonData>? Json(Func<TContext, ChartEvent, object?>? data) =>
+        data is null ? null : step => JsonData.From(data((TContext)step.Context!, step.Event));
+
+    private ActionBuilder<TContext> Add(ChartAction action)
+    {
+        _actions.Add(action);
+        return this;
+    }
+}

@@ -1,0 +1,62 @@
+using System.Text.Json;
+
+namespace Lifecycle.Charts;
+
+/// <summary>
+/// An event for a <see cref="FlagMachine"/>. By name and JSON it is <c>add</c>, <c>remove</c> or <c>set</c>,
+/// with the data <c>{ "flags": [...], "data": ... }</c>.
+/// </summary>
+public readonly struct FlagEvent : INamed, ICoded<FlagEvent>
+{
+    internal const string AddType = "add";
+    internal const string RemoveType = "remove";
+    internal const string SetType = "set";
+
+    private FlagEvent(string type, string[] flags, JsonData data) => (Type, Flags, Data) = (type, flags, data);
+
+    /// <summary>Whether it is <c>add</c>, <c>remove</c> or <c>set</c>.</summary>
+    public string Type { get; }
+
+    /// <summary>The flags that it asks for.</summary>
+    public IReadOnlyList<string> Flags { get; }
+
+    /// <summary>What guards see, and what the commands that it causes carry.</summary>
+    public JsonData Data { get; init; }
+
+    string INamed.Name => Type;
+
+    IValueCodec<FlagEvent> ICoded<FlagEvent>.Codec => new Codec();
+
+    /// <summary>Activates flags, and keeps the others.</summary>
+    public static FlagEvent Add(params IEnumerable<string> flags) => new(AddType, [.. flags], default);
+
+    /// <summary>Deactivates flags.</summary>
+    public static FlagEvent Remove(params IEnumerable<string> flags) => new(RemoveType, [.. flags], default);
+
+    /// <summary>Activates flags, and deactivates all others.</summary>
+    public static FlagEvent Set(params IEnumerable<string> flags) => new(SetType, [.. flags], default);
+
+    /// <summary>Activates <see cref="FlagMachine.Error"/>, with a message as its data.</summary>
+    public static FlagEvent Error(string message) => Add(FlagMachine.Error) with { Data = JsonData.From(new { message }) };
+
+    /// <summary>The type and the flags.</summary>
+    public override string ToString() => $"{Type} {string.Join(", ", Flags ?? [])}";
+
+    private sealed class Codec : IValueCodec<FlagEvent>
+    {
+        public IReadOnlyList<string> KnownNames { get; } = [AddType, RemoveType, SetType];
+
+        public Value Encode(FlagEvent value) => new(value.Type, value.Data.IsEmpty ? JsonData.From(new { value.Flags }) : JsonData.From(new { value.Flags, value.Data }));
+
+        public bool TryDecode(Value value, out FlagEvent decoded)
+        {
+            var known = KnownNames.Contains(value.Name);
+            decoded = !known ? default
+                : value.Data.As<Body>() is { Flags: { } flags } body && !flags.Contains(null) ? new(value.Name, flags!, body.Data)
+                : throw new JsonException("It needs \"flags\": a list of names.");
+            return known;
+        }
+
+        private sealed record Body(string?[]? Flags, JsonData Data);
+    }
+}

@@ -1,0 +1,90 @@
+using Lifecycle.Storage.Sqlite;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging.Abstractions;
+using Orleans.TestingHost;
+
+namespace Lifecycle.Testing;
+
+/// <summary>
+/// Real silos in this process, with real grains and connectors, on a store of their own and a clock that moves only when told to.
+/// </summary>
+public sealed class LifecycleTestCluster : IAsyncDisposable
+{
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("lifecycle-test-");
+    private readonly ManualClock _clock = new();
+    private readonly SqliteStore _store;
+    private readonly InProcessTestCluster _cluster;
+    private readonly VirtualTime _time;
+    private IGrainFactory _grains = null!;
+
+    private LifecycleTestCluster(Action<LifecyclesBuilder> configure, Action<IServiceCollection>? services, int silos)
+    {
+        _store = new(_folder.FullName, readOnly: false, SqliteStore.MaxBatch, NullLogger.Instance);
+        var builder = new InProcessTestClusterBuilder((short)silos);
+        (builder.Options.InitializeClientOnDeploy, builder.Options.ConfigureFileLogging) = (false, false);
+        builder.ConfigureSilo((_, silo) =>
+        {
+            silo.Services.AddSingleton(_store);
+            services?.Invoke(silo.Services);
+            silo.AddLifecycles(lifecycles => configure(lifecycles.UseRegisteredSqlite().Configure(options => options.Clock = _clock)));
+        });
+        _cluster = builder.Build();
+        Client = new(() => _grains, new());
+        _time = new(_clock, _store, Client);
+    }
+
+    /// <summary>The client, which keeps working across restarts.</summary>
+    public LifecycleClient Client { get; }
+
+    /// <summary>The time on the cluster's clock, which starts at the year 2000.</summary>
+    public DateTimeOffset Now => _clock.GetUtcNow();
+
+    /// <summary>Starts a cluster.</summary>
+    /// <param name="configure">Adds machines and connectors, as for <c>AddLifecycles</c>, but no store.</param>
+    /// <param name="services">Adds what machines and connectors need from dependency injection.</param>
+    /// <param name="silos">How many silos.</param>
+    public static async Task<LifecycleTestCluster> StartAsync(Action<LifecyclesBuilder> configure, Action<IServiceCollection>? services = null, int silos = 1)
+    {
+        ArgumentNullException.ThrowIfNull(configure);
+        ArgumentOutOfRangeException.ThrowIfLessThan(silos, 1);
+        var cluster = new LifecycleTestCluster(configure, services, silos);
+        try
+        {
+            await cluster._cluster.DeployAsync();
+            cluster.Reconnect();
+            return cluster;
+        }
+        catch
+        {
+            await cluster.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Waits until every due deadline has fired, and every command has been delivered or waits for its retry.</summary>
+    public Task SettleAsync() => _time.AdvanceAsync(TimeSpan.Zero);
+
+    /// <summary>Moves the clock, stopping at each deadline and retry on the way until the cluster has settled there.</summary>
+    public Task AdvanceAsync(TimeSpan time) => _time.AdvanceAsync(time);
+
+    /// <summary>Stops the oldest silo and starts a new one, which has nothing but the store to go by.</summary>
+    /// <param name="down">How far the clock jumps in between.</param>
+    public async Task RestartSiloAsync(TimeSpan down = default)
+    {
+        await _cluster.StopSiloAsync(_cluster.GetActiveSilos().First());
+        _clock.Advance(down);
+        await _cluster.StartAdditionalSiloAsync();
+        Reconnect();
+        await SettleAsync();
+    }
+
+    /// <summary>Stops the silos and deletes the store.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await _cluster.DisposeAsync();
+        _store.Dispose();
+        _folder.Delete(recursive: true);
+    }
+
+    private void Reconnect() => _grains = _cluster.GetActiveSilos().Last().ServiceProvider.GetRequiredService<IGrainFactory>();
+}

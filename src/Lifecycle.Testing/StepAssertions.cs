@@ -1,0 +1,64 @@
+using Lifecycle.Charts;
+
+namespace Lifecycle.Testing;
+
+/// <summary>Assertions on steps and decisions. Each returns what it was given, so that they chain.</summary>
+public static class StepAssertions
+{
+    extension<TMode, TEvent, TCommand>(Step<TMode, TEvent, TCommand> step)
+        where TMode : notnull
+        where TEvent : notnull
+        where TCommand : notnull
+    {
+        /// <summary>The active states changed, and the mode is this one.</summary>
+        public Step<TMode, TEvent, TCommand> ShouldTransitionTo(TMode mode) =>
+            Expect(step, step.Outcome == Outcome.Transitioned && step.To.Equals(mode), $"a transition to {mode}");
+
+        /// <summary>The event was handled, and the active states are the same.</summary>
+        public Step<TMode, TEvent, TCommand> ShouldStay() => Expect(step, step.Outcome == Outcome.Stayed, "it to stay");
+
+        /// <summary>Nothing handled the event.</summary>
+        public Step<TMode, TEvent, TCommand> ShouldBeIgnored() => Expect(step, step.Outcome == Outcome.Ignored, "it to be ignored");
+
+        /// <summary>The machine refused the event, with this domain error if one is given.</summary>
+        public Step<TMode, TEvent, TCommand> ShouldBeRejected(object? error = null) =>
+            Expect(step, step.Outcome == Outcome.Rejected && (error is null || error.Equals(step.Error)), $"a rejection{(error is null ? "" : $" with {error}")}");
+
+        /// <summary>The policy forbade the transition.</summary>
+        public Step<TMode, TEvent, TCommand> ShouldBeDenied() => Expect(step, step.Outcome == Outcome.Denied, "a denial");
+
+        /// <summary>Exactly these commands were emitted, in this order. With no arguments, none was.</summary>
+        public Step<TMode, TEvent, TCommand> ShouldEmit(params IEnumerable<TCommand> commands) =>
+            Expect(step, step.Commands.SequenceEqual(commands), $"the commands [{string.Join(", ", commands)}]");
+
+        /// <summary>A deadline was set with this delay and event.</summary>
+        public Step<TMode, TEvent, TCommand> ShouldSetDeadline(TimeSpan delay, TEvent e) => Expect(
+            step, step.Deadlines.Any(change => change.Delay == delay && e.Equals(change.Event)), $"{e} after {Durations.Format(delay)} among [{string.Join(", ", step.Deadlines)}]");
+    }
+
+    extension<TContext>(Step<ChartMode<TContext>, ChartEvent, ChartCommand> step)
+    {
+        /// <summary>The active states changed, and the leaves are exactly these.</summary>
+        public Step<ChartMode<TContext>, ChartEvent, ChartCommand> ShouldTransitionTo(params IEnumerable<string> states) => Expect(
+            step, step.Outcome == Outcome.Transitioned && step.To.States.SequenceEqual(states.Order(StringComparer.Ordinal)), $"a transition to {string.Join(", ", states)}");
+    }
+
+    extension<TMode, TEvent, TCommand>(Decision<TMode, TEvent, TCommand> decision)
+        where TMode : notnull
+        where TEvent : notnull
+        where TCommand : notnull
+    {
+        /// <summary>The decision is a transition to this mode.</summary>
+        public Decision<TMode, TEvent, TCommand> ShouldTransitionTo(TMode mode) =>
+            Expect(decision, decision.Kind == DecisionKind.Transition && decision.Target.Equals(mode), $"a transition to {mode}");
+
+        /// <summary>The decision is to stay.</summary>
+        public Decision<TMode, TEvent, TCommand> ShouldStay() => Expect(decision, decision.Kind == DecisionKind.Stay, "it to stay");
+
+        /// <summary>The decision has exactly these commands, in this order. With no arguments, it has none.</summary>
+        public Decision<TMode, TEvent, TCommand> ShouldEmit(params IEnumerable<TCommand> commands) =>
+            Expect(decision, decision.Commands.SequenceEqual(commands), $"the commands [{string.Join(", ", commands)}]");
+    }
+
+    private static T Expect<T>(T actual, bool holds, string expected) => holds ? actual : throw new MachineAssertionException($"Expected {expected}, but got: {actual}");
+}
