@@ -20,11 +20,11 @@ public sealed class Fleet
 
     /// <summary>Sends an event, and answers once it is on disk.</summary>
     public Task<EventResult> SendAsync(LifecycleEvent e, CancellationToken cancellationToken = default) =>
-        Client.Sender.SendAsync(Machine, e, isReply: false, cancellationToken);
+        Client.Sender.SendAsync(Machine, e, replyTo: null, cancellationToken);
 
     /// <summary>
     /// Sends events, each lifecycle's in order and different lifecycles side by side, and answers in the same order.
-    /// A bad event gets its own refusal. After a retryable one, that lifecycle's later events are refused too.
+    /// A bad event, or one whose lifecycle is unavailable, gets its own refusal. After a retryable one, that lifecycle's later events are refused too.
     /// </summary>
     public async Task<IReadOnlyList<EventResult>> SendAsync(IEnumerable<LifecycleEvent> events, CancellationToken cancellationToken = default) =>
         await Client.Sender.SendBatchAsync(Machine, [.. events], cancellationToken);

@@ -77,7 +77,11 @@ internal sealed class Layout
         foreach (var arrow in parent.Arrows)
         {
             var edge = _edges[arrow] = new(_placed[Outermost(arrow.From, parent)].Node, _placed[Outermost(arrow.To, parent)].Node) { Weight = arrow.From.Kind == ShapeKind.Start ? 8 : 1 };
-            edge.Label = arrow.Lines.Count == 0 ? null : new(arrow.Lines.Max(line => Width(line, 11)) + 10, (arrow.Lines.Count * LineHeight) + 2, edge);
+            if (arrow.Lines.Count > 0)
+            {
+                edge.Label = new(arrow.Lines.Max(line => Width(line, 11)) + 10, (arrow.Lines.Count * LineHeight) + 2, edge);
+            }
+
             graph.Edges.Add(edge);
         }
 
@@ -114,7 +118,14 @@ internal sealed class Layout
     {
         if (_placed[shape] is (var node, { } inside))
         {
-            inside.Translate(new(node.Center.X - inside.BoundingBox.Center.X, node.BoundingBox.Bottom + Padding - inside.BoundingBox.Bottom));
+            var shift = new Point(node.Center.X - inside.BoundingBox.Center.X, node.BoundingBox.Bottom + Padding - inside.BoundingBox.Bottom);
+            inside.Nodes.ToList().ForEach(child => child.Center += shift);
+            foreach (var edge in inside.Edges)
+            {
+                edge.Curve?.Translate(shift);
+                edge.Label?.Translate(shift);
+            }
+
             shape.Children.ForEach(Settle);
         }
     }

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Lifecycle.Charts;
 
 /// <summary>
-/// All that one event sets off in a chart, run to completion: its transitions, then eventless ones, then raised, sent and
+/// All that one event sets off in a chart, run to completion: its transitions, then eventless ones, then raised and
 /// deferred events. Guards and actions see the chart through it.
 /// </summary>
 internal sealed class Macrostep(ChartEngine engine, IEnumerable<StateNode> active, object? context, ChartMemory? memory)
@@ -13,7 +13,6 @@ internal sealed class Macrostep(ChartEngine engine, IEnumerable<StateNode> activ
     public const string StartEvent = "lifecycle.start";
 
     private readonly Queue<ChartEvent> _raised = [];
-    private readonly Queue<ChartEvent> _sent = [];
     private readonly List<string> _entered = [];
     private ChartEvent _event;
     private object? _context = context;
@@ -109,9 +108,6 @@ internal sealed class Macrostep(ChartEngine engine, IEnumerable<StateNode> activ
 
     public void Raise(ChartEvent e) => _raised.Enqueue(e);
 
-    /// <summary>Queues an event behind all raised ones, as SCXML's undelayed send does.</summary>
-    public void Send(ChartEvent e) => _sent.Enqueue(e);
-
     /// <summary>SCXML turns a failed expression into an event, and carries on.</summary>
     public void RaiseError(ExpressionException error)
     {
@@ -195,9 +191,9 @@ internal sealed class Macrostep(ChartEngine engine, IEnumerable<StateNode> activ
                 // XState does not take an eventless transition again that changed nothing.
                 tryEventless = Chart.Dialect == Dialect.Scxml || changes != _changes || !Active.States.SequenceEqual(states);
             }
-            else if (_raised.TryDequeue(out var e) || _sent.Count > 0)
+            else if (_raised.TryDequeue(out var e))
             {
-                Offer(e.Type is null ? _sent.Dequeue() : e, isInternal: e.Type is not null);
+                Offer(e, isInternal: true);
                 tryEventless = true;
             }
             else if (_handled && Recall())

@@ -1,123 +1,26 @@
-using Acornima.Ast;
-using Jint;
-using Jint.Native;
-using Jint.Native.Json;
-using Jint.Runtime;
-using Jint.Runtime.Interop;
+using System.Runtime.CompilerServices;
 
 namespace Lifecycle.Charts;
 
 /// <summary>
 /// A JavaScript expression from a chart file, parsed once. In an XState chart it sees <c>context</c>, <c>event</c> and <c>params</c>.
 /// In SCXML it sees the data model's variables and <c>_event</c>. Both have <c>In(state)</c>.
+/// Nothing here names a type of Jint's, so a chart with no expressions never loads it.
 /// </summary>
-internal sealed class Expression
+internal abstract class Expression
 {
-    private readonly Prepared<Script> _script;
-    private readonly string _source;
-    private readonly string _what;
-    private readonly int _line;
-
-    private Expression(Prepared<Script> script, string source, int line, string what) => (_script, _source, _line, _what) = (script, source, line, what);
-
     /// <summary>False if it did not parse, which the chart has been told.</summary>
-    public bool IsValid => _script.IsValid;
+    public abstract bool IsValid { get; }
 
-    public static Expression Compile(string source, int line, string what, ChartDefinition chart)
-    {
-        try
-        {
-            // Parsed bare first, so that text such as "a) + (b" cannot pass for one expression.
-            new Acornima.Parser().ParseExpression(source, strict: true);
-            return new(Engine.PrepareScript($"({source}\n)", strict: true), source, line, what);
-        }
-        catch (Exception error) when (error is Acornima.ParseErrorException or ScriptPreparationException or InsufficientExecutionStackException)
-        {
-            var cause = (error as Acornima.ParseErrorException ?? error.InnerException as Acornima.ParseErrorException)?.Description ?? "It is nested too deep";
-            chart.Error(line, $"{what} has {Text.Quote(source)}, which is not a JavaScript expression: {Text.Printable(cause)}. Text goes in single quotes.");
-            return new(default, source, line, what);
-        }
-    }
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static Expression Compile(string source, int line, string what, ChartDefinition chart) => JintExpression.Prepare(source, line, what, chart);
 
-    public bool Test(Macrostep step, JsonData parameters = default) => Evaluate(step, parameters, (_, value) => TypeConverter.ToBoolean(value));
+    public abstract bool Test(Macrostep step, JsonData parameters = default);
 
-    public JsonData Data(Macrostep step, JsonData parameters = default) =>
-        Evaluate(step, parameters, (engine, value) => new JsonSerializer(engine).Serialize(value) is JsString json ? JsonData.Parse(json.ToString()) : default);
+    public abstract JsonData Data(Macrostep step, JsonData parameters = default);
 
-    public string String(Macrostep step) =>
-        Evaluate(step, default, (_, value) => value is JsString text ? text.ToString() : throw new FormatException($"it gave {value}, where text was expected"));
+    public abstract string String(Macrostep step);
 
     /// <summary>Evaluates it as milliseconds, or as a duration such as <c>'30s'</c>.</summary>
-    public TimeSpan Delay(Macrostep step) => Evaluate(step, default, (_, value) =>
-        value.IsNumber() && value.AsNumber() is >= 0 and var ms && ms <= DeadlineRules.MaxDelay.TotalMilliseconds ? TimeSpan.FromTicks((long)Math.Round(ms * TimeSpan.TicksPerMillisecond))
-        : value.IsString() && Durations.TryParse(value.AsString(), out var delay) && delay <= DeadlineRules.MaxDelay ? delay
-        : throw new FormatException($"it gave {value}, but a delay is milliseconds or a duration, from 0 to 100 years"));
-
-    private static JsValue Parse(Engine engine, JsonData data) => data.IsEmpty ? JsValue.Undefined : new JsonParser(engine).Parse(data.ToString());
-
-    private static JsValue ParseObject(Engine engine, JsonData data) => data.IsEmpty ? new JsObject(engine) : Parse(engine, data);
-
-    private T Evaluate<T>(Macrostep step, JsonData parameters, Func<Engine, JsValue, T> convert)
-    {
-        try
-        {
-            using var engine = Sandbox.Create();
-            Bind(engine, step, parameters);
-            return convert(engine, engine.Evaluate(_script));
-        }
-        catch (Exception error)
-        {
-            throw new ExpressionException($"{_what} (line {_line}) failed: {Sandbox.Explain(error)}.", _line, Sandbox.IsLimit(error));
-        }
-    }
-
-    // Only what the text mentions is parsed and bound. That also lets the engine reuse steps that depend on neither context nor data.
-    private void Bind(Engine engine, Macrostep step, JsonData parameters)
-    {
-        if (Mentions("In"))
-        {
-            engine.SetValue("In", new ClrFunction(engine, "In", (_, arguments) => step.IsIn(TypeConverter.ToString(arguments.At(0)))));
-        }
-
-        if (step.Chart.Dialect == Dialect.Scxml)
-        {
-            BindDataModel(engine, step);
-            return;
-        }
-
-        engine.SetValue("params", ParseObject(engine, parameters));
-        if (Mentions("context"))
-        {
-            engine.SetValue("context", ParseObject(engine, (JsonData)step.Context!));
-        }
-
-        if (Mentions("event"))
-        {
-            var e = new JsObject(engine);
-            e.Set("type", step.Event.Type);
-            e.Set("data", ParseObject(engine, step.Event.Data));
-            engine.SetValue("event", e);
-        }
-    }
-
-    private void BindDataModel(Engine engine, Macrostep step)
-    {
-        if (step.Chart.Variables.Exists(Mentions))
-        {
-            var model = ParseObject(engine, (JsonData)step.Context!);
-            step.Chart.Variables.ForEach(name => engine.SetValue(name, model.Get(name)));
-        }
-
-        engine.SetValue("_name", step.Chart.Name);
-        if (Mentions("_event"))
-        {
-            var e = new JsObject(engine);
-            e.Set("name", step.Event.Type);
-            e.Set("type", !step.EventIsInternal ? "external" : step.Event.Type == "error.execution" ? "platform" : "internal");
-            e.Set("data", Parse(engine, step.Event.Data));
-            engine.SetValue("_event", step.Event.Type == Macrostep.StartEvent ? JsValue.Undefined : e);
-        }
-    }
-
-    private bool Mentions(string name) => _source.Contains(name, StringComparison.Ordinal);
+    public abstract TimeSpan Delay(Macrostep step);
 }

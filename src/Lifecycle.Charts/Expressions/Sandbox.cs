@@ -34,6 +34,14 @@ internal static class Sandbox
         }
 
         engine.Global.Get("Math").AsObject().Set("random", new ClrFunction(engine, "random", (_, _) => throw Impure("Math.random()")));
+
+        // Jint counts memory between statements, and this one call could take gigabytes before that.
+        var strings = engine.Global.Get("String").AsObject().Get("prototype").AsObject();
+        var repeat = strings.Get("repeat");
+        strings.Set("repeat", new ClrFunction(engine, "repeat", (text, arguments) =>
+            TypeConverter.ToString(text) is var part && TypeConverter.ToNumber(arguments.At(0)) is var count && part.Length * count * sizeof(char) > MaxMemoryBytes
+                ? throw new MemoryLimitExceededException("The text would be too long.")
+                : repeat.Call(part, [count])));
         return engine;
     }
 

@@ -24,7 +24,10 @@ internal static class ChartFiles
     public static string? FormatOf(string file) => Formats.GetValueOrDefault(Path.GetExtension(file));
 
     /// <exception cref="ChartException">The file cannot be read as a chart at all.</exception>
-    public static ChartDefinition Read(string path, ChartBindings bindings)
+    public static ChartDefinition Read(string path, ChartBindings bindings) => Parse(ReadText(path), path, bindings);
+
+    /// <exception cref="ChartException">The file cannot be read.</exception>
+    public static string ReadText(string path)
     {
         try
         {
@@ -32,7 +35,7 @@ internal static class ChartFiles
             using var file = File.OpenRead(path);
             var bytes = GC.AllocateUninitializedArray<byte>(file.CanSeek && file.Length > 0 ? (int)Math.Min(file.Length, MaxBytes) + 1 : MaxBytes + 1);
             var length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-            return length > MaxBytes ? throw TooLarge(path) : Parse(TextEncodings.Decode(bytes.AsSpan(0, length)), path, bindings);
+            return length > MaxBytes ? throw TooLarge(path) : TextEncodings.Decode(bytes.AsSpan(0, length));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or DecoderFallbackException || (error is ArgumentException && path.Length == 0))
         {

@@ -176,13 +176,11 @@ internal sealed partial class ScxmlActions(ScxmlDocument document, ChartDefiniti
             {
                 step.Raise(e);
             }
-            else if (delay?.Invoke(step) is { Ticks: > 0 } time)
-            {
-                step.Schedule(new(id ?? $"send {e.Type}", time, e) { AcrossStates = true, Adds = true });
-            }
             else
             {
-                step.Send(e);
+                // With no delay it is still an event from outside, taken in a step of its own, and too late to cancel.
+                var time = delay?.Invoke(step) ?? default;
+                step.Schedule(new((time > TimeSpan.Zero ? id : null) ?? $"send {e.Type}", time, e) { AcrossStates = true, Adds = true });
             }
         });
     }

@@ -76,8 +76,9 @@ internal sealed class TraceCommand
         Attempt(() => result = step.Event is { } e && _runner.Send(e) is var taken ? (taken.Outcome, taken.Reason) : result);
 
         // The clock stops at each deadline, so that one which fails does not hide those behind it.
+        // One with no delay waits for the next step, as it would for the next turn on a silo.
         var (until, fired) = (_clock.GetUtcNow() + step.Time, 0);
-        while (_runner.Deadlines is [var next, ..] && next.Due <= until)
+        while (step is { Event: null, Text: not null } && _runner.Deadlines is [var next, ..] && next.Due <= until)
         {
             _clock.Advance(next.Due - _clock.GetUtcNow());
             Attempt(() => _runner.FireDeadlines());

@@ -15,7 +15,7 @@ internal sealed class Verifier(Fleet fleet, BoundMachine machine)
         {
             if (id != current)
             {
-                (current, _version, _states) = (id, 0, []);
+                (current, _version, _states, _mode) = (id, 0, [], new(""));
                 lifecycles++;
             }
 

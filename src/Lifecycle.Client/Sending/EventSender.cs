@@ -13,10 +13,10 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
     private long _lastId;
     private int _inFlight;
 
-    public async Task<EventResult> SendAsync(string machine, LifecycleEvent e, bool isReply, CancellationToken cancellationToken)
+    public async Task<EventResult> SendAsync(string machine, LifecycleEvent e, PendingCommand? replyTo, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(e);
-        return Check(machine, e) ?? (await CallAsync(machine, [e], isReply, cancellationToken))[0];
+        return Check(machine, e) ?? (await CallAsync(machine, [e], replyTo, throwsInOutage: true, cancellationToken))[0];
     }
 
     public async Task<EventResult[]> SendBatchAsync(string machine, LifecycleEvent[] events, CancellationToken cancellationToken)
@@ -30,7 +30,7 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
             foreach (var chunk in places.Chunk(SendCall.MaxEvents))
             {
                 var answers = holdUp is null
-                    ? await CallAsync(machine, Array.ConvertAll(chunk, i => events[i]), isReply: false, token)
+                    ? await CallAsync(machine, Array.ConvertAll(chunk, i => events[i]), replyTo: null, throwsInOutage: false, token)
                     : Array.ConvertAll(chunk, _ => EventResult.Refused(places.Key, holdUp));
                 for (var i = 0; i < chunk.Length; i++)
                 {
@@ -47,10 +47,10 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
             ? EventResult.Refused(e.Subject ?? "", refusal)
             : null;
 
-    private async Task<EventResult[]> CallAsync(string machine, LifecycleEvent[] events, bool isReply, CancellationToken cancellationToken)
+    private async Task<EventResult[]> CallAsync(string machine, LifecycleEvent[] events, PendingCommand? replyTo, bool throwsInOutage, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        var subject = events[0].Subject;
+        var (subject, call) = (events[0].Subject, new SendCall(Array.ConvertAll(events, WithId), null, replyTo));
         try
         {
             if (Interlocked.Add(ref _inFlight, events.Length) > options.MaxEventsInFlight)
@@ -61,7 +61,6 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
             }
 
             var grain = cluster.Lifecycle(new LifecycleKey(machine, subject).ToString());
-            var call = new SendCall(Array.ConvertAll(events, WithId), null, isReply);
             var started = Stopwatch.GetTimestamp();
             for (var attempt = 0; ; attempt++)
             {
@@ -76,6 +75,13 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
                     call = call with { InDoubtFor = Stopwatch.GetElapsedTime(started) };
                 }
             }
+        }
+        catch (LifecycleException error)
+        {
+            // One lifecycle's outage must not cost a batch its other answers. The ids let the caller send again safely.
+            return throwsInOutage
+                ? throw new LifecycleException(error.Code, error.Message, error) { EventId = call.Events[0].Id }
+                : Array.ConvertAll(call.Events, e => EventResult.Refused(subject, error.Refusal) with { EventId = e.Id });
         }
         finally
         {

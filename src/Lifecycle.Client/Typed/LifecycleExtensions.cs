@@ -12,8 +12,7 @@ public static class LifecycleExtensions
         where TCommand : notnull =>
         await (await lifecycle.FleetAsync(cancellationToken)).SendAsync(lifecycle.Untyped(e, options), cancellationToken);
 
-    /// <summary>Sends events in order, in as few commits as will hold them, and answers in the same order.</summary>
-    /// <exception cref="LifecycleException">An outage outlasted the retries, so the outcome is unknown.</exception>
+    /// <summary>Sends events in order, in as few commits as will hold them, and answers in the same order. An outage is a refusal here.</summary>
     public static async Task<IReadOnlyList<EventResult>> SendBatchAsync<TMode, TEvent, TCommand>(
         this ILifecycle<Machine<TMode, TEvent, TCommand>> lifecycle, IEnumerable<TEvent> events, CancellationToken cancellationToken = default)
         where TMode : notnull

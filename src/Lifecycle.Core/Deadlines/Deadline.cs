@@ -21,6 +21,6 @@ public readonly record struct Deadline<TEvent>
 
     internal long DueTicks { get; init; }
 
-    /// <summary>How many deadlines led to this one with no time passing. It bounds a loop of zero delays.</summary>
+    /// <summary>How many deadlines led to this one with less than a millisecond between them. It bounds a loop of zero delays.</summary>
     internal int Chain { get; }
 }

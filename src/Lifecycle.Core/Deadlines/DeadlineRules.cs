@@ -8,7 +8,7 @@ internal static class DeadlineRules
 {
     public const int MaxChain = 1_000;
 
-    public const string LoopMessage = "More than 1000 deadlines fired with no time passing. The machine loops through delays of zero.";
+    public const string LoopMessage = "More than 1000 deadlines in a row fired within a millisecond of the last. The machine loops through delays of zero.";
 
     public static readonly TimeSpan MaxDelay = TimeSpan.FromDays(36_525);
 
@@ -85,7 +85,7 @@ internal static class DeadlineRules
         if (change.Delay is { } delay)
         {
             var due = Math.Min(now + delay.Ticks, DateTime.MaxValue.Ticks);
-            Insert(pending, new(change.Name, due, change.Event!, state, due == now ? chain : 0));
+            Insert(pending, new(change.Name, due, change.Event!, state, due - now < TimeSpan.TicksPerMillisecond ? chain : 0));
         }
     }
 

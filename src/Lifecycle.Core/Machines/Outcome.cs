@@ -27,6 +27,6 @@ public enum Outcome
     /// <summary>The machine threw. Nothing changed, and the event is journalled with the error.</summary>
     Failed = 7,
 
-    /// <summary>The runtime did not take it, and it is not in the journal. The result's refusal says why.</summary>
+    /// <summary>The runtime did not take it, or in an outage cannot say. The result's refusal tells which.</summary>
     Refused = 8,
 }

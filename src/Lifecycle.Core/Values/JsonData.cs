@@ -76,8 +76,18 @@ public readonly struct JsonData : IEquatable<JsonData>
     public JsonElement ToElement() => JsonElement.Parse(IsEmpty ? "null"u8 : Utf8, new() { MaxDepth = 2 * MaxDepth });
 
     /// <inheritdoc/>
-    public bool Equals(JsonData other) =>
-        Utf8.SequenceEqual(other.Utf8) || (!IsEmpty && !other.IsEmpty && JsonElement.DeepEquals(ToElement(), other.ToElement()));
+    public bool Equals(JsonData other)
+    {
+        try
+        {
+            return Utf8.SequenceEqual(other.Utf8) || (!IsEmpty && !other.IsEmpty && JsonElement.DeepEquals(ToElement(), other.ToElement()));
+        }
+        catch (ArgumentOutOfRangeException)
+        {
+            // A number's exponent is too large to compare, and the bytes differ.
+            return false;
+        }
+    }
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is JsonData other && Equals(other);

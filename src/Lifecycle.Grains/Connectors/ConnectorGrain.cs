@@ -9,6 +9,8 @@ namespace Lifecycle;
 internal sealed class ConnectorGrain(
     IGrainContext context, MachineCatalog machines, LifecycleClient client, SiloStopping stopping, ILogger<ConnectorGrain> log) : IGrainBase, IConnectorGrain
 {
+    private const int OverrunTimeouts = 10;
+
     // A slow run of commands is reported part way, so that less is repeated after a crash and other lifecycles get the slot.
     private static readonly TimeSpan ReportAfter = TimeSpan.FromSeconds(1);
 
@@ -31,24 +33,41 @@ internal sealed class ConnectorGrain(
             return new(0, "An earlier delivery of this lifecycle is still running.");
         }
 
+        var attempt = new Attempt();
         try
         {
-            return await connector.TryEnterAsync(stopping.Token) ? await RunAsync(connector, machine, call) : new(0, "The connector is busy.");
+            attempt.HasSlot = await connector.TryEnterAsync(stopping.Token);
+            return attempt.HasSlot ? await RunAsync(connector, machine, call, attempt) : new(0, "The connector is busy.");
         }
         finally
         {
-            _busy.Remove(lifecycle);
+            ReleaseAsync(connector, lifecycle, attempt).Ignore();
         }
     }
 
-    private async Task<DeliveryReply> RunAsync(HostedConnector connector, HostedMachine machine, DeliveryCall call)
+    /// <summary>
+    /// A call that ignores its time-out keeps its slot and its lifecycle's turn, or a later command could overtake it.
+    /// In the end it is given up on, or it would hold them for ever.
+    /// </summary>
+    private async Task ReleaseAsync(HostedConnector connector, LifecycleKey lifecycle, Attempt attempt)
+    {
+        await attempt.Call.WaitAsync(OverrunTimeouts * connector.Options.Timeout, stopping.Token)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        _busy.Remove(lifecycle);
+        if (attempt.HasSlot)
+        {
+            connector.Leave();
+        }
+    }
+
+    private async Task<DeliveryReply> RunAsync(HostedConnector connector, HostedMachine machine, DeliveryCall call, Attempt attempt)
     {
         var (started, delivered) = (Stopwatch.GetTimestamp(), 0);
         try
         {
             do
             {
-                await HandleAsync(connector, machine, call.Subject, call.Commands[delivered]);
+                await HandleAsync(connector, machine, call.Subject, call.Commands[delivered], attempt);
             }
             while (++delivered < call.Commands.Length && Stopwatch.GetElapsedTime(started) < ReportAfter);
             return new(delivered);
@@ -63,24 +82,28 @@ internal sealed class ConnectorGrain(
 
             return new(delivered, error);
         }
-        finally
-        {
-            connector.Leave();
-        }
     }
 
-    private async Task HandleAsync(HostedConnector connector, HostedMachine machine, string subject, PendingCommand command)
+    private async Task HandleAsync(HostedConnector connector, HostedMachine machine, string subject, PendingCommand command, Attempt attempt)
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stopping.Token);
         timeout.CancelAfter(connector.Options.Timeout);
         try
         {
-            // A call that ignores its token is given up on, so that it cannot hold its lifecycle's commands for ever.
-            await connector.HandleAsync(new(command, machine, subject, client, timeout.Token), timeout.Token).WaitAsync(timeout.Token);
+            attempt.Call = connector.HandleAsync(new(command, machine, subject, client, timeout.Token), timeout.Token);
+            await attempt.Call.WaitAsync(timeout.Token);
         }
         catch (OperationCanceledException) when (timeout.IsCancellationRequested && !stopping.Token.IsCancellationRequested)
         {
             throw new TimeoutException($"No answer within {Durations.Format(connector.Options.Timeout)}.");
         }
+    }
+
+    private sealed class Attempt
+    {
+        public bool HasSlot { get; set; }
+
+        /// <summary>The latest call to the user's code.</summary>
+        public Task Call { get; set; } = Task.CompletedTask;
     }
 }

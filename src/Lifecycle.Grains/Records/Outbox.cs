@@ -17,13 +17,18 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
 
     public string? Error { get; init; }
 
+    /// <summary>When its connector first replied, or 0. A repeat of that reply is looked for in the journal from then on.</summary>
+    public long RepliedAt { get; init; }
+
     public int Size => Overhead + Connector.Length + Command.Size;
 
     public bool IsAtOrBefore(OutboxItem other) => Connector == other.Connector && (Version, Index).CompareTo((other.Version, other.Index)) <= 0;
 
+    public string IdIn(Guid incarnation) => $"{incarnation:N}-{Version}-{Index}";
+
     public PendingCommand Describe(Guid incarnation) => new()
     {
-        Id = $"{incarnation:N}-{Version}-{Index}",
+        Id = IdIn(incarnation),
         Name = Command.Name,
         Data = Command.Data,
         Connector = Connector,
@@ -46,6 +51,12 @@ internal readonly record struct Outbox(OutboxItem[] Items)
     public int Size => Items.Sum(item => item.Size);
 
     public Outbox Add(List<OutboxItem>? items) => items is null ? this : new([.. Items, .. items]);
+
+    public OutboxItem? Find(PendingCommand command, Guid incarnation) =>
+        Array.Find(Items, item => item.Connector == command.Connector && item.Time == command.Time.UtcTicks && item.IdIn(incarnation) == command.Id);
+
+    public Outbox Replied(OutboxItem? command, long time) =>
+        command is { RepliedAt: 0 } ? new(Array.ConvertAll(Items, item => ReferenceEquals(item, command) ? item with { RepliedAt = time } : item)) : this;
 
     /// <summary>Drops a delivered command and those before it for its connector.</summary>
     public Outbox Delivered(OutboxItem last) => new(Array.FindAll(Items, item => !item.IsAtOrBefore(last)));

@@ -53,13 +53,14 @@ internal static class RecordFormat
     private static void WriteItem(ByteWriter writer, OutboxItem item)
     {
         writer.Text(item.Connector).Number(item.Version).Number(item.Index).Fixed64(item.Time).Value(item.Command)
-            .Number(item.Attempts).Number(item.NotBefore).OptionalText(item.Error);
+            .Number(item.Attempts).Number(item.NotBefore).Number(item.RepliedAt).OptionalText(item.Error);
     }
 
     private static OutboxItem ReadItem(ref ByteReader reader) => new(reader.Text(), reader.Number(), reader.Count(), reader.Fixed64(), reader.Value())
     {
         Attempts = reader.Count(),
         NotBefore = reader.Number(),
+        RepliedAt = reader.Number(),
         Error = reader.OptionalText(),
     };
 }

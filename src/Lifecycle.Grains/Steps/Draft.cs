@@ -50,8 +50,8 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
             ? LifecycleLimits.TooLarge("The number of this lifecycle's sources with sequences", _sources.Length + 1, nameof(LifecycleLimits.MaxSources), machine.Limits.MaxSources)
             : null;
 
-    /// <summary>The deadlines that would be pending after an entry.</summary>
-    public Deadline<Value>[] DeadlinesAfter(JournalEntry entry, Decided decided)
+    /// <summary>The deadlines that would be pending after an entry, with its delays counted from a time.</summary>
+    public Deadline<Value>[] DeadlinesAfter(JournalEntry entry, Decided decided, long from)
     {
         var fired = entry.Cause == Cause.Deadline;
         var rest = fired ? Deadlines[1..] : Deadlines;
@@ -73,7 +73,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 
         foreach (var change in decided.Deadlines)
         {
-            DeadlineRules.Apply(pending, change, change.State, entry.Time.UtcTicks, fired ? Deadlines[0].Chain + 1 : 0);
+            DeadlineRules.Apply(pending, change, change.State, from, fired ? Deadlines[0].Chain + 1 : 0);
         }
 
         DeadlineRules.Leave(pending, decided.States);
@@ -99,7 +99,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
     public void Overrule(JournalEntry entry, Outcome outcome, string reason)
     {
         var decided = new Decided(outcome, reason);
-        Append(entry with { Overruled = true }, decided, DeadlinesAfter(entry, decided), null);
+        Append(entry with { Overruled = true }, decided, DeadlinesAfter(entry, decided, Time), null);
     }
 
     public void Append(JournalEntry entry, Decided decided, Deadline<Value>[] deadlines, List<OutboxItem>? commands)

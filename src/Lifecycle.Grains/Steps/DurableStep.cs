@@ -28,8 +28,8 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
     /// <summary>Takes an event. Returns null if this commit is full, and the event must wait for the next.</summary>
     /// <param name="e">The event, already checked against the limits.</param>
     /// <param name="earlier">The committed entry with this event's source and id, if there is one.</param>
-    /// <param name="isReply">Whether a connector sends it while it holds one of this lifecycle's commands.</param>
-    public EventResult? Send(LifecycleEvent e, JournalEntry? earlier = null, bool isReply = false)
+    /// <param name="replyTo">The command that a connector holds while it sends this.</param>
+    public EventResult? Send(LifecycleEvent e, JournalEntry? earlier = null, PendingCommand? replyTo = null)
     {
         if ((earlier ?? _draft.Find(e)) is { } first)
         {
@@ -37,7 +37,13 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
                 $"The event id {Text.Quote(e.Id!)} was used at version {first.Version} for an event with another type or other data."));
         }
 
-        return Take(e, Math.Max(now!.Value, _draft.Time), isReply);
+        var result = Take(e, Math.Max(now!.Value, _draft.Time), isReply: replyTo is not null);
+        if (replyTo is not null && result is { Refusal: null })
+        {
+            _draft.Outbox = _draft.Outbox.Replied(_draft.Outbox.Find(replyTo, before.Incarnation), _draft.Time);
+        }
+
+        return result;
     }
 
     /// <summary>Takes a row of history. Returns false if it must wait for the next commit; its result is null if it was skipped.</summary>
@@ -84,7 +90,7 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
             {
                 _draft.Overrule(entry, Outcome.Failed, DeadlineRules.LoopMessage);
             }
-            else if ((_blocked = Decide(entry, useReserve: false)) is not null)
+            else if ((_blocked = Decide(entry, entry.Time.UtcTicks, isReply: false)) is not null)
             {
                 return now is not null || _blocked.Code == RefusalCodes.OutboxFull ? false : throw Stop(_blocked);
             }
@@ -125,6 +131,7 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
             return Refuse(unfit);
         }
 
+        var arrived = time;
         if (!Advance(time))
         {
             // A connector that waits for its reply to be taken could never empty the outbox. So a reply goes ahead of a
@@ -142,7 +149,7 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
         {
             _draft.Overrule(entry, Outcome.Late, $"Its source has already sent sequence {mark.Sequence} of epoch {mark.Epoch}.");
         }
-        else if (Decide(entry, useReserve: isReply) is { } refusal)
+        else if (Decide(entry, arrived, isReply) is { } refusal)
         {
             return Refuse(refusal);
         }
@@ -159,16 +166,19 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
 
         var decided = machine.Rules.Start();
         var entry = new JournalEntry(new(subject, JournalEntry.StartType)) { Cause = Cause.Start, Time = new(time, TimeSpan.Zero) };
-        return (decided.Outcome == Outcome.Failed ? decided.Reason : DecisionLimits.Check(decided, _draft.DeadlinesAfter(entry, decided), machine)) is { } fault
+        return (decided.Outcome == Outcome.Failed ? decided.Reason : DecisionLimits.Check(decided, _draft.DeadlinesAfter(entry, decided, time), machine)) is { } fault
             ? new(RefusalCodes.Held, $"The machine {Text.Quote(machine.Name)} cannot start. {fault}")
-            : Apply(entry, decided, useReserve: false);
+            : Apply(entry, decided, time, isReply: false);
     }
 
-    private Refusal? Decide(JournalEntry entry, bool useReserve)
+    /// <param name="entry">The entry to make.</param>
+    /// <param name="from">The time from which its delays count.</param>
+    /// <param name="isReply">Whether it may use the outbox's reserve.</param>
+    private Refusal? Decide(JournalEntry entry, long from, bool isReply)
     {
         try
         {
-            return Apply(entry, machine.Rules.Decide(_draft.Mode, entry.Event.Value), useReserve);
+            return Apply(entry, machine.Rules.Decide(_draft.Mode, entry.Event.Value), from, isReply);
         }
         catch (LifecycleException held)
         {
@@ -176,17 +186,19 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
         }
     }
 
-    private Refusal? Apply(JournalEntry entry, Decided decided, bool useReserve)
+    private Refusal? Apply(JournalEntry entry, Decided decided, long from, bool isReply)
     {
-        var deadlines = _draft.DeadlinesAfter(entry, decided);
-        if (DecisionLimits.Check(decided, deadlines, machine) is { } fault)
+        var (deadlines, commands) = (_draft.DeadlinesAfter(entry, decided, from), _draft.Route(entry, decided));
+        var full = DecisionLimits.CheckRoom(_draft.Outbox, commands, machine.Limits, useReserve: isReply);
+
+        // A reply that finds even the reserve full cannot wait for room, since its own command is what holds the room.
+        if ((DecisionLimits.Check(decided, deadlines, machine) ?? (isReply ? full?.Message : null)) is { } fault)
         {
             _draft.Overrule(entry, Outcome.Failed, fault);
             return null;
         }
 
-        var commands = _draft.Route(entry, decided);
-        if (DecisionLimits.CheckRoom(_draft.Outbox, commands, machine.Limits, useReserve) is { } full)
+        if (full is not null)
         {
             return full;
         }

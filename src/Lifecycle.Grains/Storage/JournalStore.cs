@@ -78,7 +78,7 @@ internal sealed class JournalStore(BlobStore blobs)
         e.Id is not null && record.Ids.Candidates(e) is { } versions ? new(ConfirmAsync(record, e, versions)) : default;
 
     /// <summary>The entries since a time that have one of these events' ids, however many others came after them.</summary>
-    public async Task<List<JournalEntry>> SearchAsync(LifecycleRecord record, LifecycleEvent[] events, long since)
+    public async Task<List<JournalEntry>> SearchAsync(LifecycleRecord record, List<LifecycleEvent> events, long since)
     {
         List<JournalEntry> found = [];
         var wanted = events.Select(e => (e.Source, e.Id)).ToHashSet();

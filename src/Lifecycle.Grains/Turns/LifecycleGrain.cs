@@ -21,6 +21,7 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
     private Task _turns = Task.CompletedTask;
     private Dictionary<string, Task<string?>>? _deliveries;
     private IGrainTimer? _timer;
+    private bool _isWanted;
     private bool _deactivating;
 
     public IGrainContext GrainContext => context;
@@ -39,7 +40,8 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
 
         if (anyTaken)
         {
-            return Enqueue(new SendRequest(call, results));
+            _isWanted = true;
+            return Enqueue(new SendRequest(call, results, call.InDoubtFor is null ? 0 : services.Now!.Value));
         }
 
         // A refusal for overload says "not in the journal", which is not known of an attempt that is in doubt.
@@ -50,6 +52,7 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
     {
         var unfit = call.Rows.Select(row => services.Options.Limits.Check(row.Event)).FirstOrDefault(refusal => refusal is not null);
         Require(services.RequireRole(SiloRole.Import) ?? FindMachine() ?? unfit);
+        _isWanted = true;
         var reply = await Enqueue(new ImportRequest(call));
         while (_deliveries?.Values.FirstOrDefault() is { } delivery)
         {
@@ -99,9 +102,11 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
                 _record = await services.Records.LoadAsync(_key);
             }
 
+            // What arrives from here on is later than the step's time, and waits for the next turn.
+            var (waiting, taken) = (_inbox.Count, 0);
+            var earlier = await EarlierEntries.ForAsync(_inbox, waiting, _record, services.Journal);
             var step = new DurableStep(_machine!, _subject, _record, services.Now);
-            var taken = 0;
-            while (taken < _inbox.Count && await _inbox[taken].ApplyAsync(step, services.Journal))
+            while (taken < waiting && await _inbox[taken].ApplyAsync(step, earlier))
             {
                 taken++;
             }
@@ -152,6 +157,17 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
         while (_inbox.Count > 0)
         {
             await TakeTurnAsync();
+        }
+
+        SleepIfOnlyWoken();
+    }
+
+    /// <summary>A lifecycle that nobody sends to goes back to sleep at once, so that an outage's backlog does not fill the memory.</summary>
+    private void SleepIfOnlyWoken()
+    {
+        if (!_isWanted && _inbox.Count == 0 && _timer is null && _deliveries is null)
+        {
+            this.DeactivateOnIdle();
         }
     }
 
@@ -212,6 +228,7 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
             Dispatch();
         }
 
+        SleepIfOnlyWoken();
         return error;
     }
 

@@ -7,7 +7,7 @@ internal abstract class Request
     public virtual int Weight => 1;
 
     /// <summary>Feeds it to the step. Returns false if it must go on in the next turn.</summary>
-    public abstract ValueTask<bool> ApplyAsync(DurableStep step, JournalStore journal);
+    public abstract ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries);
 
     /// <summary>Called once all that it did is committed.</summary>
     public abstract void Answer();
@@ -32,16 +32,23 @@ internal abstract class Request<TReply> : Request
 /// <summary>Events from a client.</summary>
 /// <param name="call">The events.</param>
 /// <param name="results">Their answers, in which those past a limit are refused already.</param>
-internal sealed class SendRequest(SendCall call, EventResult?[] results) : Request<SendReply>
+/// <param name="arrivedAt">When the call arrived.</param>
+internal sealed class SendRequest(SendCall call, EventResult?[] results, long arrivedAt) : Request<SendReply>
 {
     private int _next;
 
     public override int Weight => call.Events.Length;
 
-    public override async ValueTask<bool> ApplyAsync(DurableStep step, JournalStore journal)
+    public LifecycleEvent[] Events => call.Events;
+
+    /// <summary>From when an earlier attempt at these events may stand in the journal, or null if there was none.</summary>
+    public long? InDoubtSince(LifecycleRecord record) =>
+        call.ReplyTo is not null && record.Outbox.Find(call.ReplyTo, record.Incarnation) is { RepliedAt: > 0 and var replied }
+            ? replied
+            : arrivedAt - call.InDoubtFor?.Ticks;
+
+    public override async ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries)
     {
-        // On a busy lifecycle the first attempt may have left the remembered ids by now, but not the journal.
-        var searched = call.InDoubtFor is { } doubt ? await journal.SearchAsync(step.Before, call.Events, step.Now!.Value - doubt.Ticks) : null;
         for (Refusal? holdUp = null; _next < results.Length; _next++)
         {
             var e = call.Events[_next];
@@ -50,8 +57,8 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results) : Reque
                 continue;
             }
 
-            var earlier = Among(searched, e) ?? await journal.RememberedAsync(step.Before, e);
-            results[_next] = holdUp is not null && earlier is null ? EventResult.Refused(e.Subject, holdUp) : step.Send(e, earlier, call.IsReply);
+            var earlier = await earlierEntries.FindAsync(e);
+            results[_next] = holdUp is not null && earlier is null ? EventResult.Refused(e.Subject, holdUp) : step.Send(e, earlier, call.ReplyTo);
             if (results[_next] is not { } result)
             {
                 return false;
@@ -65,9 +72,6 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results) : Reque
     }
 
     protected override SendReply MakeReply() => new(results!);
-
-    private static JournalEntry? Among(List<JournalEntry>? entries, LifecycleEvent e) =>
-        entries?.Find(entry => entry.Event.Id == e.Id && entry.Event.Source == e.Source);
 }
 
 /// <summary>Rows of history. It takes one turn and says how far it came, so that commands are delivered in between.</summary>
@@ -75,13 +79,13 @@ internal sealed class ImportRequest(ImportCall call) : Request<ImportReply>
 {
     private ImportReply? _reply;
 
-    public override async ValueTask<bool> ApplyAsync(DurableStep step, JournalStore journal)
+    public override async ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries)
     {
         var firstEntry = step.Entries.Count;
         List<EventResult?> results = new(call.Rows.Length);
         foreach (var row in call.Rows)
         {
-            var earlier = row.Event.Time!.Value.UtcTicks < step.Before.Time ? null : await journal.RememberedAsync(step.Before, row.Event);
+            var earlier = row.Event.Time!.Value.UtcTicks < step.Before.Time ? null : await earlierEntries.FindAsync(row.Event);
             if (!step.Import(row, earlier, out var result))
             {
                 break;
@@ -102,7 +106,7 @@ internal sealed class ImportRequest(ImportCall call) : Request<ImportReply>
 /// <summary>A call from a wake-up shard or the lifecycle's own timer.</summary>
 internal sealed class WakeRequest : Request<bool>
 {
-    public override ValueTask<bool> ApplyAsync(DurableStep step, JournalStore journal)
+    public override ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries)
     {
         // If more is overdue than one commit holds, the timer fires again at once.
         step.Advance(step.Now!.Value);
@@ -115,7 +119,7 @@ internal sealed class WakeRequest : Request<bool>
 /// <summary>What a connector made of some commands.</summary>
 internal sealed class ReportRequest(OutboxItem[] sent, DeliveryReply reply, long retryAt) : Request<bool>
 {
-    public override ValueTask<bool> ApplyAsync(DurableStep step, JournalStore journal)
+    public override ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries)
     {
         step.Report(sent, reply, retryAt);
         return new(true);

@@ -40,6 +40,10 @@ public sealed record EventResult
     [Id(7)]
     public Refusal? Refusal { get; internal init; }
 
+    /// <summary>The event's id, which the client made if it had none. Null for an event that was certainly not taken.</summary>
+    [Id(8)]
+    public string? EventId { get; internal init; }
+
     /// <summary>The outcome, the states, and the commands or the reason.</summary>
     public override string ToString() =>
         Refusal is not null
@@ -60,5 +64,6 @@ public sealed record EventResult
         States = entry.To,
         Commands = entry.Commands.Count == 0 ? [] : entry.Commands.Select(command => command.Name).ToArray(),
         Reason = entry.Reason,
+        EventId = entry.Event.Id,
     };
 }

@@ -15,6 +15,10 @@ public sealed class LifecycleException : Exception
     /// <summary>The stable code and the message.</summary>
     public Refusal Refusal => new(Code, Message);
 
+    /// <summary>When it is not known whether an event was committed, the id under which to send it again.</summary>
+    [Id(1)]
+    public string? EventId { get; internal init; }
+
     [Id(0)]
     internal string Code { get; }
 }

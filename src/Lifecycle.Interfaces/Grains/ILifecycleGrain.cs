@@ -21,9 +21,9 @@ internal interface ILifecycleGrain : IGrainWithStringKey
 
 /// <param name="Events">Events for one lifecycle.</param>
 /// <param name="InDoubtFor">On a retry after an unknown outcome, how long ago the first attempt began.</param>
-/// <param name="IsReply">Whether a connector sends them while it holds one of this lifecycle's commands.</param>
+/// <param name="ReplyTo">The command of this lifecycle's that a connector holds while it sends them.</param>
 [GenerateSerializer, Immutable, Alias("lifecycle.send")]
-internal sealed record SendCall(LifecycleEvent[] Events, TimeSpan? InDoubtFor = null, bool IsReply = false)
+internal sealed record SendCall(LifecycleEvent[] Events, TimeSpan? InDoubtFor = null, PendingCommand? ReplyTo = null)
 {
     public const int MaxEvents = 64;
 }

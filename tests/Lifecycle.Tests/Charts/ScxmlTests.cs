@@ -16,8 +16,6 @@ public class ScxmlTests
             var (script, player) = (JsonNode.Parse(File.ReadAllText(Path.ChangeExtension(path, "json"))), new Player(Chart.Load(path)));
             void Expect(JsonNode states) => Assert.Equal(states.AsArray().Select(state => $"{state}").Order(StringComparer.Ordinal), player.Runner.Mode.States);
 
-            // The W3C's cases give where they end, which may be after a delayed send of their own.
-            player.Wait(path.Contains("w3c-ecma") ? 5_000 : 0);
             Expect(script["initialConfiguration"]);
             foreach (var step in script["events"].AsArray())
             {

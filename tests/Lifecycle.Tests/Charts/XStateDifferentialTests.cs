@@ -5,14 +5,15 @@ namespace Lifecycle.Tests;
 
 public class XStateDifferentialTests
 {
-    /// <summary>Follows a trace's entries and exits, and returns false once it enters an active state or leaves an inactive one.</summary>
+    /// <summary>Follows a trace's entries and exits, and returns false once it enters an active state, leaves an inactive one, or ends with one entered but not active.</summary>
     private static bool IsSound(HashSet<string> active, string report) =>
         report.Split(' ').All(word => word switch
         {
             ['+', .. var state] => (state == "" || active.Contains(state[..Math.Max(0, state.LastIndexOf('.'))])) && active.Add(state),
             ['-', .. var state] => active.Remove(state),
             _ => word != "error",
-        });
+        })
+        && active.All(state => report.Split(':')[0].Split(' ').Any(leaf => leaf.StartsWith(state, StringComparison.Ordinal)));
 
     [Fact]
     public async Task A_thousand_random_charts_give_the_same_states_and_commands_as_XState()

@@ -33,9 +33,10 @@ public class ConnectorTests
     public async Task A_command_whose_delivery_could_not_be_recorded_comes_again_under_its_id_and_its_reply_counts_once()
     {
         await using var rig = await new Rig().StartAsync();
-        rig.Connector.Handle = async (delivery, _) =>
+        rig.Connector.Handle = async (delivery, token) =>
         {
             await delivery.ReplyAsync(new Stir());
+            await rig["a"].SendBatchAsync(Enumerable.Repeat(new Extend(3_600_000), 100), token);
             rig.Storage.BeforeWrite ??= FaultyStorage.Failing(1);
         };
 
@@ -72,15 +73,34 @@ public class ConnectorTests
     }
 
     [Fact]
+    public async Task A_call_that_overruns_its_time_out_is_not_overtaken()
+    {
+        await using var rig = await new Rig { ConnectorOptions = options => options.Timeout = TimeSpan.FromSeconds(3) }.StartAsync();
+        var release = new TaskCompletionSource();
+        rig.Connector.Handle = (delivery, _) => delivery.Attempt == 1 && Recorder.Word(delivery) == "unlock" ? release.Task : Task.CompletedTask;
+
+        await rig["a"].SendAsync(new Say("unlock lock"));
+        await Wait.UntilAsync(async () =>
+        {
+            rig.Clock.Advance(TimeSpan.FromSeconds(1));
+            return (await rig["a"].ReadAsync()).PendingCommands is [] or [{ Attempts: > 1 }, ..];
+        });
+        release.SetResult();
+        await rig.AdvancingUntilAsync(() => rig.Connector.Delivered.Count == 3);
+
+        Assert.Equal(["unlock", "unlock", "lock"], rig.Connector.Words("a"));
+    }
+
+    [Fact]
     public async Task A_connector_that_hangs_is_given_up_on_and_tried_again()
     {
-        await using var rig = await new Rig { ConnectorOptions = options => options.Timeout = TimeSpan.FromSeconds(1) }.StartAsync();
+        await using var rig = await new Rig { ConnectorOptions = options => options.Timeout = TimeSpan.FromMilliseconds(300) }.StartAsync();
         rig.Connector.Handle = (delivery, _) => delivery.Attempt == 1 ? new TaskCompletionSource().Task : Task.CompletedTask;
 
         await rig["a"].SendAsync(new Say("hello"));
         await rig.AdvancingUntilAsync(() => !rig.Connector.Delivered.IsEmpty);
 
-        Assert.Contains(rig.Warnings, warning => warning.Contains("No answer within 1s"));
+        Assert.Contains(rig.Warnings, warning => warning.Contains("No answer within 300ms"));
     }
 
     [Fact]

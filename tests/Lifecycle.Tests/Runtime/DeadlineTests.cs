@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using static Lifecycle.Tests.OvenEvent;
 
@@ -92,15 +93,20 @@ public class DeadlineTests
     }
 
     [Fact]
-    public async Task Only_lifecycles_with_due_work_wake()
+    public async Task Only_lifecycles_with_due_work_wake_and_they_sleep_again_at_once()
     {
         await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven") }.StartAsync();
         await rig.Ovens.SendAsync(Enumerable.Range(0, 3_000).Select(i => Bench.Event(new Bake(i % 2 == 0 ? 60_000 : 3_600_000)) with { Subject = $"{i}" }));
 
-        await rig.RestartAsync(down: TimeSpan.FromMinutes(5));
+        await rig.RestartAsync();
+        ConcurrentDictionary<string, bool> read = [];
+        rig.Storage.BeforeRead = (_, key) => Task.FromResult(read[key] = true);
+
+        rig.Clock.Advance(TimeSpan.FromMinutes(5));
         await Wait.UntilAsync(async () => (await rig.Ovens.CountAsync()).States.GetValueOrDefault("Idle") == 1_500);
 
-        Assert.Equal(1_500, await rig.ActiveLifecyclesAsync());
+        Assert.Equal(1_500, read.Count);
+        await Wait.UntilAsync(async () => await rig.ActiveLifecyclesAsync() == 0);
     }
 
     [Fact]

@@ -57,6 +57,19 @@ public class IsolationTests
     }
 
     [Fact]
+    public async Task One_lifecycles_outage_costs_a_batch_no_other_answer_and_gives_the_id_to_send_again()
+    {
+        await using var rig = await new Rig { RetryFor = TimeSpan.Zero }.StartAsync();
+        rig.Storage.AfterWrite = (_, key) => key == "oven:bad" ? (rig.Storage.BeforeRead = (_, k) => k == key ? throw new IOException() : Task.CompletedTask)("", key) : Task.CompletedTask;
+
+        var results = await rig.Ovens.SendAsync([new("bad", "Stir"), new("good", "Stir")]);
+        rig.Storage.BeforeRead = null;
+
+        Assert.Equal([RefusalCodes.Unavailable, null], results.Select(result => result.Refusal?.Code));
+        Assert.True((await rig["bad"].SendAsync(new Stir(), new() { Id = results[0].EventId })).Duplicate);
+    }
+
+    [Fact]
     public async Task A_damaged_record_is_named_and_stops_no_other_deadline()
     {
         await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven") }.StartAsync();

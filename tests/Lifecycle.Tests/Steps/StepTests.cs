@@ -92,6 +92,29 @@ public class StepTests
     }
 
     [Fact]
+    public void A_reply_that_finds_the_reserve_full_fails_rather_than_wedge_its_outbox_and_counts_its_delays_from_now()
+    {
+        var bench = new Bench(limits: new() { MaxPendingCommands = 2 }, routed: true);
+        bench.Send(new Tick(1_000));
+        bench.Pass(3_600_000);
+        bench.Wake();
+
+        bench.Send(new Bake(30_000), isReply: true);
+        var result = bench.Send(new Say("more"), isReply: true);
+
+        Assert.Equal(bench.Now + (30 * TimeSpan.TicksPerSecond), bench.Record.Deadlines.Single(deadline => deadline.Name == "Done").DueTicks);
+        Assert.Equal((Outcome.Failed, Outcome.Failed), (result.Outcome, bench.Journal[^1].Outcome));
+    }
+
+    [Fact]
+    public void Data_that_cannot_be_compared_is_a_conflict()
+    {
+        _bench.Send(new LifecycleEvent("x", "Stir", JsonData.Parse("1")) { Id = "1" });
+
+        Assert.Equal(RefusalCodes.Conflict, _bench.Send(new LifecycleEvent("x", "Stir", JsonData.Parse("1e99999999999")) { Id = "1" }).Refusal.Code);
+    }
+
+    [Fact]
     public void A_loop_of_zero_delays_ends_in_one_failure()
     {
         _bench.Send(new Tick(0));

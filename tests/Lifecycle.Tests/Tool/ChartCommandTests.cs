@@ -43,7 +43,7 @@ public sealed class ChartCommandTests : IDisposable
 
         var check = await Child.RunToolAsync("check", unbound);
 
-        Assert.Equal(["station: 13 states, 13 rules, no problems."], (await Child.RunToolAsync("check", Station)).Lines);
+        Assert.Equal(["station: 12 states, 12 rules, no problems."], (await Child.RunToolAsync("check", Station)).Lines);
         Assert.Equal(1, check.Code);
         Assert.EndsWith("c: 2 states, 1 rule, 1 error, 1 note.\n", check.Output);
         Assert.StartsWith("<svg", (await Child.RunToolAsync("diagram", unbound, "--format", "svg")).Lines[0]);
