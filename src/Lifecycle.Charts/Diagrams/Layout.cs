@@ -53,6 +53,10 @@ internal sealed class Layout
 
     private static double HeaderWidth(Shape shape) => shape.Lines.Select(line => Width(line, 11)).Append(Width(shape.Heading, 14)).Max() + 24;
 
+    /// <summary>The room around a parent's contents, with a lane for the arrows that cross its border.</summary>
+    private static double MarginOf(Shape shape) => Padding + (12 * Math.Min(4, shape.SelfAndAncestors.Skip(1).SelectMany(above => above.Arrows)
+        .Count(arrow => arrow.From.Parent!.SelfAndAncestors.Contains(shape) || arrow.To.Parent!.SelfAndAncestors.Contains(shape))));
+
     private static Shape Outermost(Shape end, Shape within) => end.SelfAndAncestors.First(shape => shape.Parent == within);
 
     private static GraphNode Box(Rectangle box) => new(CurveFactory.CreateRectangle(box.Width, box.Height, box.Center));
@@ -65,7 +69,7 @@ internal sealed class Layout
             ShapeKind.Start => CurveFactory.CreateCircle(6, default),
             ShapeKind.History => CurveFactory.CreateCircle(14, default),
             _ => CurveFactory.CreateRectangleWithRoundedCorners(
-                Math.Max(Math.Max(HeaderWidth(shape), 64), (inside?.Width ?? 0) + (2 * Padding)), HeaderHeight(shape) + (inside is null ? 2 : inside.Height + (1.5 * Padding)), 7, 7, default),
+                Math.Max(Math.Max(HeaderWidth(shape), 64), (inside?.Width ?? 0) + (2 * MarginOf(shape))), HeaderHeight(shape) + (inside is null ? 2 : inside.Height + (Padding / 2) + MarginOf(shape)), 7, 7, default),
         };
         return (_placed[shape] = (new(outline), inside)).Item1;
     }
@@ -118,7 +122,7 @@ internal sealed class Layout
     {
         if (_placed[shape] is (var node, { } inside))
         {
-            var shift = new Point(node.Center.X - inside.BoundingBox.Center.X, node.BoundingBox.Bottom + Padding - inside.BoundingBox.Bottom);
+            var shift = new Point(node.Center.X - inside.BoundingBox.Center.X, node.BoundingBox.Bottom + MarginOf(shape) - inside.BoundingBox.Bottom);
             inside.Nodes.ToList().ForEach(child => child.Center += shift);
             foreach (var edge in inside.Edges)
             {

@@ -30,9 +30,13 @@ internal sealed partial class MermaidWriter(DiagramOptions options) : TextDiagra
     private void WriteInside(Shape parent)
     {
         WriteChildren(parent, WriteShape);
-        foreach (var (from, to, lines) in parent.Arrows)
+
+        // Mermaid moves a state into any block that mentions it, but for the top one.
+        var crossing = parent.Parent is null ? parent.SelfAndDescendants.SelectMany(shape => shape.Arrows).Where(arrow => arrow.CrossesBorders) : [];
+        foreach (var (from, to, lines) in parent.Arrows.Where(arrow => !arrow.CrossesBorders).Concat(crossing))
         {
-            Line($"{(from.Kind == ShapeKind.Start ? "[*]" : from.Id)} --> {to.Id}{(lines.Count > 0 ? $" : {Lines(lines)}" : "")}");
+            var start = from.Parent == parent ? "[*]" : from.Parent!.Id;
+            Line($"{(from.Kind == ShapeKind.Start ? start : from.Id)} --> {to.Id}{(lines.Count > 0 ? $" : {Lines(lines)}" : "")}");
         }
 
         foreach (var final in parent.Children.Where(child => child is { Kind: ShapeKind.Final, IsRegion: false }))

@@ -19,7 +19,7 @@ internal sealed partial class PlantUmlWriter(DiagramOptions options) : TextDiagr
     }
 
     private static string Lines(IEnumerable<string> lines) => string.Join("\\n", lines.Select(line =>
-        Doubled().Replace(Escape(line, " _-.,/()?", c => $"&#{c};"), match => $"&#{(int)match.Value[0]};")));
+        Doubled().Replace(Escape(line, " _-.,/()?", c => $"<U+{c:X4}>"), match => $"<U+{(int)match.Value[0]:X4}>")));
 
     // Creole reads these marks as formatting when they come in pairs.
     [GeneratedRegex(@"([_\-./])(?=\1)")]

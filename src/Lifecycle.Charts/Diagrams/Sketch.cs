@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace Lifecycle.Charts;
 
 internal enum ShapeKind
@@ -48,13 +50,17 @@ internal sealed class Shape(Shape? parent, string id, ShapeKind kind, string tit
 }
 
 /// <summary>All the transitions from one shape to another, a line of label each.</summary>
-internal sealed record Arrow(Shape From, Shape To, List<string> Lines);
+internal sealed record Arrow(Shape From, Shape To, List<string> Lines)
+{
+    public bool CrossesBorders => From.Parent != To.Parent;
+}
 
 /// <summary>Reduces a chart to the shapes, arrows and words that every format of diagram shows.</summary>
-internal sealed class Sketch
+internal sealed partial class Sketch
 {
-    private const int MaxLineLength = 56;
-    private const int MaxLinesPerArrow = 8;
+    private const int MaxLineLength = 120;
+    private const int WrapAt = 36;
+    private const int MaxLinesPerArrow = 12;
 
     private readonly Dictionary<StateNode, Shape> _shapes = [];
     private readonly Dictionary<(Shape, string), Shape> _marks = [];
@@ -108,7 +114,7 @@ internal sealed class Sketch
     private void Describe(StateNode state)
     {
         var shape = _shapes[state];
-        shape.Lines.AddRange(new[] { Words("entry", null, state.Entry), Words("exit", null, state.Exit) }.Where(line => line.Contains('/', StringComparison.Ordinal)));
+        shape.Lines.AddRange(new[] { Words("entry", null, state.Entry), Words("exit", null, state.Exit) }.Where(line => line.Contains('/', StringComparison.Ordinal)).SelectMany(Wrap));
         shape.Lines.AddRange(state.Defers.Select(pattern => Clean($"{pattern.Text} / defer")));
         if (state.Initial is { } initial && (!state.IsHistory || (initial.Source == state && !initial.IsImplied)))
         {
@@ -122,7 +128,7 @@ internal sealed class Sketch
             var words = Words(rule.IsEventless && rule.Guard is null ? "always" : rule.Label, rule.Targets is [var only] && rule.Guard?.Name == $"to {only.Name}" ? null : rule.Guard, rule.Actions);
             if (rule.Targets is [] || (rule.Targets is [var self] && self == state))
             {
-                shape.Lines.Add(rule.Targets.Count > 0 && (rule.Reenters || !state.IsLeaf) ? $"↻ {words}" : words);
+                shape.Lines.AddRange(Wrap(rule.Targets.Count > 0 && (rule.Reenters || !state.IsLeaf) ? $"↻ {words}" : words));
                 continue;
             }
 
@@ -153,6 +159,28 @@ internal sealed class Sketch
             from.Parent!.SelfAndAncestors.First(to.Parent!.SelfAndAncestors.Contains).Arrows.Add(_arrows[(from, to)] = arrow = new(from, to, []));
         }
 
-        arrow.Lines.AddRange(words.Length == 0 ? [] : [words]);
+        arrow.Lines.AddRange(Wrap(words));
     }
+
+    /// <summary>Breaks a long label between its event, its guard and its actions.</summary>
+    private static List<string> Wrap(string words)
+    {
+        List<string> lines = [];
+        foreach (var part in Joints().Split(words).Where(part => part.Length > 0))
+        {
+            if (lines is [.., var last] && last.Length + part.Length < WrapAt)
+            {
+                lines[^1] = $"{last} {part}";
+            }
+            else
+            {
+                lines.Add(part);
+            }
+        }
+
+        return lines;
+    }
+
+    [GeneratedRegex(@" (?=\[|/ )|(?<=,) ")]
+    private static partial Regex Joints();
 }

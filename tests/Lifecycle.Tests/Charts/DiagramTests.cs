@@ -50,7 +50,7 @@ public class DiagramTests
         {
             var elements = XDocument.Parse(svg).Descendants().ToList();
             Assert.DoesNotContain(elements, element => element.Name.LocalName == "script");
-            Assert.Contains(elements, element => element.Name.LocalName == "text" && element.Value.StartsWith(Nasty[..50], StringComparison.Ordinal));
+            Assert.Contains(elements, element => element.Name.LocalName == "text" && element.Value.StartsWith(Nasty[..30], StringComparison.Ordinal));
         });
     }
 
