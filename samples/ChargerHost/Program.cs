@@ -13,12 +13,13 @@ using var host = builder.Build();
 await host.StartAsync();
 
 var charger = host.Services.GetRequiredService<LifecycleClient>().Get<Charger>("cp-17");
+var patience = TimeSpan.FromSeconds(30);
+
 await charger.SendBatchAsync([Event.PlugIn, Event.Authorize]);
-await Task.Delay(500);
+await charger.WaitAsync(Until.In("Charging"), patience);
 Console.WriteLine((await charger.ReadAsync())?.Mode); // Charging, since the driver replied
 
-await charger.SendAsync(Event.Unplug);
-await charger.SendAsync(Event.PlugIn);
-await Task.Delay(3000);
+await charger.SendBatchAsync([Event.Unplug, Event.PlugIn]);
+await charger.WaitAsync(Until.In("Available"), patience);
 Console.WriteLine((await charger.ReadAsync())?.Mode); // Available, since the deadline fired
 await host.StopAsync();

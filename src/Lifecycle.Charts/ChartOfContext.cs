@@ -46,6 +46,8 @@ public class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, ChartCom
 
     internal sealed override IReadOnlyList<string> DeclaredEvents => Events;
 
+    internal sealed override IReadOnlyList<string> DeclaredStates => States;
+
     /// <inheritdoc/>
     public sealed override Decision<ChartMode<TContext>, ChartEvent, ChartCommand> Start() => _start;
 

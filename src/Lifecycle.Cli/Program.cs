@@ -16,6 +16,16 @@ internal static class Program
         CheckCommand.Create(),
         DiagramCommand.Create(),
         TraceCommand.Create(),
+        ServeCommand.Create(),
+        SendCommand.Create(),
+        BroadcastCommand.Create(),
+        LifecycleCommands.Show(),
+        LifecycleCommands.History(),
+        LifecycleCommands.Retry(),
+        FleetCommands.List(),
+        FleetCommands.Count(),
+        WatchCommands.Watch(),
+        WatchCommands.Wait(),
     };
 
     private static async Task<int> Main(string[] args)
@@ -36,6 +46,11 @@ internal static class Program
         catch (OperationCanceledException)
         {
             return ExitCodes.Interrupted;
+        }
+        catch (ServerRefusal refusal)
+        {
+            Fail($"{Text.Printable(refusal.Message)} ({Text.Printable(refusal.Problem.Code)})");
+            return refusal.IsAboutTheRequest ? ExitCodes.Unusable : ExitCodes.FoundSomethingWrong;
         }
         catch (Exception error) when (error is InputException or ChartException or LifecycleException or IOException or UnauthorizedAccessException)
         {

@@ -20,7 +20,7 @@ public sealed class Fleet
 
     /// <summary>Sends an event, and answers once it is on disk.</summary>
     public Task<EventResult> SendAsync(LifecycleEvent e, CancellationToken cancellationToken = default) =>
-        Client.Sender.SendAsync(Machine, e, replyTo: null, cancellationToken);
+        Client.Sender.SendAsync(Machine, e, how: null, cancellationToken);
 
     /// <summary>
     /// Sends events, each lifecycle's in order and different lifecycles side by side, and answers in the same order.
@@ -28,6 +28,51 @@ public sealed class Fleet
     /// </summary>
     public async Task<IReadOnlyList<EventResult>> SendAsync(IEnumerable<LifecycleEvent> events, CancellationToken cancellationToken = default) =>
         await Client.Sender.SendBatchAsync(Machine, [.. events], cancellationToken);
+
+    /// <summary>Sends one event to every lifecycle, or to all in a state. Repeating it under the same id reaches only those that it missed.</summary>
+    /// <param name="broadcast">The event, whom it is for and how fast it goes.</param>
+    /// <param name="progress">Told the counts so far, a few times a second.</param>
+    /// <param name="cancellationToken">Stops it where it is.</param>
+    public Task<BroadcastProgress> BroadcastAsync(Broadcast broadcast, IProgress<BroadcastProgress>? progress = null, CancellationToken cancellationToken = default) =>
+        new Broadcaster(this, broadcast ?? throw new ArgumentNullException(nameof(broadcast))).RunAsync(progress, cancellationToken);
+
+    /// <summary>Feeds a failed event or deadline to the machine again, in the lifecycle's present mode. Asking twice has one effect.</summary>
+    /// <param name="id">The lifecycle's id.</param>
+    /// <param name="version">One of <see cref="LifecycleStatus.Failures"/>.</param>
+    /// <param name="cancellationToken">Stops the wait.</param>
+    public async Task<EventResult> RetryAsync(string id, long version, CancellationToken cancellationToken = default) =>
+        version > 0 && (await JournalPageAsync(id, version - 1, 1, cancellationToken))?.Entries.Decode(id) is [{ Outcome: Outcome.Failed, Event: var failed }]
+            ? await Client.Sender.SendAsync(Machine, new(id, failed.Type, failed.Data) { Id = $"retry.{version}", Source = "lifecycle" }, new([]) { Retries = version }, cancellationToken)
+            : EventResult.Refused(id, new(RefusalCodes.NotFound, $"{Text.Quote(id)} has no failed entry at version {version}."));
+
+    /// <summary>Follows one lifecycle's journal for ever, with no gap and no repeat, through restarts. It need not exist yet.</summary>
+    /// <param name="id">The lifecycle's id.</param>
+    /// <param name="after">The version after which to begin: 0 for all of the journal.</param>
+    /// <param name="cancellationToken">Ends it.</param>
+    public IAsyncEnumerable<JournalEntry> FollowAsync(string id, long after, CancellationToken cancellationToken = default) =>
+        Follower.FollowAsync(this, Checked(id), Math.Max(0, after), cancellationToken);
+
+    /// <summary>Starts to watch all of the machine's lifecycles live. See <see cref="FleetWatch"/> for what that promises.</summary>
+    public Task<FleetWatch> WatchAsync(CancellationToken cancellationToken = default) => FleetWatch.StartAsync(this, cancellationToken);
+
+    /// <summary>Waits until something is so, or happens, however briefly.</summary>
+    /// <param name="id">The lifecycle's id. It need not exist yet.</param>
+    /// <param name="until">What to wait for.</param>
+    /// <param name="timeout">When to give up, which is a result and no exception.</param>
+    /// <param name="after">The version after which entries count, such as a result's. By default the present one.</param>
+    /// <param name="cancellationToken">Stops the wait.</param>
+    public Task<WaitResult> WaitAsync(string id, Until until, TimeSpan timeout, long? after = null, CancellationToken cancellationToken = default) =>
+        Follower.WaitAsync(this, id, until ?? throw new ArgumentNullException(nameof(until)), timeout, after, cancellationToken);
+
+    /// <summary>The machine's version, states and events.</summary>
+    public async Task<MachineInfo> DescribeAsync(CancellationToken cancellationToken = default) =>
+        await Client.MachinesAsync(cancellationToken) is var all && all.FirstOrDefault(machine => machine.Name == Machine) is { } found
+            ? found
+            : throw new LifecycleException(Refusal.UnknownMachine(Machine, all.Select(machine => machine.Name)));
+
+    /// <summary>The text of the chart file that the store keeps for a version, or null for a machine written in C#.</summary>
+    public async Task<string?> ChartAsync(int version, CancellationToken cancellationToken = default) =>
+        (await Client.Cluster.AskAsync(fleet => fleet.Chart(Machine, version), cancellationToken))?.Text;
 
     /// <summary>Where a lifecycle stands, or null if it has never had an event.</summary>
     public Task<LifecycleStatus?> ReadAsync(string id, CancellationToken cancellationToken = default) =>
@@ -59,7 +104,7 @@ public sealed class Fleet
     /// <param name="cancellationToken">Stops the wait.</param>
     public Task<Page<LifecycleSummary>> ListAsync(
         string? state = null, TimeSpan? longerThan = null, string? after = null, int limit = 100, CancellationToken cancellationToken = default) =>
-        Client.Cluster.AskAsync(fleet => fleet.List(Machine, state, longerThan, after, Checked(limit)), cancellationToken);
+        Client.Cluster.AskAsync(fleet => fleet.List(Machine, new(state, longerThan), after, Checked(limit)), cancellationToken);
 
     /// <summary>How many lifecycles are in each state, from the index.</summary>
     public Task<FleetCounts> CountAsync(CancellationToken cancellationToken = default) =>
@@ -106,6 +151,15 @@ public sealed class Fleet
 
     internal Task<JournalPage?> JournalPageAsync(string id, long after, int limit, CancellationToken cancellationToken) =>
         Client.Cluster.AskAsync(fleet => fleet.Journal(Machine, Checked(id), after, Checked(limit)), cancellationToken);
+
+    /// <summary>Refuses a state that the machine is known not to have, which would otherwise match nothing without a word.</summary>
+    internal async Task RequireStateAsync(string? state, CancellationToken cancellationToken)
+    {
+        if (state is not null && (await DescribeAsync(cancellationToken)).States is { } states && !states.Contains(state))
+        {
+            throw new LifecycleException(RefusalCodes.Invalid, $"The machine {Text.Quote(Machine)} has no state {Text.Quote(state)}.{Text.SuggestState(state, states)}");
+        }
+    }
 
     private static string Checked(string id) => LifecycleLimits.Widest.CheckSubject(id) is { } refusal ? throw new LifecycleException(refusal) : id;
 

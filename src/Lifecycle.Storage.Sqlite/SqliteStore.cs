@@ -101,6 +101,8 @@ internal sealed class SqliteStore : IDisposable
             throw Explain(error, opening: false);
         }
 
+        Telemetry.BatchSize.Record(batch.Count);
+
         // Waking the grains is left to the pool, so that this thread can start on the next commit.
         ThreadPool.UnsafeQueueUserWorkItem(static jobs => Array.ForEach(jobs, job => job.Answer()), batch.ToArray(), preferLocal: false);
     }

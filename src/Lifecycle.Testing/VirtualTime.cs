@@ -33,13 +33,7 @@ internal sealed class VirtualTime(ManualClock clock, SqliteStore store, Lifecycl
                 throw new MachineAssertionException($"The cluster does not settle: {Text.Quote(LifecycleKey.Parse(first.Key).Subject)} is still busy. A connector may hang, or answer without end.");
             }
 
-            await Task.WhenAll(busy.Select(lifecycle => client.Cluster.RetryAsync(
-                async () =>
-                {
-                    await client.Cluster.Lifecycle(lifecycle.Key).Wake(lifecycle.WakeAt);
-                    return true;
-                },
-                CancellationToken.None)));
+            await Task.WhenAll(busy.Select(lifecycle => client.Cluster.RetryAsync(() => client.Cluster.Lifecycle(lifecycle.Key).Wake(lifecycle.WakeAt), CancellationToken.None)));
         }
     }
 

@@ -26,6 +26,8 @@ public sealed class FlagMachine : Machine<FlagMode, FlagEvent, ChartCommand>
     /// <summary>No flag is active.</summary>
     public override FlagMode InitialMode => default;
 
+    internal override IReadOnlyList<string> DeclaredStates => Flags;
+
     /// <summary>Makes a flag machine.</summary>
     /// <exception cref="ChartException">A relation names no flag, or the relations contradict themselves.</exception>
     public static FlagMachine Build(Action<FlagBuilder> declare)

@@ -20,8 +20,10 @@ internal static class ChartFiles
         [".tsv"] = "csv",
     };
 
-    /// <summary>The format that a file's extension gives, or null.</summary>
-    public static string? FormatOf(string file) => Formats.GetValueOrDefault(Path.GetExtension(file));
+    /// <summary>Whether a file in a folder of charts is one. Hidden files are not, and nor is a CSV file with other columns, such as one of events.</summary>
+    public static bool IsChart(string path) =>
+        !Path.GetFileName(path).StartsWith('.') && FormatOf(path) is { } format
+        && (format != "csv" || (new FileInfo(path).Length <= MaxBytes && TableReader.IsTable(ReadText(path))));
 
     /// <exception cref="ChartException">The file cannot be read as a chart at all.</exception>
     public static ChartDefinition Read(string path, ChartBindings bindings) => Parse(ReadText(path), path, bindings);
@@ -74,6 +76,8 @@ internal static class ChartFiles
         chart.Source = bindings.IsEmpty ? new(format, text, Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(meaning)))[..32]) : null;
         return chart.Finish();
     }
+
+    private static string? FormatOf(string file) => Formats.GetValueOrDefault(Path.GetExtension(file));
 
     private static ChartException TooLarge(string file) => Fatal(file, $"the file is larger than the limit of {MaxBytes >> 20} MiB for a chart.");
 

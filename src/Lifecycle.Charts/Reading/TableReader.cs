@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 
 namespace Lifecycle.Charts;
@@ -22,6 +23,12 @@ internal static class TableReader
             chart.AddState(chart.Root, name, StateKind.Plain, line);
         }
 
+        // A table declares no states, so a slip in one cell would make a new one without a word.
+        foreach (var alike in chart.States.GroupBy(state => CsvRows.Plain(state.Name.Normalize(NormalizationForm.FormKC))).Where(group => group.Key.Length > 0 && group.Count() > 1))
+        {
+            chart.Report(ProblemLevel.Warning, alike.Last().Line, $"{Text.Quote(alike.Last().Name)} and {Text.Quote(alike.First().Name)} are two states, but differ only in case or punctuation.");
+        }
+
         foreach (var rule in rows.GroupBy(row => (row.From, row.Event)))
         {
             AddRules(chart, [.. rule]);
@@ -30,9 +37,13 @@ internal static class TableReader
         return string.Join('\n', rows.Select(row => $"{row.From}\t{row.Event}\t{row.To}"));
     }
 
+    public static bool IsTable(string text) => HeaderOf(text) is { } header && Places(header.Names) is [>= 0, _, >= 0];
+
+    private static CsvHeader? HeaderOf(string text) => CsvRows.FindHeader(text[..Math.Min(text.Length, CsvRows.SniffLength)], names => Places(names).Count(place => place >= 0));
+
     private static List<Row> ReadRows(string text, ChartDefinition chart)
     {
-        var header = CsvRows.FindHeader(text[..Math.Min(text.Length, CsvRows.SniffLength)], names => Places(names).Count(place => place >= 0));
+        var header = HeaderOf(text);
         if (header is null || Places(header.Names) is not [>= 0 and var from, >= 0 and var e, >= 0 and var to])
         {
             throw chart.Fatal(header?.Line ?? 1, $"a table needs the columns from, event and to. It has {string.Join(", ", (header?.Names ?? []).Take(10).Select(Text.Quote))}.");

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Lifecycle.Silo;
+using Lifecycle.Web;
 
 namespace Lifecycle.Cli;
 
@@ -16,7 +17,7 @@ internal static class ExportCommand
             using var lines = new JsonOutput();
             await foreach (var entry in silo.Client.Fleet(args.GetRequiredValue(machine)).ExportAsync(cancellationToken))
             {
-                lines.WriteLine(json => json.WriteEntry(entry));
+                lines.WriteLine(EntryBody.Of(entry));
             }
 
             return ExitCodes.Done;

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Text.Json;
+using Lifecycle.Charts;
 using Lifecycle.Silo;
 
 namespace Lifecycle.Cli;
@@ -9,6 +11,27 @@ internal static class Shared
     public static Argument<string> Chart() => new("CHART") { Description = "A chart file: XState in JSON or YAML, SCXML, or a CSV table." };
 
     public static Argument<string> Machine() => new("MACHINE") { Description = "The machine's name." };
+
+    public static Argument<string> Id() => new("ID") { Description = "The lifecycle's id." };
+
+    public static Option<string> Data() => new("--data") { Description = "The event's data, as JSON." };
+
+    public static Option<string> Server() => new("--server")
+    {
+        Description = $"The server's URL: LIFECYCLE_SERVER, or else {ServerSettings.DefaultUrl}. Its key is read from LIFECYCLE_API_KEY.",
+    };
+
+    public static JsonData? ReadJson(ParseResult args, Option<string> option)
+    {
+        try
+        {
+            return args.GetValue(option) is { } json ? JsonData.Parse(json) : default(JsonData?);
+        }
+        catch (JsonException error)
+        {
+            throw new InputException($"{option.Name} is not valid JSON. {JsonTree.Plainly(error)}");
+        }
+    }
 
     public static Option<string> Store() => new("--store") { Description = "The folder of the store.", DefaultValueFactory = _ => Stores.Default };
 

@@ -75,6 +75,11 @@ internal sealed class Columns
             var list = $"The {noun}s are {string.Join(", ", Names.Take(20).Select(Text.Quote))}.";
             if (place < 0)
             {
+                if (flag == "--time-column" && options.TimeIsOptional && given is null)
+                {
+                    continue;
+                }
+
                 return given is null ? $"no {noun} holds {what}. {list} Name it with {flag}." : $"there is no {noun} {Text.Quote(given)} for {flag}. {list}";
             }
 

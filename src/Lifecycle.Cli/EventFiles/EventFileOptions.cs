@@ -25,6 +25,9 @@ internal sealed record EventFileOptions
 
     public Encoding? Encoding { get; init; }
 
+    /// <summary>Whether a file may have no times. Its events then all get the earliest time that there is.</summary>
+    public bool TimeIsOptional { get; init; }
+
     /// <summary>The machine's event types, to which names that differ only in case are matched.</summary>
     public IReadOnlyList<string> KnownEvents { get; init; } = [];
 }

@@ -94,10 +94,10 @@ internal sealed class EventReader(InputFile file, Encoding encoding, EventFileOp
     private LifecycleEvent ToEvent(Row row) => At(row.Line, () =>
     {
         var columns = row.Columns;
-        var (subject, type, time) = (Required(columns.Subject), Required(columns.Type), Required(columns.Time).Trim());
+        var (subject, type, time) = (Required(columns.Subject), Required(columns.Type), columns.Time < 0 ? null : Required(columns.Time).Trim());
         var e = new LifecycleEvent(subject, Match(type), row.Data())
         {
-            Time = Times.Parse(row.Text(columns.Date) is { } date && time.IndexOf(':', StringComparison.Ordinal) is 1 or 2 ? $"{date} {time}" : time, row.Line),
+            Time = time is null ? DateTimeOffset.MinValue : Times.Parse(row.Text(columns.Date) is { } date && time.IndexOf(':', StringComparison.Ordinal) is 1 or 2 ? $"{date} {time}" : time, row.Line),
             Id = row.Text(columns.Id),
             Source = row.Text(columns.Source),
             Epoch = Whole(columns.Epoch) ?? 0,

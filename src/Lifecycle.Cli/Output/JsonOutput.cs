@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
+using Lifecycle.Web;
 
 namespace Lifecycle.Cli;
 
@@ -17,6 +18,10 @@ internal sealed class JsonOutput : IDisposable
         using var output = new JsonOutput();
         output.WriteLine(write);
     }
+
+    public static void PrintBody(object body) => Print(json => JsonSerializer.Serialize(json, body, Wire.Json));
+
+    public void WriteLine(EntryBody entry) => WriteLine(json => JsonSerializer.Serialize(json, entry, Wire.Json));
 
     public void WriteLine(Action<Utf8JsonWriter> write)
     {

@@ -12,6 +12,15 @@ internal static class Tables
 
     public static string Time(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.FFF'Z'", CultureInfo.InvariantCulture);
 
+    /// <summary>How far a time is from now, in its two largest units.</summary>
+    public static string Ago(DateTimeOffset time) => (DateTimeOffset.UtcNow - time).Duration() switch
+    {
+        { Days: > 0 } span => $"{span.Days}d {span.Hours}h",
+        { Hours: > 0 } span => $"{span.Hours}h {span.Minutes}m",
+        { Minutes: > 0 } span => $"{span.Minutes}m {span.Seconds}s",
+        var span => $"{span.Seconds}s",
+    };
+
     /// <summary>Prints a table, unless it has no rows. A cell that is a <see cref="long"/> is set to the right.</summary>
     public static void Print(string[] headers, IEnumerable<object[]> rows)
     {

@@ -14,6 +14,9 @@ internal abstract class BoundMachine
     /// <summary>The commands that the machine's type has, or null if it may emit any.</summary>
     public abstract IReadOnlyList<string>? CommandNames { get; }
 
+    /// <summary>The states that the machine has, or null if it names them as it goes.</summary>
+    public abstract IReadOnlyList<string>? StateNames { get; }
+
     /// <summary>The event types that the machine knows, or null if it takes any.</summary>
     public abstract IReadOnlyList<string>? EventTypes { get; }
 
@@ -65,6 +68,9 @@ internal abstract class BoundMachine
         public override Type CommandType => typeof(TCommand);
 
         public override IReadOnlyList<string>? CommandNames => _commands.KnownNames;
+
+        public override IReadOnlyList<string>? StateNames => machine.DeclaredStates
+            ?? (((Func<TMode, string>)machine.NameOf).Method.DeclaringType == typeof(Machine<TMode, TEvent, TCommand>) ? _modes.KnownNames : null);
 
         public override IReadOnlyList<string>? EventTypes => machine.DeclaredEvents ?? _events.KnownNames;
 

@@ -16,8 +16,18 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
 
     public ILifecycleGrain Lifecycle(string key) => (ILifecycleGrain)grains().GetGrain(GrainId.Create(LifecycleType, key), LifecycleInterface);
 
+    public IFeedGrain Feed(SiloAddress silo) => grains().GetGrain<IFeedGrain>(silo.ToParsableString());
+
     public Task<T> AskAsync<T>(Func<IFleetGrain, Task<T>> question, CancellationToken cancellationToken) =>
         RetryAsync(() => question(grains().GetGrain<IFleetGrain>(0)), cancellationToken);
+
+    public Task RetryAsync(Func<Task> call, CancellationToken cancellationToken) => RetryAsync(
+        async () =>
+        {
+            await call();
+            return true;
+        },
+        cancellationToken);
 
     public async Task<T> RetryAsync<T>(Func<Task<T>> call, CancellationToken cancellationToken)
     {

@@ -9,14 +9,20 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
 {
     private const int LifecyclesAtOnce = 256;
 
+    private static readonly SendCall Plain = new([]);
+
     private readonly string _idPrefix = Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(9));
     private long _lastId;
     private int _inFlight;
 
-    public async Task<EventResult> SendAsync(string machine, LifecycleEvent e, PendingCommand? replyTo, CancellationToken cancellationToken)
+    /// <param name="machine">The machine's name.</param>
+    /// <param name="e">The event.</param>
+    /// <param name="how">A call with no events that says more about this one, or null.</param>
+    /// <param name="cancellationToken">Stops the wait.</param>
+    public async Task<EventResult> SendAsync(string machine, LifecycleEvent e, SendCall? how, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(e);
-        return Check(machine, e) ?? (await CallAsync(machine, [e], replyTo, throwsInOutage: true, cancellationToken))[0];
+        return Check(machine, e) ?? (await CallAsync(machine, [e], how, throwsInOutage: true, cancellationToken))[0];
     }
 
     public async Task<EventResult[]> SendBatchAsync(string machine, LifecycleEvent[] events, CancellationToken cancellationToken)
@@ -30,7 +36,7 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
             foreach (var chunk in places.Chunk(SendCall.MaxEvents))
             {
                 var answers = holdUp is null
-                    ? await CallAsync(machine, Array.ConvertAll(chunk, i => events[i]), replyTo: null, throwsInOutage: false, token)
+                    ? await CallAsync(machine, Array.ConvertAll(chunk, i => events[i]), how: null, throwsInOutage: false, token)
                     : Array.ConvertAll(chunk, _ => EventResult.Refused(places.Key, holdUp));
                 for (var i = 0; i < chunk.Length; i++)
                 {
@@ -47,17 +53,18 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
             ? EventResult.Refused(e.Subject ?? "", refusal)
             : null;
 
-    private async Task<EventResult[]> CallAsync(string machine, LifecycleEvent[] events, PendingCommand? replyTo, bool throwsInOutage, CancellationToken cancellationToken)
+    private async Task<EventResult[]> CallAsync(string machine, LifecycleEvent[] events, SendCall? how, bool throwsInOutage, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        var (subject, call) = (events[0].Subject, new SendCall(Array.ConvertAll(events, WithId), null, replyTo));
+        using var span = Telemetry.StartSend(machine, events);
+        var (subject, call) = (events[0].Subject, (how ?? Plain) with { Events = Array.ConvertAll(events, WithId), Trace = Telemetry.TraceParent() });
         try
         {
             if (Interlocked.Add(ref _inFlight, events.Length) > options.MaxEventsInFlight)
             {
                 var refusal = new Refusal(
                     RefusalCodes.Overloaded, $"This client has reached its limit {nameof(options.MaxEventsInFlight)} of {options.MaxEventsInFlight}.");
-                return Array.ConvertAll(events, _ => EventResult.Refused(subject, refusal));
+                return Telemetry.Sent(span, Array.ConvertAll(events, _ => EventResult.Refused(subject, refusal)));
             }
 
             var grain = cluster.Lifecycle(new LifecycleKey(machine, subject).ToString());
@@ -67,21 +74,20 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
                 try
                 {
                     var results = (await grain.Send(call).WaitAsync(cancellationToken)).Results;
-                    return attempt == 0 ? results : AfterDoubt(events, results);
+                    return Telemetry.Sent(span, attempt == 0 ? results : AfterDoubt(events, results));
                 }
                 catch (Exception error) when (ClusterCalls.MayPass(error) && !cancellationToken.IsCancellationRequested)
                 {
                     await cluster.BackOffAsync(error, started, attempt, cancellationToken);
-                    call = call with { InDoubtFor = Stopwatch.GetElapsedTime(started) };
+                    call = call with { InDoubtFor = Stopwatch.GetElapsedTime(started) + (how?.InDoubtFor ?? default) };
                 }
             }
         }
         catch (LifecycleException error)
         {
             // One lifecycle's outage must not cost a batch its other answers. The ids let the caller send again safely.
-            return throwsInOutage
-                ? throw new LifecycleException(error.Code, error.Message, error) { EventId = call.Events[0].Id }
-                : Array.ConvertAll(call.Events, e => EventResult.Refused(subject, error.Refusal) with { EventId = e.Id });
+            var results = Telemetry.Sent(span, Array.ConvertAll(call.Events, e => EventResult.Refused(subject, error.Refusal) with { EventId = e.Id }));
+            return throwsInOutage ? throw new LifecycleException(error.Code, error.Message, error) { EventId = call.Events[0].Id } : results;
         }
         finally
         {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Lifecycle;
 
 /// <summary>What can be done with an <see cref="ILifecycle{TMachine}"/>.</summary>
@@ -46,6 +48,21 @@ public static class LifecycleExtensions
     public static async Task<Page<JournalEntry>> JournalAsync(
         this ILifecycle<Machine> lifecycle, string? after = null, int limit = 100, CancellationToken cancellationToken = default) =>
         await (await lifecycle.FleetAsync(cancellationToken)).JournalAsync(lifecycle.Id, after, limit, cancellationToken);
+
+    /// <inheritdoc cref="Fleet.FollowAsync"/>
+    public static async IAsyncEnumerable<JournalEntry> FollowAsync(
+        this ILifecycle<Machine> lifecycle, long after, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+    {
+        await foreach (var entry in (await lifecycle.FleetAsync(cancellationToken)).FollowAsync(lifecycle.Id, after, cancellationToken))
+        {
+            yield return entry;
+        }
+    }
+
+    /// <inheritdoc cref="Fleet.WaitAsync"/>
+    public static async Task<WaitResult> WaitAsync(
+        this ILifecycle<Machine> lifecycle, Until until, TimeSpan timeout, long? after = null, CancellationToken cancellationToken = default) =>
+        await (await lifecycle.FleetAsync(cancellationToken)).WaitAsync(lifecycle.Id, until, timeout, after, cancellationToken);
 
     private static LifecycleEvent Untyped<TEvent>(this ILifecycle<Machine> lifecycle, TEvent e, EventOptions? options)
         where TEvent : notnull

@@ -28,6 +28,9 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     /// <summary>The event types that the machine declares, or null when <typeparamref name="TEvent"/> gives them.</summary>
     internal virtual IReadOnlyList<string>? DeclaredEvents => null;
 
+    /// <summary>The states that the machine declares, or null when <typeparamref name="TMode"/> gives them.</summary>
+    internal virtual IReadOnlyList<string>? DeclaredStates => null;
+
     /// <summary>Decides what an event means in a mode. It must not do I/O, read a clock or draw a random number.</summary>
     public abstract Decision<TMode, TEvent, TCommand> Decide(TMode mode, TEvent e);
 

@@ -11,4 +11,7 @@ public enum Cause
 
     /// <summary>The lifecycle started.</summary>
     Start = 2,
+
+    /// <summary>An operator had a failed event or deadline tried again.</summary>
+    Retry = 3,
 }

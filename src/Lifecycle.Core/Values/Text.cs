@@ -45,6 +45,10 @@ internal static class Text
         return best is null ? "" : $" Did you mean {Quote(best)}?";
     }
 
+    /// <summary>As <see cref="Suggest"/>, but it first tries the word as the end of a dotted path.</summary>
+    public static string SuggestState(string word, IReadOnlyList<string> states) =>
+        states.FirstOrDefault(state => state.EndsWith($".{word}", StringComparison.OrdinalIgnoreCase)) is { } path ? $" Did you mean {Quote(path)}?" : Suggest(word, states);
+
     private static bool IsUnprintable(char c) => char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
 
     private static int Distance(string a, string b)

@@ -86,12 +86,14 @@ internal sealed class ConnectorGrain(
 
     private async Task HandleAsync(HostedConnector connector, HostedMachine machine, string subject, PendingCommand command, Attempt attempt)
     {
+        using var span = Telemetry.StartCommand(command, machine.Name, subject);
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stopping.Token);
         timeout.CancelAfter(connector.Options.Timeout);
         try
         {
             attempt.Call = connector.HandleAsync(new(command, machine, subject, client, timeout.Token), timeout.Token);
             await attempt.Call.WaitAsync(timeout.Token);
+            span?.SetStatus(ActivityStatusCode.Ok);
         }
         catch (OperationCanceledException) when (timeout.IsCancellationRequested && !stopping.Token.IsCancellationRequested)
         {

@@ -20,6 +20,7 @@ internal sealed class Courier(IGrainFactory grains, MachineCatalog machines, IOp
     {
         OutboxItem[] sent = [.. record.Outbox.Items.Where(item => item.Connector == connector).Take(CommandsPerCall)];
         var grain = grains.GetGrain<IConnectorGrain>($"{LifecycleKey.Encode(connector)}:{LifecycleKey.PartitionOf(lifecycle.ToString(), Partitions)}");
+        Telemetry.OutboxAge.Record(TimeSpan.FromTicks(Math.Max(0, options.Value.Clock.GetUtcNow().UtcTicks - sent[0].Time)).TotalSeconds, new KeyValuePair<string, object?>("connector", connector));
         DeliveryReply reply;
         try
         {

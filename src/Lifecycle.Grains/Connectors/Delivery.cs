@@ -48,7 +48,7 @@ public sealed class Delivery
     private async Task<EventResult> ReplyAsync(Value value)
     {
         var e = new LifecycleEvent(Subject, value.Name, value.Data) { Id = $"{Id}.{Interlocked.Increment(ref _replies)}", Source = _command.Connector };
-        var result = await _client.Sender.SendAsync(Machine, e, _command, _cancellation);
+        var result = await _client.Sender.SendAsync(Machine, e, new([], ReplyTo: _command), _cancellation);
         return result.Refusal is { Code: not RefusalCodes.Conflict } refusal ? throw new LifecycleException(refusal) : result;
     }
 }

@@ -28,6 +28,9 @@ public sealed class LifecycleOptions
     [Required]
     public TimeProvider Clock { get; set; } = TimeProvider.System;
 
+    /// <summary>By machine name, how long deadlines are held back after an outage. See <see cref="MachineBuilder.WithGracePeriod"/>.</summary>
+    public IDictionary<string, TimeSpan> GracePeriods { get; } = new Dictionary<string, TimeSpan>();
+
     /// <summary>How many sleeping lifecycles the whole cluster wakes in a second, as after an outage. 20,000 by default.</summary>
     [Range(16, 10_000_000)]
     public int MaxWakesPerSecond { get; set; } = 20_000;

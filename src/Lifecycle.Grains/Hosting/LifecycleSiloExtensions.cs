@@ -23,7 +23,7 @@ public static class LifecycleSiloExtensions
                 .AddSingleton<IValidateOptions<LifecycleOptions>, OptionChecks>()
                 .AddSingleton<BlobStore>().AddSingleton<RecordStore>().AddSingleton<JournalStore>().AddSingleton<CatalogStore>()
                 .AddSingleton<MachineCatalog>().AddSingleton<Courier>().AddSingleton<SiloLoad>().AddSingleton<SiloStopping>()
-                .AddSingleton<LifecycleServices>()
+                .AddSingleton<Uptime>().AddSingleton<LiveFeed>().AddSingleton<TurnObserver>().AddSingleton<LifecycleServices>()
                 .AddSingleton<ILifecycleParticipant<ISiloLifecycle>, SiloStartup>();
         }
 

@@ -19,6 +19,16 @@ public sealed class MachineBuilder : LifecyclesBuilder
         return this;
     }
 
+    /// <summary>
+    /// After the whole cluster or its store was down, holds back the deadlines set before then until this long after it is up again.
+    /// A healthy device gets to push its deadline back, and a dead one still raises the alarm.
+    /// </summary>
+    public MachineBuilder WithGracePeriod(TimeSpan period)
+    {
+        Configure(options => options.GracePeriods[_machine.Name] = period);
+        return this;
+    }
+
     /// <summary>Routes the machine's commands to a connector, which dependency injection makes once for the silo.</summary>
     /// <typeparam name="TConnector">An <see cref="IConnector{TCommand}"/> for the machine's commands, or an <see cref="IConnector"/>.</typeparam>
     public MachineBuilder WithConnector<TConnector>(Action<ConnectorOptions>? configure = null)

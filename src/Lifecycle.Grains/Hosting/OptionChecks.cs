@@ -22,5 +22,7 @@ internal sealed class OptionChecks : IValidateOptions<LifecycleOptions>
     }
 
     public ValidateOptionsResult Validate(string? name, LifecycleOptions options) =>
-        Problems(options).Concat(Problems(options.Limits)).ToList() is [_, ..] problems ? ValidateOptionsResult.Fail(problems) : ValidateOptionsResult.Success;
+        Problems(options).Concat(Problems(options.Limits))
+            .Concat(options.GracePeriods.Where(grace => grace.Value < TimeSpan.Zero || grace.Value > TimeSpan.FromDays(30)).Select(grace => $"The grace period of {Text.Quote(grace.Key)} must be from 0 to 30 days."))
+            .ToList() is [_, ..] problems ? ValidateOptionsResult.Fail(problems) : ValidateOptionsResult.Success;
 }

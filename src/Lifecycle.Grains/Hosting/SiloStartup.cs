@@ -3,12 +3,13 @@ using Microsoft.Extensions.Options;
 namespace Lifecycle;
 
 /// <summary>Loads the machines before the silo takes calls, and starts the wake-up shards once it does.</summary>
-internal sealed class SiloStartup(MachineCatalog machines, IGrainFactory grains, SiloStopping stopping, IOptions<LifecycleOptions> options)
+internal sealed class SiloStartup(MachineCatalog machines, Uptime uptime, IGrainFactory grains, SiloStopping stopping, IOptions<LifecycleOptions> options)
     : ILifecycleParticipant<ISiloLifecycle>
 {
     public void Participate(ISiloLifecycle lifecycle)
     {
         lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.RuntimeStorageServices, _ => machines.StartAsync());
+        lifecycle.Subscribe<Uptime>(ServiceLifecycleStage.RuntimeStorageServices + 1, _ => uptime.StartAsync(), _ => uptime.StopAsync());
         lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.Active + 1, _ => StartShardsAsync(), _ => stopping.SignalAsync());
     }
 

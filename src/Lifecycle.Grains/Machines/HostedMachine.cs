@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Microsoft.Extensions.Logging;
 
 namespace Lifecycle;
 
@@ -20,6 +19,8 @@ internal sealed class HostedMachine(string name, int version, BoundMachine rules
 
     public LifecycleLimits Limits => limits;
 
+    public TimeSpan GracePeriod { get; init; }
+
     public IReadOnlyList<HostedConnector> Connectors => connectors;
 
     public HostedConnector? FindConnector(string connector) => connectors.FirstOrDefault(c => c.Options.Name == connector);
@@ -27,21 +28,8 @@ internal sealed class HostedMachine(string name, int version, BoundMachine rules
     /// <summary>The names of the connectors that take a command.</summary>
     public string[] ConnectorsFor(string command) => _routes.TryGetValue(command, out var names) ? names : Route(command);
 
-    /// <summary>Warns once for each name of a command that no connector takes.</summary>
-    public void NoteUnrouted(IReadOnlyList<JournalEntry> entries, ILogger log)
-    {
-        for (var i = 0; i < entries.Count; i++)
-        {
-            for (var j = 0; j < entries[i].Commands.Count; j++)
-            {
-                if (entries[i].Commands[j] is { Routed: false } command && !_warned.ContainsKey(command.Name)
-                    && _warned.Count < MaxRememberedNames && _warned.TryAdd(command.Name, true))
-                {
-                    log.Unrouted(Text.Quote(command.Name), Text.Quote(name));
-                }
-            }
-        }
-    }
+    /// <summary>True the first time that it is asked about a name, so that an unrouted command is warned of once.</summary>
+    public bool IsNewlyUnrouted(string command) => !_warned.ContainsKey(command) && _warned.Count < MaxRememberedNames && _warned.TryAdd(command, true);
 
     private string[] Route(string command)
     {

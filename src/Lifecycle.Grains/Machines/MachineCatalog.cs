@@ -11,19 +11,27 @@ internal sealed class MachineCatalog(
     : IDisposable
 {
     private readonly ConcurrentDictionary<string, HostedMachine> _machines = new();
+    private Task? _started;
 
     public HostedMachine? Find(string name) => _machines.GetValueOrDefault(name);
 
-    public Refusal Unknown(string name, IEnumerable<string>? known = null)
-    {
-        string[] names = [.. (known ?? _machines.Keys).Order(StringComparer.Ordinal)];
-        var hint = Text.Suggest(name, names) is { Length: > 0 } near ? near
-            : names.Length == 0 ? " There are none yet." : $" There are: {string.Join(", ", names.Take(10).Select(Text.Quote))}.";
-        return new(RefusalCodes.UnknownMachine, $"There is no machine named {Text.Quote(name)}.{hint}");
-    }
+    public Refusal Unknown(string name) => Refusal.UnknownMachine(name, _machines.Keys);
 
     /// <summary>Agrees with the store on each machine, before the silo takes any event.</summary>
-    public async Task StartAsync()
+    public Task StartAsync() => _started ??= LoadAsync();
+
+    public void Dispose()
+    {
+        foreach (var connector in _machines.Values.SelectMany(machine => machine.Connectors))
+        {
+            connector.Dispose();
+        }
+    }
+
+    private HostedMachine Host(StoredMachine stored, BoundMachine rules, HostedConnector[] connectors) =>
+        new(stored.Machine, stored.Version, rules, connectors, options.Value.Limits) { GracePeriod = options.Value.GracePeriods.TryGetValue(stored.Machine, out var grace) ? grace : default };
+
+    private async Task LoadAsync()
     {
         // All are bound before any is stored, so that a mistake in the set-up leaves nothing behind.
         var added = registrations.Select(registration => (registration.Name, Parts: registration.Build(services))).ToList();
@@ -33,7 +41,7 @@ internal sealed class MachineCatalog(
             var ours = new StoredMachine(name, 1, source?.Format, source?.Fingerprint);
             var stored = options.Value.Role == SiloRole.Read ? ours : await store.RegisterAsync(ours, source?.Text);
             _machines[name] = stored.Fingerprint == ours.Fingerprint
-                ? new(name, stored.Version, rules, connectors, options.Value.Limits)
+                ? Host(stored, rules, connectors)
                 : throw new LifecycleException(
                     RefusalCodes.MachineChanged,
                     $"The store already holds another machine named {Text.Quote(name)}, whose journals this one might not fit. Use a new store, or give this machine another name.");
@@ -44,20 +52,17 @@ internal sealed class MachineCatalog(
             try
             {
                 var rules = StoredCharts.Bind(stored.Machine, (await store.ChartAsync(stored))!);
-                _machines[stored.Machine] = new(stored.Machine, stored.Version, rules, [], options.Value.Limits);
+                _machines[stored.Machine] = Host(stored, rules, []);
             }
             catch (Exception error) when (error is ChartException or LifecycleException { Refusal.Code: not RefusalCodes.Unavailable })
             {
                 log.StoredChartUnusable(Text.Quote(stored.Machine), Text.Printable(error.Message));
             }
         }
-    }
 
-    public void Dispose()
-    {
-        foreach (var connector in _machines.Values.SelectMany(machine => machine.Connectors))
+        if (options.Value.GracePeriods.Keys.FirstOrDefault(name => Find(name) is null) is { } unknown)
         {
-            connector.Dispose();
+            throw new LifecycleException(RefusalCodes.UnknownMachine, $"A grace period is set for a machine that this silo does not run. {Unknown(unknown).Message}");
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Security.Cryptography;
 using Microsoft.Extensions.Options;
 using Orleans.Concurrency;
 
@@ -8,7 +9,7 @@ namespace Lifecycle;
 [GrainType("lifecycle.fleet"), StatelessWorker, Reentrant]
 internal sealed class FleetGrain(
     IGrainContext context, MachineCatalog machines, CatalogStore catalog, RecordStore records, JournalStore journal, ILifecycleIndex index,
-    IOptions<LifecycleOptions> options) : IGrainBase, IFleetGrain
+    BlobStore blobs, IClusterMembershipService membership, IOptions<LifecycleOptions> options) : IGrainBase, IFleetGrain
 {
     public IGrainContext GrainContext => context;
 
@@ -20,6 +21,8 @@ internal sealed class FleetGrain(
                 Version = stored.Version,
                 ChartFormat = stored.Format,
                 TypeName = machines.Find(stored.Machine)?.Rules.Machine.GetType().ToString(),
+                States = machines.Find(stored.Machine)?.Rules.StateNames?.ToArray(),
+                Events = machines.Find(stored.Machine)?.Rules.EventTypes?.ToArray(),
             }).ToArray());
 
     public Task<ChartFile?> Chart(string machine, int version) => About(machine, async () =>
@@ -40,8 +43,8 @@ internal sealed class FleetGrain(
         return new JournalPage(entries, record.Version, record.Mode.Name, entries.Last == record.Version ? record.Mode.Data : default);
     });
 
-    public Task<Page<LifecycleSummary>> List(string machine, string? state, TimeSpan? longerThan, string? after, int limit) => About(machine, () =>
-        index.ListAsync(machine, state, longerThan is { } time ? options.Value.Clock.GetUtcNow().UtcTicks - Math.Max(0, time.Ticks) : long.MaxValue, after, limit));
+    public Task<Page<LifecycleSummary>> List(string machine, ListFilter filter, string? after, int limit) => About(machine, () => index.ListAsync(
+        machine, filter.State, filter.Since?.UtcTicks ?? (options.Value.Clock.GetUtcNow().UtcTicks - filter.LongerThan?.Duration().Ticks) ?? long.MaxValue, after, limit));
 
     public Task<FleetCounts> Count(string machine) => About(machine, async () =>
     {
@@ -65,6 +68,18 @@ internal sealed class FleetGrain(
             page.Next is not null ? $"{shard}/{page.Next}" : shard + 1 < ILifecycleIndex.Shards ? $"{shard + 1}" : null);
     });
 
+    public Task<(DateTimeOffset Now, DateTimeOffset? FirstBegan)> BeginBroadcast(string machine, LifecycleEvent e) => About(machine, async () =>
+    {
+        var key = $"broadcast.{Convert.ToHexStringLower(SHA256.HashData(ByteWriter.Scratch().Text(machine).OptionalText(e.Source).Text(e.Id!).Written))}";
+        var now = options.Value.Clock.GetUtcNow();
+        var began = await blobs.ReadAsync(StoredBlob.Catalog, key, static (bytes, _) => (DateTimeOffset?)ByteReader.Open(bytes).Time());
+        _ = began is null ? await blobs.WriteAsync(StoredBlob.Catalog, key, new(ByteWriter.Begin().Fixed64(now.UtcTicks).Seal()), etag: null) : null;
+        return (now, began);
+    });
+
+    public Task<SiloAddress[]> Silos() =>
+        Task.FromResult(membership.CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress).ToArray());
+
     private static Dictionary<string, long> Tally(IEnumerable<(string Name, long Count)> counts) =>
         counts.GroupBy(c => c.Name).OrderBy(group => group.Key, StringComparer.Ordinal).ToDictionary(group => group.Key, group => group.Sum(c => c.Count));
 
@@ -82,6 +97,8 @@ internal sealed class FleetGrain(
             Accepts = accepts,
             PendingCommands = Array.ConvertAll(record.Outbox.Items, item => item.Describe(record.Incarnation)),
             MachineVersion = record.MachineVersion,
+            ActiveStates = record.Active.Set.All,
+            Failures = Array.ConvertAll(record.Failures, failure => failure.Version),
             ModeName = record.Mode.Name,
             ModeData = record.Mode.Data,
         };
@@ -104,7 +121,7 @@ internal sealed class FleetGrain(
     {
         if (machines.Find(machine) is null && (await catalog.ListAsync()).Select(stored => stored.Machine).ToHashSet() is var known && !known.Contains(machine))
         {
-            throw new LifecycleException(machines.Unknown(machine, known));
+            throw new LifecycleException(Refusal.UnknownMachine(machine, known));
         }
 
         return await answer();

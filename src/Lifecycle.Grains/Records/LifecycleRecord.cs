@@ -37,6 +37,9 @@ internal sealed record LifecycleRecord(Guid Incarnation)
 
     public SourceMark[] Sources { get; init; } = [];
 
+    /// <summary>The failed entries that can be retried, oldest first.</summary>
+    public Failure[] Failures { get; init; } = [];
+
     public HistoryMark? History { get; init; }
 
     /// <summary>How many segments hold the journal before <see cref="Recent"/>.</summary>

@@ -20,7 +20,10 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
     /// <summary>When its connector first replied, or 0. A repeat of that reply is looked for in the journal from then on.</summary>
     public long RepliedAt { get; init; }
 
-    public int Size => Overhead + Connector.Length + Command.Size;
+    /// <summary>The W3C trace parent of the event that emitted it.</summary>
+    public string? Trace { get; init; }
+
+    public int Size => Overhead + Connector.Length + Command.Size + (Trace?.Length ?? 0);
 
     public bool IsAtOrBefore(OutboxItem other) => Connector == other.Connector && (Version, Index).CompareTo((other.Version, other.Index)) <= 0;
 
@@ -35,6 +38,7 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
         Time = new(Time, TimeSpan.Zero),
         Attempts = Attempts,
         Error = Error,
+        Trace = Trace,
     };
 }
 

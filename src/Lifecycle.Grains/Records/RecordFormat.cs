@@ -15,6 +15,7 @@ internal static class RecordFormat
             .List(record.Outbox.Items, WriteItem)
             .Number(record.Ids.Count).Number(record.Ids.Latest).Bytes(record.Ids.Bytes)
             .List(record.Sources, static (w, mark) => w.Text(mark.Source).Number(mark.Epoch).Number(mark.Sequence))
+            .List(record.Failures, static (w, failure) => w.Number(failure.Version).OptionalText(failure.Deadline).OptionalText(failure.State))
             .Number(record.History?.Ties ?? 0);
         if (record.History is { } history)
         {
@@ -44,6 +45,7 @@ internal static class RecordFormat
             Outbox = new(reader.List(ReadItem)),
             Ids = new(reader.Count(), reader.Number(), reader.Bytes().ToArray()),
             Sources = reader.List(static (ref r) => new SourceMark(r.Text(), r.Number(), r.Number())),
+            Failures = reader.List(static (ref r) => new Failure(r.Number(), r.OptionalText(), r.OptionalText())),
             History = reader.Count() is > 0 and var ties ? new(reader.Fixed64(), ties, reader.List(static (ref r) => r.Fixed64())) : null,
             Segments = reader.Count(),
             Recent = JournalBlock.Read(ref reader),
@@ -53,7 +55,7 @@ internal static class RecordFormat
     private static void WriteItem(ByteWriter writer, OutboxItem item)
     {
         writer.Text(item.Connector).Number(item.Version).Number(item.Index).Fixed64(item.Time).Value(item.Command)
-            .Number(item.Attempts).Number(item.NotBefore).Number(item.RepliedAt).OptionalText(item.Error);
+            .Number(item.Attempts).Number(item.NotBefore).Number(item.RepliedAt).OptionalText(item.Error).OptionalText(item.Trace);
     }
 
     private static OutboxItem ReadItem(ref ByteReader reader) => new(reader.Text(), reader.Number(), reader.Count(), reader.Fixed64(), reader.Value())
@@ -62,5 +64,6 @@ internal static class RecordFormat
         NotBefore = reader.Number(),
         RepliedAt = reader.Number(),
         Error = reader.OptionalText(),
+        Trace = reader.OptionalText(),
     };
 }

@@ -16,7 +16,17 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 
     public long Time { get; private set; } = before.Time;
 
-    public Deadline<Value>[] Deadlines { get; private set; } = before.Deadlines;
+    public Deadline<Value>[] Deadlines { get; set; } = before.Deadlines;
+
+    public Failure[] Failures { get; private set; } = before.Failures;
+
+    public StateSet States => _active.Set;
+
+    /// <summary>The call that the next entry answers, if it answers one.</summary>
+    public SendCall? Call { get; set; }
+
+    /// <summary>The entries that this draft adds, as they are stored.</summary>
+    public JournalBlock Block => new(before.Version + 1, _entries.Count, _journal?.Written.ToArray() ?? []);
 
     public Outbox Outbox { get; set; } = before.Outbox;
 
@@ -88,7 +98,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
         {
             foreach (var connector in machine.ConnectorsFor(decided.Commands[i].Name))
             {
-                (items ??= []).Add(new(connector, Version + 1, i, entry.Time.UtcTicks, decided.Commands[i]));
+                (items ??= []).Add(new(connector, Version + 1, i, entry.Time.UtcTicks, decided.Commands[i]) { Trace = entry.Cause == Cause.Deadline ? null : Call?.Trace });
             }
         }
 
@@ -104,7 +114,8 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 
     public void Append(JournalEntry entry, Decided decided, Deadline<Value>[] deadlines, List<OutboxItem>? commands)
     {
-        var (from, modeBefore) = (_active.Set.Leaves, Mode);
+        var (from, modeBefore) = (_active.Set, Mode);
+        NoteFailures(entry, decided);
         (Time, Deadlines, Outbox) = (entry.Time.UtcTicks, deadlines, Outbox.Add(commands));
         if (decided.Mode is { } mode)
         {
@@ -117,9 +128,10 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
             MachineVersion = machine.Version,
             Outcome = decided.Outcome,
             Reason = decided.Reason,
-            From = from,
+            From = from.Leaves,
             To = _active.Set.Leaves,
             Entered = decided.Entered,
+            Left = Left(from, decided.Entered),
             Mode = Mode.Name == modeBefore.Name && Mode.Data.Utf8.SequenceEqual(modeBefore.Data.Utf8) ? null : Mode,
             Commands = decided.Commands.Length == 0 ? [] : JournalCommands(decided.Commands),
             Deadlines = decided.JournalDeadlines(),
@@ -131,7 +143,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
     }
 
     public LifecycleRecord ToRecord(long wakeAt) =>
-        _entries.Count == 0 && Outbox == before.Outbox && wakeAt == before.WakeAt && ReferenceEquals(History, before.History) ? before : before with
+        _entries.Count == 0 && Outbox == before.Outbox && wakeAt == before.WakeAt && ReferenceEquals(History, before.History) && Deadlines == before.Deadlines ? before : before with
         {
             MachineVersion = machine.Version,
             Time = Time,
@@ -142,9 +154,32 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
             WakeAt = wakeAt,
             Ids = _ids,
             Sources = _sources,
+            Failures = Failures,
             History = History,
             Recent = _journal is null ? before.Recent : before.Recent.Append(_entries.Count, _journal.Written),
         };
+
+    private string[] Left(StateSet from, string[] entered) =>
+        (from.All, entered, States.All) switch
+        {
+            ([var old], [var now], [var same]) when now == same => old == now ? [] : from.All,
+            (_, [], _) when from == States => [],
+            _ => [.. from.All.Union(entered).Except(States.All).Order(StringComparer.Ordinal)],
+        };
+
+    private void NoteFailures(JournalEntry entry, Decided decided)
+    {
+        if (Failures.Length == 0 && decided.Outcome != Outcome.Failed)
+        {
+            return;
+        }
+
+        // A deadline that fails again when it is retried still belongs to its state.
+        var retried = entry.Cause == Cause.Retry ? Array.Find(Failures, failure => failure.Version == Call!.Retries) : default;
+        var failed = (entry.Cause == Cause.Deadline ? new(0, Deadlines[0].Name, Deadlines[0].State) : retried) with { Version = Version + 1 };
+        Failures = [.. Failures.Where(failure => failure != retried && (decided.Mode is null || !failure.EndsWith(decided)))
+            .Concat(decided.Outcome == Outcome.Failed ? [failed] : []).TakeLast(Failure.MaxKept)];
+    }
 
     private JournalCommand[] JournalCommands(Value[] commands) =>
         Array.ConvertAll(commands, command => new JournalCommand(command, machine.ConnectorsFor(command.Name).Length > 0));

@@ -25,11 +25,26 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
     /// <summary>Whether a due deadline could not fire, so that waking at once would be of no use.</summary>
     public bool IsBlocked => _blocked is not null;
 
+    /// <summary>The entries made so far, as they are stored.</summary>
+    public JournalBlock Block => _draft.Block;
+
+    /// <summary>Holds back the deadlines that were set before an outage ended, until the machine's grace period after it is over.</summary>
+    public DurableStep AfterOutage(long endedAt)
+    {
+        var until = endedAt + machine.GracePeriod.Ticks;
+        if (machine.GracePeriod > TimeSpan.Zero && before.Time < endedAt && before.Deadlines is [var first, ..] && first.DueTicks < until)
+        {
+            _draft.Deadlines = Array.ConvertAll(before.Deadlines, deadline => deadline with { DueTicks = Math.Max(deadline.DueTicks, until) });
+        }
+
+        return this;
+    }
+
     /// <summary>Takes an event. Returns null if this commit is full, and the event must wait for the next.</summary>
     /// <param name="e">The event, already checked against the limits.</param>
     /// <param name="earlier">The committed entry with this event's source and id, if there is one.</param>
-    /// <param name="replyTo">The command that a connector holds while it sends this.</param>
-    public EventResult? Send(LifecycleEvent e, JournalEntry? earlier = null, PendingCommand? replyTo = null)
+    /// <param name="call">The call that it came in, if that says more about it.</param>
+    public EventResult? Send(LifecycleEvent e, JournalEntry? earlier = null, SendCall? call = null)
     {
         if ((earlier ?? _draft.Find(e)) is { } first)
         {
@@ -37,8 +52,9 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
                 $"The event id {Text.Quote(e.Id!)} was used at version {first.Version} for an event with another type or other data."));
         }
 
-        var result = Take(e, Math.Max(now!.Value, _draft.Time), isReply: replyTo is not null);
-        if (replyTo is not null && result is { Refusal: null })
+        _draft.Call = call;
+        var result = Take(e, Math.Max(now!.Value, _draft.Time), isReply: call?.ReplyTo is not null);
+        if (call?.ReplyTo is { } replyTo && result is { Refusal: null })
         {
             _draft.Outbox = _draft.Outbox.Replied(_draft.Outbox.Find(replyTo, before.Incarnation), _draft.Time);
         }
@@ -144,7 +160,12 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
             time = _draft.Time;
         }
 
-        var entry = new JournalEntry(e) { Cause = Cause.Event, Time = new(time, TimeSpan.Zero) };
+        if (CheckCall() is { } pointless)
+        {
+            return Refuse(pointless);
+        }
+
+        var entry = new JournalEntry(e) { Cause = _draft.Call?.Retries is null ? Cause.Event : Cause.Retry, Time = new(time, TimeSpan.Zero) };
         if (_draft.MarkOf(e) is { } mark && (e.Epoch, e.Sequence!.Value).CompareTo((mark.Epoch, mark.Sequence)) <= 0)
         {
             _draft.Overrule(entry, Outcome.Late, $"Its source has already sent sequence {mark.Sequence} of epoch {mark.Epoch}.");
@@ -156,6 +177,15 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
 
         return EventResult.Of(_draft.Entries[^1]);
     }
+
+    /// <summary>What a call asks of the lifecycle, once the deadlines before it have fired.</summary>
+    private Refusal? CheckCall() => _draft.Call switch
+    {
+        { OnlyIn: { } state } when !_draft.States.Contains(state) => new(RefusalCodes.NotInState, $"It is not in the state {Text.Quote(state)}."),
+        { Retries: { } version } when !_draft.Failures.Any(failure => failure.Version == version) =>
+            new(RefusalCodes.NotFound, $"Version {version} is no failure that can still be retried. A deadline's lapses with its state."),
+        _ => null,
+    };
 
     private Refusal? Start(long time)
     {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Orleans.Storage;
 
 namespace Lifecycle;
@@ -24,7 +25,10 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
         var blob = new StoredBlob(RecordFormat.Write(after), new(machine, before.Active, after.Active, before.WakeAt, after.WakeAt));
         try
         {
-            return after with { ETag = await blobs.WriteAsync(StoredBlob.Record, key, blob, before.ETag) };
+            var started = Stopwatch.GetTimestamp();
+            var etag = await blobs.WriteAsync(StoredBlob.Record, key, blob, before.ETag);
+            Telemetry.CommitTime.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
+            return after with { ETag = etag };
         }
         catch (Exception)
         {

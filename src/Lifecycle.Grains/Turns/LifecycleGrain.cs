@@ -10,6 +10,9 @@ namespace Lifecycle;
 [GrainType(ClusterCalls.LifecycleTypeName), Reentrant]
 internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices services) : IGrainBase, ILifecycleGrain
 {
+    // Well within the time-out of a call. The watcher then looks at the store, in case this activation has a twin.
+    private static readonly TimeSpan WatchPatience = TimeSpan.FromSeconds(10);
+
     private readonly Inbox _inbox = new(services.Load);
     private readonly string _key = context.GrainId.Key.ToString()!;
     private HostedMachine? _machine;
@@ -20,6 +23,7 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
     private bool _mayBeStale;
     private Task _turns = Task.CompletedTask;
     private Dictionary<string, Task<string?>>? _deliveries;
+    private TaskCompletionSource? _changed;
     private IGrainTimer? _timer;
     private bool _isWanted;
     private bool _deactivating;
@@ -77,6 +81,18 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
         return Enqueue(new WakeRequest());
     }
 
+    public async Task Changed(long version)
+    {
+        Require(services.RequireRole(SiloRole.Live) ?? FindMachine() ?? (_record is null ? _inbox.CheckRoom(1, services.Options.Limits) : null));
+        _isWanted = true;
+        await (_record is null ? Enqueue(new LookRequest()) : Task.CompletedTask);
+        if (_record?.Version <= version)
+        {
+            await (_changed ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task.WaitAsync(WatchPatience, services.Stopping)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        }
+    }
+
     public Task OnDeactivateAsync(DeactivationReason reason, CancellationToken token)
     {
         _deactivating = true;
@@ -105,7 +121,7 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
             // What arrives from here on is later than the step's time, and waits for the next turn.
             var (waiting, taken) = (_inbox.Count, 0);
             var earlier = await EarlierEntries.ForAsync(_inbox, waiting, _record, services.Journal);
-            var step = new DurableStep(_machine!, _subject, _record, services.Now);
+            var step = new DurableStep(_machine!, _subject, _record, services.Now).AfterOutage(services.Uptime.Since);
             while (taken < waiting && await _inbox[taken].ApplyAsync(step, earlier))
             {
                 taken++;
@@ -117,7 +133,8 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
             }
 
             _inbox.Complete(taken);
-            _machine!.NoteUnrouted(step.Entries, services.Log);
+            services.Observer.Committed(_machine!, _subject, step);
+            ReleaseWatchers(step.Entries.Count > 0);
             Dispatch();
             SetTimer(step.IsBlocked);
         }
@@ -131,6 +148,7 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
     private void Abandon(Exception error)
     {
         _record = null;
+        ReleaseWatchers(true);
         if (error is InconsistentStateException)
         {
             this.DeactivateOnIdle();
@@ -139,6 +157,15 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
 
         services.Log.TurnFailed(_key, error.Message);
         _inbox.Complete(_inbox.Count, BlobStore.Explain(error));
+    }
+
+    private void ReleaseWatchers(bool changed)
+    {
+        if (changed)
+        {
+            _changed?.SetResult();
+            _changed = null;
+        }
     }
 
     private Task<TReply> Enqueue<TReply>(Request<TReply> request)

@@ -5,7 +5,8 @@ namespace Lifecycle;
 
 /// <summary>What every lifecycle grain of a silo needs, behind one reference, since there may be millions of them.</summary>
 internal sealed class LifecycleServices(
-    IOptions<LifecycleOptions> options, MachineCatalog machines, RecordStore records, JournalStore journal, Courier courier, SiloLoad load, ILogger<LifecycleGrain> log)
+    IOptions<LifecycleOptions> options, MachineCatalog machines, RecordStore records, JournalStore journal, Courier courier, SiloLoad load,
+    Uptime uptime, TurnObserver observer, SiloStopping stopping, ILogger<LifecycleGrain> log)
 {
     public LifecycleOptions Options { get; } = options.Value;
 
@@ -18,6 +19,12 @@ internal sealed class LifecycleServices(
     public Courier Courier => courier;
 
     public SiloLoad Load => load;
+
+    public Uptime Uptime => uptime;
+
+    public TurnObserver Observer => observer;
+
+    public CancellationToken Stopping => stopping.Token;
 
     public ILogger Log => log;
 

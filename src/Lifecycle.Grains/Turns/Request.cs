@@ -58,7 +58,7 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
             }
 
             var earlier = await earlierEntries.FindAsync(e);
-            results[_next] = holdUp is not null && earlier is null ? EventResult.Refused(e.Subject, holdUp) : step.Send(e, earlier, call.ReplyTo);
+            results[_next] = holdUp is not null && earlier is null ? EventResult.Refused(e.Subject, holdUp) : step.Send(e, earlier, call);
             if (results[_next] is not { } result)
             {
                 return false;
@@ -112,6 +112,14 @@ internal sealed class WakeRequest : Request<bool>
         step.Advance(step.Now!.Value);
         return new(true);
     }
+
+    protected override bool MakeReply() => true;
+}
+
+/// <summary>Does nothing but have the record loaded, for a watcher.</summary>
+internal sealed class LookRequest : Request<bool>
+{
+    public override ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries) => new(true);
 
     protected override bool MakeReply() => true;
 }

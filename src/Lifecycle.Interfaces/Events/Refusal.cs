@@ -8,6 +8,14 @@ public sealed record Refusal([property: Id(0)] string Code, [property: Id(1)] st
 {
     /// <summary>Whether the same request may succeed a little later.</summary>
     public bool Retryable => Code is RefusalCodes.Overloaded or RefusalCodes.OutboxFull or RefusalCodes.Unavailable or RefusalCodes.NewerRecord;
+
+    internal static Refusal UnknownMachine(string name, IEnumerable<string> known)
+    {
+        string[] names = [.. known.Order(StringComparer.Ordinal)];
+        var hint = Text.Suggest(name, names) is { Length: > 0 } near ? near
+            : names.Length == 0 ? " There are none yet." : $" There are: {string.Join(", ", names.Take(10).Select(Text.Quote))}.";
+        return new(RefusalCodes.UnknownMachine, $"There is no machine named {Text.Quote(name)}.{hint}");
+    }
 }
 
 /// <summary>The stable codes of refusals.</summary>
@@ -21,6 +29,12 @@ public static class RefusalCodes
 
     /// <summary>No machine has this name.</summary>
     public const string UnknownMachine = "unknown_machine";
+
+    /// <summary>No lifecycle has this id, or it has no such failure to retry.</summary>
+    public const string NotFound = "not_found";
+
+    /// <summary>The lifecycle had left the state that a broadcast was for.</summary>
+    public const string NotInState = "not_in_state";
 
     /// <summary>The source and id were used before, for an event with another type or other data.</summary>
     public const string Conflict = "conflict";

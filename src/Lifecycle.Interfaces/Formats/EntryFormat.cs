@@ -19,7 +19,8 @@ internal static class EntryFormat
         Reason = 1 << 9,
         FiredAt = 1 << 10,
         Overruled = 1 << 11,
-        Known = (1 << 12) - 1,
+        Left = 1 << 12,
+        Known = (1 << 13) - 1,
     }
 
     /// <summary>Encodes an entry into the scratch writer.</summary>
@@ -42,6 +43,7 @@ internal static class EntryFormat
         If(Parts.Sequence)?.Number(e.Epoch).Number(e.Sequence!.Value);
         If(Parts.Reason)?.Text(entry.Reason!);
         If(Parts.FiredAt)?.Fixed64(entry.FiredAt!.Value.UtcTicks);
+        If(Parts.Left)?.Texts(entry.Left);
         return writer.Written;
 
         ByteWriter? If(Parts part) => (parts & part) != 0 ? writer : null;
@@ -87,6 +89,7 @@ internal static class EntryFormat
             Reason = Has(Parts.Reason) ? reader.Text() : null,
             FiredAt = Has(Parts.FiredAt) ? reader.Time() : null,
             Overruled = Has(Parts.Overruled),
+            Left = Has(Parts.Left) ? reader.Texts() : Has(Parts.To) ? from : [],
         };
 
         bool Has(Parts part) => (parts & part) != 0;
@@ -111,7 +114,8 @@ internal static class EntryFormat
             | Bit(entry.Event.Sequence is not null, Parts.Sequence)
             | Bit(entry.Reason is not null, Parts.Reason)
             | Bit(entry.FiredAt is not null, Parts.FiredAt)
-            | Bit(entry.Overruled, Parts.Overruled);
+            | Bit(entry.Overruled, Parts.Overruled)
+            | Bit(!Same(entry.Left, moved ? entry.From : []), Parts.Left);
 
         static Parts Bit(bool present, Parts part) => present ? part : 0;
 

@@ -4,22 +4,22 @@ namespace Lifecycle;
 [Alias("lifecycle.fleet")]
 internal interface IFleetGrain : IGrainWithIntegerKey
 {
-    [Alias("machines")]
+    [Alias("machines"), ResponseTimeout("00:00:08")]
     Task<MachineInfo[]> Machines();
 
     /// <summary>The chart file of a version, or null for a machine written in C#.</summary>
     [Alias("chart")]
     Task<ChartFile?> Chart(string machine, int version);
 
-    [Alias("read")]
+    [Alias("read"), ResponseTimeout("00:00:08")]
     Task<LifecycleStatus?> Read(string machine, string subject);
 
     /// <summary>Entries after a version, or null for a lifecycle that has never been seen.</summary>
-    [Alias("journal")]
+    [Alias("journal"), ResponseTimeout("00:00:08")]
     Task<JournalPage?> Journal(string machine, string subject, long after, int limit);
 
     [Alias("list")]
-    Task<Page<LifecycleSummary>> List(string machine, string? state, TimeSpan? longerThan, string? after, int limit);
+    Task<Page<LifecycleSummary>> List(string machine, ListFilter filter, string? after, int limit);
 
     [Alias("count")]
     Task<FleetCounts> Count(string machine);
@@ -27,7 +27,20 @@ internal interface IFleetGrain : IGrainWithIntegerKey
     /// <summary>The ids of lifecycles that have work by a time. A page may be empty without being the last.</summary>
     [Alias("due")]
     Task<Page<string>> Due(string machine, DateTimeOffset until, string? after);
+
+    /// <summary>Notes when a broadcast began. Returns the silo's time, and for a repeat the time of the first beginning.</summary>
+    [Alias("broadcast")]
+    Task<(DateTimeOffset Now, DateTimeOffset? FirstBegan)> BeginBroadcast(string machine, LifecycleEvent e);
+
+    [Alias("silos")]
+    Task<SiloAddress[]> Silos();
 }
+
+/// <param name="State">Only lifecycles in this state.</param>
+/// <param name="LongerThan">Only those that have been there for so long.</param>
+/// <param name="Since">Only those that have been there since this time.</param>
+[GenerateSerializer, Immutable, Alias("lifecycle.filter")]
+internal sealed record ListFilter(string? State, TimeSpan? LongerThan, DateTimeOffset? Since = null);
 
 [GenerateSerializer, Immutable, Alias("lifecycle.chart")]
 internal sealed record ChartFile(string Format, string Text);

@@ -17,6 +17,10 @@ internal interface ILifecycleGrain : IGrainWithStringKey
     /// <param name="indexedAt">The wake time that the index gave, by which a stale activation finds itself out.</param>
     [Alias("wake")]
     Task Wake(long indexedAt);
+
+    /// <summary>Returns once the lifecycle is past a version, or after some seconds. The journal tells which.</summary>
+    [Alias("changed")]
+    Task Changed(long version);
 }
 
 /// <param name="Events">Events for one lifecycle.</param>
@@ -26,6 +30,18 @@ internal interface ILifecycleGrain : IGrainWithStringKey
 internal sealed record SendCall(LifecycleEvent[] Events, TimeSpan? InDoubtFor = null, PendingCommand? ReplyTo = null)
 {
     public const int MaxEvents = 64;
+
+    /// <summary>The sender's W3C trace parent, which the commands carry on.</summary>
+    [Id(0)]
+    public string? Trace { get; init; }
+
+    /// <summary>A state that must be active for the events to be taken.</summary>
+    [Id(1)]
+    public string? OnlyIn { get; init; }
+
+    /// <summary>The version of the failed entry whose event this is.</summary>
+    [Id(2)]
+    public long? Retries { get; init; }
 }
 
 [GenerateSerializer, Immutable, Alias("lifecycle.sent")]

@@ -40,6 +40,9 @@ public sealed record JournalEntry
     /// <summary>The states that were entered, re-entries and parents too.</summary>
     public IReadOnlyList<string> Entered { get; internal init; } = [];
 
+    /// <summary>The states that were active before, or were entered on the way, and are not active after. Parents too.</summary>
+    public IReadOnlyList<string> Left { get; internal init; } = [];
+
     /// <summary>The commands that it emitted, in order.</summary>
     public IReadOnlyList<JournalCommand> Commands { get; internal init; } = [];
 

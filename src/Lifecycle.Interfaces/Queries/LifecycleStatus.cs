@@ -44,6 +44,14 @@ public record LifecycleStatus
     [Id(8)]
     public int MachineVersion { get; internal init; }
 
+    /// <summary>The sorted active states, parents and regions too.</summary>
+    [Id(11)]
+    public IReadOnlyList<string> ActiveStates { get; internal init; } = [];
+
+    /// <summary>The versions of the failed events and deadlines that can still be retried: the latest 32.</summary>
+    [Id(12)]
+    public IReadOnlyList<long> Failures { get; internal init; } = [];
+
     [Id(9)]
     internal string ModeName { get; init; } = "";
 
@@ -111,4 +119,7 @@ public sealed record PendingCommand
     /// <summary>Why the last attempt failed.</summary>
     [Id(6)]
     public string? Error { get; internal init; }
+
+    [Id(7)]
+    internal string? Trace { get; init; }
 }

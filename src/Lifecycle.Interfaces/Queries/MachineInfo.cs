@@ -23,4 +23,12 @@ public sealed record MachineInfo
     /// <summary>The C# class that the answering silo runs under this name. It is never stored.</summary>
     [Id(3)]
     internal string? TypeName { get; init; }
+
+    /// <summary>Its states, or null where they cannot be known beforehand.</summary>
+    [Id(4)]
+    public IReadOnlyList<string>? States { get; internal init; }
+
+    /// <summary>The types of its events, or null where they cannot be known beforehand.</summary>
+    [Id(5)]
+    public IReadOnlyList<string>? Events { get; internal init; }
 }

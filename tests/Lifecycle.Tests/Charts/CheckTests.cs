@@ -50,6 +50,10 @@ public class CheckTests
     public void A_mistake_in_a_config_is_named(string text, string message) => Assert.Contains(Problems(text), problem => problem.Contains(message));
 
     [Fact]
+    public void A_slip_in_a_tables_cell_is_noticed() =>
+        Assert.Contains("c.csv:3: warning: 'On.' and 'on' are two states", Assert.Single(Problems("from,event,to\noff,go,on\non,stay,On.", "c.csv")));
+
+    [Fact]
     public void A_chart_past_a_limit_is_refused_by_the_limit()
     {
         static string Refusal(string text, string file = "c.json") => Assert.Throws<ChartException>(() => Chart.Parse(text, file)).Message;

@@ -20,7 +20,7 @@ internal sealed class Bench(Func<Machine> machine = null, LifecycleLimits limits
         while (true)
         {
             var earlier = e.Id is null ? null : Record.Ids.Candidates(e)?.Select(version => Journal[version - 1]).FirstOrDefault();
-            if (Turn(step => step.Send(e, earlier, isReply ? Record.Outbox.Items[0].Describe(Record.Incarnation) : null)) is { } result)
+            if (Turn(step => step.Send(e, earlier, isReply ? new([], ReplyTo: Record.Outbox.Items[0].Describe(Record.Incarnation)) : null)) is { } result)
             {
                 return result;
             }

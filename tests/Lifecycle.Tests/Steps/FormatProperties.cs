@@ -26,6 +26,7 @@ public class FormatProperties
             From = states[0],
             To = states[n % 2],
             Entered = states[n % 3],
+            Left = states[n / 3 % 3],
             Mode = values.Length > 1 ? values[1] : null,
             Commands = [.. values.Select((value, i) => new JournalCommand(value, i % 2 == 0))],
             Deadlines = [.. values.Select((value, i) => new JournalDeadline(value.Name, i == 1 ? null : new TimeSpan(time / 100 * i)))],
@@ -42,10 +43,11 @@ public class FormatProperties
             Mode = values[0],
             Active = new(new([values[0].Name], [.. values.Select(v => v.Name)]), time, n % 2 == 0 ? null : [.. values.Select((_, i) => time - i)]),
             Deadlines = [.. values.Skip(1).Select(v => new Deadline<Value>(v.Name, time, v, text, n))],
-            Outbox = new([.. values.Skip(2).Select(v => new OutboxItem(v.Name, time, n, time, v) { Attempts = n, NotBefore = time, RepliedAt = time / 2, Error = text })]),
+            Outbox = new([.. values.Skip(2).Select(v => new OutboxItem(v.Name, time, n, time, v) { Attempts = n, NotBefore = time, RepliedAt = time / 2, Error = text, Trace = text })]),
             Ids = EventIds.Empty.Add(entry.Event, n, 64),
             Sources = [.. values.Skip(1).Select(v => new SourceMark(v.Name, n, time))],
             History = n % 3 == 0 ? null : new(time, n, [time, -1]),
+            Failures = [new(n, text, text)],
             Segments = n,
             Recent = new(time + 1, 1, new ByteWriter().Bytes(EntryFormat.Write(entry)).Written.ToArray()),
         });
@@ -76,8 +78,8 @@ public class FormatProperties
     {
         var read = EntryFormat.Read(EntryFormat.Write(entry).ToArray(), "x", 7);
 
-        Assert.Equal(entry with { From = read.From, To = read.To, Entered = read.Entered, Commands = read.Commands, Deadlines = read.Deadlines }, read);
-        Assert.Equal([entry.From, entry.To, entry.Entered], [read.From, read.To, read.Entered]);
+        Assert.Equal(entry with { From = read.From, To = read.To, Entered = read.Entered, Left = read.Left, Commands = read.Commands, Deadlines = read.Deadlines }, read);
+        Assert.Equal([entry.From, entry.To, entry.Entered, entry.Left], [read.From, read.To, read.Entered, read.Left]);
         Assert.Equal(entry.Commands, read.Commands);
         Assert.Equal(entry.Deadlines, read.Deadlines);
     }, cases: 2_000);
@@ -92,7 +94,7 @@ public class FormatProperties
         static object[] Parts(LifecycleRecord r) =>
         [
             r.Incarnation, r.Writer, r.MachineVersion, r.Time, r.WakeAt, r.Mode, r.Active.Set.Leaves, r.Active.Set.All, r.Active.Since, r.Active.Times, r.Deadlines,
-            r.Outbox.Items, r.Ids.Count, r.Ids.Latest, r.Ids.Bytes, r.Sources, r.History?.Time, r.History?.Ties, r.History?.Fingerprints, r.Segments, r.Version, r.Recent.Bytes,
+            r.Outbox.Items, r.Ids.Count, r.Ids.Latest, r.Ids.Bytes, r.Sources, r.Failures, r.History?.Time, r.History?.Ties, r.History?.Fingerprints, r.Segments, r.Version, r.Recent.Bytes,
         ];
     });
 

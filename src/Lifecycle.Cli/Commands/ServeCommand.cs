@@ -1,0 +1,18 @@
+using System.CommandLine;
+using Lifecycle.Silo;
+
+namespace Lifecycle.Cli;
+
+/// <summary><c>lifecycle serve</c>: the same host as Lifecycle.Silo, with the same flags.</summary>
+internal static class ServeCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("serve", "Run a silo with the HTTP API.");
+        var options = Array.ConvertAll(ServerSettings.Flags, flag => new Option<string>(flag.Flag) { Description = flag.Description });
+        Array.ForEach(options, command.Add);
+        command.SetAction((args, cancellationToken) =>
+            Server.RunAsync([.. options.Where(option => args.GetValue(option) is not null).Select(option => $"{option.Name}={args.GetValue(option)}")], cancellationToken));
+        return command;
+    }
+}

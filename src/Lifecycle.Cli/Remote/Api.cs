@@ -1,0 +1,151 @@
+using System.Diagnostics;
+using System.Net.Http.Json;
+using System.Text.Json;
+using Lifecycle.Silo;
+using Lifecycle.Web;
+
+namespace Lifecycle.Cli;
+
+/// <summary>The server said no, or did not answer.</summary>
+internal sealed class ServerRefusal(ProblemBody problem) : Exception(problem.Detail)
+{
+    public ProblemBody Problem => problem;
+
+    /// <summary>Whether the arguments were at fault, and not what they found.</summary>
+    public bool IsAboutTheRequest => problem.Status is 0 or 400 or 401 or 403 or 413 or 415 || problem.Code == RefusalCodes.UnknownMachine;
+}
+
+/// <summary>One machine's routes on a server. Every request that the tool makes is safe to repeat, so a busy or restarting server is tried again.</summary>
+internal sealed class Api : IDisposable
+{
+    private static readonly TimeSpan RetryFor = TimeSpan.FromMinutes(1);
+
+    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(10) }) { Timeout = TimeSpan.FromMinutes(2) };
+    private readonly string _server;
+    private readonly string _root;
+    private readonly CancellationToken _cancellation;
+    private bool _wasReached;
+
+    public Api(string? server, string machine, CancellationToken cancellation)
+    {
+        server ??= Environment.GetEnvironmentVariable("LIFECYCLE_SERVER") is { Length: > 0 } variable ? variable : ServerSettings.DefaultUrl;
+        var url = Uri.TryCreate(server, UriKind.Absolute, out var parsed) && parsed is { Scheme: "http" or "https", UserInfo: "" } ? parsed
+            : throw new InputException($"--server must be a URL like {ServerSettings.DefaultUrl}, with no name or password in it.");
+        (_server, _cancellation) = (url.GetLeftPart(UriPartial.Path).TrimEnd('/'), cancellation);
+        _root = $"{_server}/v1/machines/{Segment(machine)}";
+        if (Environment.GetEnvironmentVariable(ServerSettings.KeyVariable)?.Trim() is { Length: > 0 } key)
+        {
+            _http.DefaultRequestHeaders.Authorization = key.AsSpan().ContainsAnyExceptInRange('!', '~')
+                ? throw new InputException($"{ServerSettings.KeyVariable} must be printable ASCII with no spaces.")
+                : new("Bearer", key);
+        }
+    }
+
+    public CancellationToken Cancellation => _cancellation;
+
+    public static string Segment(string name) =>
+        name is "" or "." or ".." ? throw new InputException($"{Text.Quote(name)} cannot be the name of a machine or a lifecycle.") : Uri.EscapeDataString(name);
+
+    public static string Query(params (string Name, object? Value)[] parameters) =>
+        "?" + string.Join('&', parameters.Where(p => p.Value is not null).Select(p => $"{p.Name}={Uri.EscapeDataString($"{p.Value}")}"));
+
+    public Task<T> GetAsync<T>(string path) => CallAsync<T>(HttpMethod.Get, path, null);
+
+    public Task<T> PostAsync<T>(string path, object? body) => CallAsync<T>(HttpMethod.Post, path, body);
+
+    /// <summary>The items of a list, page after page, at most so many.</summary>
+    public async IAsyncEnumerable<PageBody<T>> PagesAsync<T>(string path, string? after, long limit, params (string, object?)[] parameters)
+    {
+        do
+        {
+            var page = await GetAsync<PageBody<T>>(path + Query([.. parameters, ("after", after), ("limit", Math.Min(limit, Fleet.MaxPageSize))]));
+            (after, limit) = (page.Next, limit - page.Items.Count);
+            yield return page;
+        }
+        while (after is not null && limit > 0);
+    }
+
+    /// <summary>The lines of an answer that stays open, until it ends or breaks.</summary>
+    public async IAsyncEnumerable<string> LinesAsync(HttpMethod method, string path, object? body = null)
+    {
+        using var response = await SendAsync(method, path, body, HttpCompletionOption.ResponseHeadersRead);
+        using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(_cancellation));
+        while (await NextAsync() is { } line)
+        {
+            yield return line;
+        }
+
+        async Task<string?> NextAsync()
+        {
+            // The server sends something every 15 seconds, so a longer silence is a dead connection.
+            using var silence = CancellationTokenSource.CreateLinkedTokenSource(_cancellation);
+            silence.CancelAfter(RetryFor);
+            try
+            {
+                return await reader.ReadLineAsync(silence.Token);
+            }
+            catch (Exception error) when (error is IOException or OperationCanceledException && !_cancellation.IsCancellationRequested)
+            {
+                return null;
+            }
+        }
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private async Task<T> CallAsync<T>(HttpMethod method, string path, object? body)
+    {
+        using var response = await SendAsync(method, path, body, HttpCompletionOption.ResponseContentRead);
+        return await ReadAsync<T>(response) ?? throw new ServerRefusal(Stranger(response));
+    }
+
+    private async Task<HttpResponseMessage> SendAsync(HttpMethod method, string path, object? body, HttpCompletionOption completion)
+    {
+        for (var watch = Stopwatch.StartNew(); ; await Task.Delay(TimeSpan.FromSeconds(1), _cancellation))
+        {
+            ProblemBody problem;
+            try
+            {
+                using var request = new HttpRequestMessage(method, _root + path);
+                request.Content = body is null ? null : new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(body, Wire.Json)) { Headers = { ContentType = new("application/json") } };
+                var response = await _http.SendAsync(request, completion, _cancellation);
+                _wasReached = true;
+                if (response.IsSuccessStatusCode)
+                {
+                    return response;
+                }
+
+                using (response)
+                {
+                    problem = await ReadAsync<ProblemBody>(response) is { Code: not null, Detail: not null } ours ? ours : Stranger(response);
+                }
+            }
+            catch (Exception error) when (error is HttpRequestException or TaskCanceledException && !_cancellation.IsCancellationRequested)
+            {
+                // An address that has never answered is more likely wrong than down.
+                _wasReached |= error is HttpRequestException { HttpRequestError: HttpRequestError.ResponseEnded };
+                problem = new("", _wasReached ? 503 : 0, RefusalCodes.Unavailable, $"No server answers at {_server}. Start one with lifecycle serve, or name one with --server.", _wasReached);
+            }
+
+            if (!problem.Retryable || watch.Elapsed > RetryFor)
+            {
+                throw new ServerRefusal(problem);
+            }
+        }
+    }
+
+    private ProblemBody Stranger(HttpResponseMessage response) =>
+        new("", 0, RefusalCodes.Unavailable, $"{_server} answered {(int)response.StatusCode}, and not as Lifecycle does. Check --server.", (int)response.StatusCode is 502 or 503 or 504);
+
+    private async Task<T?> ReadAsync<T>(HttpResponseMessage response)
+    {
+        try
+        {
+            return await response.Content.ReadFromJsonAsync<T>(Wire.Json, _cancellation);
+        }
+        catch (JsonException)
+        {
+            return default;
+        }
+    }
+}

@@ -1,0 +1,105 @@
+using System.Text.Json;
+using Lifecycle.Web;
+
+namespace Lifecycle.Cli;
+
+/// <summary>What came of sending a file. It keeps the first few refusals.</summary>
+internal sealed record FileReport(long Rows, long Duplicates, long Refused, IReadOnlyDictionary<string, long> Outcomes, IReadOnlyList<ProblemBody> Refusals);
+
+/// <summary>Sends an event file to a live server in batches, each lifecycle's events in order.</summary>
+internal sealed class FileSender(Api api)
+{
+    private const int EventsPerBatch = 1_000;
+    private const int BytesPerBatch = 2 << 20;
+    private const int MaxAttempts = 60;
+
+    // A batch whose answer was lost is sent again, and must still be among each lifecycle's remembered ids.
+    private const int EventsPerLifecycle = 32;
+
+    private readonly Dictionary<string, long> _outcomes = [];
+    private readonly List<ProblemBody> _refusals = [];
+    private long _duplicates;
+    private long _refused;
+
+    public static void Print(FileReport report)
+    {
+        Console.WriteLine($"Sent {Tables.Count(report.Rows, "event")}.");
+        Tables.Print(["Outcome", "Events"], report.Outcomes.Append(new("duplicate", report.Duplicates)).Append(new("refused", report.Refused)).Where(o => o.Value > 0).Select(o => new object[] { o.Key, o.Value }));
+        Tables.Print(["Refused", "Code", "Why"], report.Refusals.Select(problem => new object[] { problem.Subject ?? "", problem.Code, problem.Detail }));
+    }
+
+    public async Task<FileReport> SendAsync(string path, EventFileOptions options)
+    {
+        using var events = SortedEvents.Read(path, options with { TimeIsOptional = true, KnownEvents = await KnownEventsAsync() }, null, api.Cancellation);
+        events.Notes.ToList().ForEach(Console.Error.WriteLine);
+        return await ProgressBar.RunAsync("Sending", async bar =>
+        {
+            var (prefix, rows, bytes) = ($"{Guid.NewGuid():N}", 0L, 0);
+            List<EventBody> batch = [];
+            foreach (var e in events.InOrder())
+            {
+                if (batch.Count == EventsPerBatch || bytes > BytesPerBatch || (batch.Count >= EventsPerLifecycle && batch[^EventsPerLifecycle].Subject == e.Subject))
+                {
+                    await SendAsync(batch);
+                    (batch, bytes) = ([], 0);
+                    bar.OutOf(events.Count).Report(rows);
+                }
+
+                batch.Add(EventBody.Of(e with { Id = e.Id ?? $"{prefix}.{rows}", Time = e.Time == DateTimeOffset.MinValue ? null : e.Time }));
+                (rows, bytes) = (rows + 1, bytes + e.Value.Size);
+            }
+
+            await SendAsync(batch);
+            return new FileReport(rows, _duplicates, _refused, _outcomes, _refusals);
+        });
+    }
+
+    private async Task<IReadOnlyList<string>> KnownEventsAsync()
+    {
+        try
+        {
+            return (await api.GetAsync<MachineBody>("")).Events ?? [];
+        }
+        catch (ServerRefusal refusal) when (refusal.Problem.Status == 403)
+        {
+            // A key that can only send still sends, with the names as they are.
+            return [];
+        }
+    }
+
+    private async Task SendAsync(List<EventBody> batch)
+    {
+        for (var attempt = 1; batch.Count > 0; attempt++)
+        {
+            await Task.Delay(TimeSpan.FromSeconds(attempt == 1 ? 0 : 1), api.Cancellation);
+            var answers = await api.PostAsync<JsonElement[]>("/events", batch);
+            batch = [.. batch.Where((_, i) => !Count(answers[i], isLast: attempt == MaxAttempts))];
+        }
+    }
+
+    /// <summary>Returns false if the event is to be sent again.</summary>
+    private bool Count(JsonElement answer, bool isLast)
+    {
+        if (answer.TryGetProperty("code", out _))
+        {
+            var problem = answer.Deserialize<ProblemBody>(Wire.Json)!;
+            if (problem.Retryable)
+            {
+                // Going on would let this lifecycle's later rows overtake it.
+                return isLast ? throw new ServerRefusal(problem) : false;
+            }
+
+            _refusals.AddRange(++_refused <= 10 ? [problem] : []);
+        }
+        else if (answer.Deserialize<ResultBody>(Wire.Json) is { Duplicate: false } result)
+        {
+            _outcomes[result.Outcome] = _outcomes.GetValueOrDefault(result.Outcome) + 1;
+        }
+        else
+        {
+            _duplicates++;
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,47 @@
+using System.CommandLine;
+
+namespace Lifecycle.Cli;
+
+/// <summary>A command that talks to a server about one machine.</summary>
+internal sealed class RemoteCommand : Command
+{
+    private readonly Argument<string> _machine = Shared.Machine();
+    private readonly Option<string> _server = Shared.Server();
+    private readonly Option<bool> _json = Shared.Json();
+
+    public RemoteCommand(string name, string description)
+        : base(name, description)
+    {
+        Add(_machine);
+        Add(_server);
+        Add(_json);
+    }
+
+    public Command Does(Func<ParseResult, Api, Task<int>> action)
+    {
+        SetAction(async (args, cancellationToken) =>
+        {
+            using var api = new Api(args.GetValue(_server), args.GetRequiredValue(_machine), cancellationToken);
+            return await action(args, api);
+        });
+        return this;
+    }
+
+    public bool WantsJson(ParseResult args) => args.GetValue(_json);
+
+    /// <summary>Prints an answer as JSON or for people, as was asked, and returns the exit code.</summary>
+    public int Print<T>(ParseResult args, T answer, Action<T> forPeople, bool isWrong = false)
+        where T : notnull
+    {
+        if (WantsJson(args))
+        {
+            JsonOutput.PrintBody(answer);
+        }
+        else
+        {
+            forPeople(answer);
+        }
+
+        return isWrong ? ExitCodes.FoundSomethingWrong : ExitCodes.Done;
+    }
+}

@@ -1,0 +1,85 @@
+using Microsoft.Extensions.Options;
+using Orleans.Storage;
+
+namespace Lifecycle;
+
+/// <summary>
+/// When the last outage ended, for grace periods. Each silo notes in the store, every second, that the cluster is up.
+/// A longer silence there was an outage, of every silo or of the store itself.
+/// </summary>
+internal sealed class Uptime(BlobStore blobs, IOptions<LifecycleOptions> options) : IDisposable
+{
+    private const string Key = "uptime";
+
+    private static readonly TimeSpan Beat = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Silence = 3 * Beat;
+
+    private readonly PeriodicTimer _timer = new(Beat);
+    private Task? _beating;
+    private long _since;
+    private long _lastBeat;
+
+    /// <summary>When the last outage ended. While this silo cannot reach the store, one may be going on, so that is now.</summary>
+    public long Since => _beating is null ? 0 : IsSilent ? Now : Volatile.Read(ref _since);
+
+    // By the machine's own timer, so that a virtual clock can jump without it seeming an outage.
+    private bool IsSilent => Environment.TickCount64 - Volatile.Read(ref _lastBeat) > Silence.TotalMilliseconds;
+
+    private long Now => options.Value.Clock.GetUtcNow().UtcTicks;
+
+    public async Task StartAsync()
+    {
+        if (options.Value is { Role: SiloRole.Live, GracePeriods.Count: > 0 })
+        {
+            await BeatAsync(wasSilent: true);
+            _beating = Task.Run(KeepBeatingAsync);
+        }
+    }
+
+    public Task StopAsync()
+    {
+        _timer.Dispose();
+        return _beating ?? Task.CompletedTask;
+    }
+
+    public void Dispose() => _timer.Dispose();
+
+    private async Task KeepBeatingAsync()
+    {
+        for (var running = true; running;)
+        {
+            running = await _timer.WaitForNextTickAsync();
+
+            // A beat that fails is what makes a silence.
+            await BeatAsync(IsSilent).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task BeatAsync(bool wasSilent)
+    {
+        var (since, seen, etag) = await blobs.ReadAsync<(long, long, string?)>(StoredBlob.Catalog, Key, static (bytes, etag) =>
+        {
+            var reader = ByteReader.Open(bytes);
+            return (reader.Fixed64(), reader.Fixed64(), etag);
+        });
+        var now = Now;
+        since = wasSilent && now - seen > Silence.Ticks ? now : since;
+        try
+        {
+            await blobs.WriteAsync(StoredBlob.Catalog, Key, new(ByteWriter.Begin().Fixed64(since).Fixed64(Math.Max(seen, now)).Seal()), etag);
+        }
+        catch (InconsistentStateException)
+        {
+            // Another silo has just said the same.
+        }
+
+        // A write that hung was a silence too, which the next beat must still find.
+        if (!wasSilent && IsSilent)
+        {
+            return;
+        }
+
+        Volatile.Write(ref _since, since);
+        Volatile.Write(ref _lastBeat, Environment.TickCount64);
+    }
+}

@@ -1,0 +1,23 @@
+using Orleans.Concurrency;
+using Orleans.Placement;
+
+namespace Lifecycle;
+
+/// <summary>The door to one silo's <see cref="LiveFeed"/>.</summary>
+[GrainType("lifecycle.feed"), Reentrant, RandomPlacement, Immovable]
+internal sealed class FeedGrain(IGrainContext context, LiveFeed feed, SiloStopping stopping) : IGrainBase, IFeedGrain
+{
+    public IGrainContext GrainContext => context;
+
+    public Task<FeedPage> Read(string machine, long? from)
+    {
+        if (context.Address.SiloAddress!.ToParsableString() == context.GrainId.Key.ToString())
+        {
+            return feed.ReadAsync(machine, from, stopping.Token);
+        }
+
+        // Orleans placed it here because its own silo is gone.
+        this.DeactivateOnIdle();
+        throw new LifecycleException(RefusalCodes.Unavailable, "That silo has left the cluster.");
+    }
+}

@@ -1,0 +1,158 @@
+using Lifecycle.Web;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Configuration;
+
+namespace Lifecycle.Silo;
+
+/// <summary>The <c>Lifecycle</c> section of the server's configuration. A key that is not one of these stops the start.</summary>
+internal sealed class ServerSettings
+{
+    public const string Section = "Lifecycle";
+    public const string DefaultUrl = "http://127.0.0.1:8750";
+    public const string KeyVariable = "LIFECYCLE_API_KEY";
+
+    /// <summary>Each flag, with the setting that it gives and what that is.</summary>
+    public static readonly (string Flag, string Key, string Description)[] Flags =
+    [
+        ("--charts", "Lifecycle:Charts", "A folder of chart files to run, beside those that the store keeps."),
+        ("--store", "Lifecycle:Store", $"The folder of the store. {Stores.Default} by default."),
+        ("--urls", "urls", $"Where to listen: {DefaultUrl} by default. Anywhere but loopback needs {KeyVariable}."),
+        ("--silo-port", "Lifecycle:SiloPort", "The port for other silos."),
+        ("--gateway-port", "Lifecycle:GatewayPort", "The port for Orleans clients. There is none by default."),
+        ("--config", "config", "A JSON file of settings."),
+    ];
+
+    public string Store { get; set; } = Stores.Default;
+
+    public string? Charts { get; set; }
+
+    public ushort? SiloPort { get; set; }
+
+    public ushort GatewayPort { get; set; }
+
+    public int? MaxWakesPerSecond { get; set; }
+
+    public LifecycleLimits Limits { get; } = new();
+
+    public Dictionary<string, string> GracePeriods { get; } = [];
+
+    public LifecycleApiOptions Api { get; } = new();
+
+    /// <summary>Layers the settings as .NET does: the file, then the environment, then the flags.</summary>
+    public static void Layer(IConfigurationManager configuration, string[] args)
+    {
+        var flags = ReadFlags(args);
+        configuration.Sources.Clear();
+        configuration.AddInMemoryCollection(new Dictionary<string, string?>
+        {
+            ["urls"] = DefaultUrl,
+            ["Logging:LogLevel:Default"] = "Warning",
+            ["Logging:LogLevel:Microsoft.Hosting.Lifetime"] = "Information",
+
+            // A failed start is told in one line, and not again with its stack.
+            ["Logging:LogLevel:Microsoft.Extensions.Hosting"] = "None",
+        });
+        var file = flags.GetValueOrDefault("config");
+        try
+        {
+            configuration.AddJsonFile(Path.GetFullPath(file ?? "appsettings.json"), optional: file is null);
+        }
+        catch (Exception error) when (error is IOException or InvalidDataException or ArgumentException)
+        {
+            // The parser's own words could quote a key.
+            var line = (error.GetBaseException() as System.Text.Json.JsonException)?.LineNumber + 1;
+            throw Invalid($"{file ?? "appsettings.json"}{(line is null ? "" : $":{line}")}: {(error is InvalidDataException ? "this is not a JSON object with each key once" : "there is no such file")}.");
+        }
+
+        configuration.AddEnvironmentVariables("ASPNETCORE_").AddEnvironmentVariables().AddInMemoryCollection(flags);
+    }
+
+    public static ServerSettings Read(IConfiguration configuration)
+    {
+        var settings = new ServerSettings();
+        Check(configuration.GetSection(Section), typeof(ServerSettings));
+        configuration.GetSection(Section).Bind(settings);
+        if (configuration[KeyVariable] is { Length: > 0 } key)
+        {
+            settings.Api.Keys.Add(new() { Key = key.Trim(), Scope = ApiScope.Admin });
+        }
+
+        var urls = configuration["urls"]!.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            .Concat(configuration.GetSection("Kestrel:Endpoints").GetChildren().Select(endpoint => endpoint["Url"] ?? ""));
+        return urls.Where(url => !IsLocal(url)).ToList() is [var open, ..] && settings.Api.Keys.Count == 0
+            ? throw Invalid($"Refusing to listen on {open} with no key, since anyone who reached it could send events. Set {KeyVariable}, or listen on loopback.")
+            : settings;
+    }
+
+    public void Apply(LifecycleOptions options, IConfiguration configuration)
+    {
+        configuration.GetSection($"{Section}:{nameof(Limits)}").Bind(options.Limits);
+        options.MaxWakesPerSecond = MaxWakesPerSecond ?? options.MaxWakesPerSecond;
+        foreach (var (machine, text) in GracePeriods)
+        {
+            options.GracePeriods[machine] = Durations.TryParse(text, out var period) ? period : throw Invalid($"{Section}:{nameof(GracePeriods)}:{machine} must be a duration such as {Durations.Examples}.");
+        }
+    }
+
+    private static LifecycleException Invalid(string message) => new(RefusalCodes.Invalid, message);
+
+    private static bool IsLocal(string url)
+    {
+        try
+        {
+            var address = BindingAddress.Parse(url);
+            return address.IsUnixPipe || address.IsNamedPipe || Gate.IsLoopback(address.Host);
+        }
+        catch (FormatException)
+        {
+            throw Invalid($"{Text.Quote(url)} is not a URL to listen on. Write it like {DefaultUrl}.");
+        }
+    }
+
+    private static Dictionary<string, string?> ReadFlags(string[] args)
+    {
+        Dictionary<string, string?> values = [];
+        for (var i = 0; i < args.Length; i++)
+        {
+            var parts = args[i].Split('=', 2);
+            var key = Array.Find(Flags, flag => flag.Flag == parts[0]).Key ?? (parts[0] is ['-', '-', .. var path] && path.Contains(':', StringComparison.Ordinal) ? path : null)
+                ?? throw Invalid($"{Text.Quote(parts[0])} is not a flag of the server. They are {string.Join(", ", Flags.Select(flag => flag.Flag))}.");
+            values[key] = parts is [_, var joined] ? joined : ++i < args.Length ? args[i] : throw Invalid($"{parts[0]} needs a value.");
+        }
+
+        return values;
+    }
+
+    /// <summary>Names a setting that is unknown or of the wrong kind. The binder would show its value, which may be a secret, or pass over it.</summary>
+    private static void Check(IConfigurationSection section, Type type)
+    {
+        if (type.IsValueType || type == typeof(string))
+        {
+            _ = section.Value is { } value && System.ComponentModel.TypeDescriptor.GetConverter(type) is var converter && Converts(converter, value) ? 0
+                : throw Invalid($"The setting {section.Path} must be {(type.IsEnum ? string.Join(" or ", Enum.GetNames(type)).ToLowerInvariant() : type == typeof(string) ? "text" : type == typeof(bool) ? "true or false" : "a whole number in its range")}.");
+            return;
+        }
+
+        _ = string.IsNullOrEmpty(section.Value) ? 0 : throw Invalid($"The setting {section.Path} must be an object or a list.");
+        foreach (var child in section.GetChildren())
+        {
+            var names = type.GetProperties().Select(property => property.Name);
+            Check(child, type.IsGenericType ? type.GenericTypeArguments[^1]
+                : type.GetProperties().FirstOrDefault(property => property.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase))?.PropertyType
+                    ?? throw Invalid($"{section.Path} has a setting that is not known.{Text.Suggest(child.Key, names)} It can have {string.Join(", ", names)}."));
+        }
+    }
+
+    private static bool Converts(System.ComponentModel.TypeConverter converter, string value)
+    {
+        try
+        {
+            converter.ConvertFromInvariantString(value);
+            return true;
+        }
+        catch (Exception error) when (error is ArgumentException or FormatException)
+        {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,46 @@
+using Microsoft.AspNetCore.WebUtilities;
+
+namespace Lifecycle.Web;
+
+/// <summary>An RFC 9457 problem document. In the answer to a batch, it stands in the place of the item that was refused.</summary>
+internal sealed record ProblemBody(string Title, int Status, string Code, string Detail, bool Retryable, string? Subject = null, string? Id = null);
+
+/// <summary>Refusals as HTTP.</summary>
+internal static class Problems
+{
+    public const string ContentType = "application/problem+json";
+    public const string Unauthorized = "unauthorized";
+    public const string Forbidden = "forbidden";
+    public const string MethodNotAllowed = "method_not_allowed";
+    public const string UnsupportedMediaType = "unsupported_media_type";
+    public const string Internal = "internal";
+
+    public static LifecycleException Invalid(string message) => new(RefusalCodes.Invalid, message);
+
+    public static ProblemBody Of(Refusal refusal, string? subject = null, string? id = null)
+    {
+        var status = refusal.Code switch
+        {
+            RefusalCodes.Invalid => 400,
+            Unauthorized => 401,
+            Forbidden => 403,
+            RefusalCodes.UnknownMachine or RefusalCodes.NotFound => 404,
+            MethodNotAllowed => 405,
+            RefusalCodes.Conflict or RefusalCodes.Held or RefusalCodes.MachineChanged or RefusalCodes.NotInState => 409,
+            RefusalCodes.TooLarge => 413,
+            UnsupportedMediaType => 415,
+            RefusalCodes.Overloaded or RefusalCodes.OutboxFull => 429,
+            Internal => 500,
+            _ => 503,
+        };
+        return new(ReasonPhrases.GetReasonPhrase(status), status, refusal.Code, refusal.Message, refusal.Retryable, subject is { Length: > 0 and <= 512 } ? subject : null, id);
+    }
+
+    public static Task WriteAsync(HttpResponse response, ProblemBody problem)
+    {
+        response.StatusCode = problem.Status;
+        response.Headers.RetryAfter = problem.Status is 429 or 503 ? "1" : default;
+        response.Headers.WWWAuthenticate = problem.Status == 401 ? "Bearer" : default;
+        return response.WriteAsJsonAsync(problem, Wire.Json, ContentType);
+    }
+}

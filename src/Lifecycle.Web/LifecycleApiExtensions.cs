@@ -1,0 +1,43 @@
+using Lifecycle.Web;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+
+namespace Lifecycle;
+
+/// <summary>Adds the HTTP API to an ASP.NET Core host that has a <see cref="LifecycleClient"/>: a silo, or an Orleans client.</summary>
+public static class LifecycleApiExtensions
+{
+    /// <summary>Adds what the API needs. The options are checked when the host starts.</summary>
+    public static IServiceCollection AddLifecycleApi(this IServiceCollection services, Action<LifecycleApiOptions>? configure = null)
+    {
+        services.AddOptions<LifecycleApiOptions>().Configure(configure ?? (_ => { })).ValidateOnStart();
+        services.AddSingleton<IValidateOptions<LifecycleApiOptions>, Validator>().AddSingleton<Gate>().AddSingleton<Admission>();
+        return services.AddOpenApi(OpenApiSetup.Name, OpenApiSetup.Configure);
+    }
+
+    /// <summary>Maps the routes under <c>/v1/machines</c>.</summary>
+    public static IEndpointConventionBuilder MapLifecycleApi(this IEndpointRouteBuilder endpoints)
+    {
+        var machines = endpoints.MapGroup("/v1/machines").WithGroupName(OpenApiSetup.Name);
+        var routes = new Router(machines);
+        MachineRoutes.Map(routes);
+        EventRoutes.Map(routes);
+        LifecycleRoutes.Map(routes);
+        WatchRoutes.Map(routes);
+        return machines;
+    }
+
+    /// <summary>Maps <c>/healthz</c>, <c>/readyz</c> and <c>/openapi/v1.json</c>, for a host that has none of its own.</summary>
+    public static IEndpointConventionBuilder MapLifecycleOperations(this IEndpointRouteBuilder endpoints)
+    {
+        var group = endpoints.MapGroup("").WithGroupName(OpenApiSetup.Name);
+        OperationRoutes.Map(group);
+        return group;
+    }
+
+    private sealed class Validator : IValidateOptions<LifecycleApiOptions>
+    {
+        public ValidateOptionsResult Validate(string? name, LifecycleApiOptions options) =>
+            options.Problems().ToList() is [_, ..] problems ? ValidateOptionsResult.Fail(problems) : ValidateOptionsResult.Success;
+    }
+}

@@ -1,0 +1,99 @@
+using System.Text.Json;
+using System.Threading.Channels;
+
+namespace Lifecycle.Web;
+
+/// <summary>The routes that send events.</summary>
+internal static class EventRoutes
+{
+    private const string JsonLines = "application/jsonl";
+
+    public static void Map(Router routes)
+    {
+        routes.Map("POST", "/{machine}/events", ApiScope.Send, "send", SendAsync)
+            .WithSummary("Send an event, or an array of them, which gives an array of results and problems in the same order. CloudEvents' binary form is read too.")
+            .WithMetadata(new BodyOf<EventBody>()).Produces<ResultBody>().Produces<ProblemBody>(409, Problems.ContentType).Produces<ProblemBody>(503, Problems.ContentType);
+        routes.Map("POST", "/{machine}/lifecycles/{id}/journal/{version}/retry", ApiScope.Admin, "retry", RetryAsync)
+            .WithSummary("Feed a failed event or deadline to the machine again.").Produces<ResultBody>();
+        routes.Map("POST", "/{machine}/broadcast", ApiScope.Admin, "broadcast", BroadcastAsync, lasts: true)
+            .WithSummary("Send one event to every lifecycle, or to all in a state. The answer is lines of progress. Repeat it under the same id if the last is not done.")
+            .WithMetadata(new BodyOf<BroadcastBody>()).Produces<ProgressBody>(200, JsonLines);
+    }
+
+    private static async Task SendAsync(Call call)
+    {
+        var (request, fleet, body) = (call.Http.Request, call.Fleet, await call.BodyAsync());
+        var (items, isBatch) = EventParser.IsBinary(request) ? ([new(EventParser.Binary(request, body.Span))], false) : EventParser.Structured(body.Span, call.Options.MaxBatchEvents);
+        if (!isBatch)
+        {
+            await (items[0].Event is { } e ? AnswerAsync(call, await fleet.SendAsync(e, call.Ended)) : Problems.WriteAsync(call.Http.Response, items[0].Problem!));
+            return;
+        }
+
+        var results = new Queue<EventResult>(await fleet.SendAsync(items.Select(item => item.Event).OfType<LifecycleEvent>(), call.Ended));
+        _ = results.Count == 0 ? await fleet.DescribeAsync(call.Ended) : null;
+        var answers = items.ConvertAll(item => item.Problem ?? Describe(results.Dequeue()));
+
+        // What kept out the whole batch is the batch's own status.
+        if (answers.OfType<ProblemBody>().FirstOrDefault(problem => problem.Code == RefusalCodes.UnknownMachine
+            || (problem.Status == 429 && answers.TrueForAll(answer => answer is ProblemBody { Status: 429 }))) is { } common)
+        {
+            await Problems.WriteAsync(call.Http.Response, common with { Subject = null });
+            return;
+        }
+
+        call.Http.Response.Headers.RetryAfter = answers.Exists(answer => answer is ProblemBody { Retryable: true }) ? "1" : default;
+        await call.AnswerAsync(answers);
+    }
+
+    private static async Task RetryAsync(Call call) =>
+        await AnswerAsync(call, await call.Fleet.RetryAsync(call.Path("id"), Call.Whole("version", call.Path("version"))!.Value, call.Ended));
+
+    private static async Task BroadcastAsync(Call call)
+    {
+        var body = ReadBroadcast((await call.BodyAsync()).Span);
+        var broadcast = new Broadcast(body.Id, body.Type, body.Data ?? default) { State = body.State };
+        var progress = new LatestProgress();
+        var running = call.Fleet.BroadcastAsync(broadcast with { PerSecond = body.PerSecond ?? broadcast.PerSecond }, progress, call.Ended);
+        _ = running.ContinueWith(_ => progress.Latest.Writer.Complete(), TaskScheduler.Default);
+        await foreach (var latest in progress.Latest.Reader.ReadAllAsync(call.Ended))
+        {
+            if (!call.Http.Response.HasStarted)
+            {
+                call.Http.Response.ContentType = JsonLines;
+            }
+
+            await call.Http.Response.WriteAsync(JsonSerializer.Serialize(ProgressBody.Of(latest), Wire.Json) + "\n", call.Ended);
+        }
+
+        await running;
+    }
+
+    private static BroadcastBody ReadBroadcast(ReadOnlySpan<byte> body)
+    {
+        try
+        {
+            // A misspelt "state" must not turn into a broadcast to everyone.
+            return JsonSerializer.Deserialize<BroadcastBody>(body, Wire.Strict) is { Id: not null, Type: not null } broadcast
+                ? broadcast
+                : throw Problems.Invalid("A broadcast needs an \"id\", which makes it safe to repeat, and the event's \"type\".");
+        }
+        catch (JsonException error)
+        {
+            throw Problems.Invalid($"A broadcast is a JSON object with id, type, data, state and perSecond. This one is wrong at {Text.Quote(error.Path ?? "$")}.");
+        }
+    }
+
+    private static object Describe(EventResult result) => result.Refusal is { } refusal ? Problems.Of(refusal, result.Subject, result.EventId) : ResultBody.Of(result);
+
+    private static Task AnswerAsync(Call call, EventResult result) =>
+        Describe(result) is var answer && answer is ProblemBody problem ? Problems.WriteAsync(call.Http.Response, problem) : call.AnswerAsync((ResultBody)answer);
+
+    /// <summary>Keeps only the latest report, so that a slow reader does not slow the broadcast.</summary>
+    private sealed class LatestProgress : IProgress<BroadcastProgress>
+    {
+        public Channel<BroadcastProgress> Latest { get; } = Channel.CreateBounded<BroadcastProgress>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
+
+        public void Report(BroadcastProgress value) => Latest.Writer.TryWrite(value);
+    }
+}

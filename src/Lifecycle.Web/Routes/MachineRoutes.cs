@@ -1,0 +1,52 @@
+using System.Text.Json;
+using Lifecycle.Charts;
+using Microsoft.OpenApi;
+
+namespace Lifecycle.Web;
+
+/// <summary>The routes that describe machines and their fleets.</summary>
+internal static class MachineRoutes
+{
+    public static readonly object[] Paging =
+    [
+        new QueryParameter("limit", "At most so many items: 100 by default, and never more than 1,000.", JsonSchemaType.Integer),
+        new QueryParameter("after", "The \"next\" of the page before."),
+    ];
+
+    public static void Map(Router routes)
+    {
+        routes.Map("GET", "", ApiScope.Read, "machines", ListAsync).WithSummary("The machines.").WithMetadata(Paging).Produces<PageBody<MachineBody>>();
+        routes.Map("GET", "/{machine}", ApiScope.Read, "machine", DescribeAsync).WithSummary("One machine, with its versions and chart.").Produces<MachineBody>();
+        routes.Map("GET", "/{machine}/counts", ApiScope.Read, "counts", CountAsync).WithSummary("How many lifecycles are in each state, leaf or ancestor.").Produces<CountsBody>();
+    }
+
+    private static async Task ListAsync(Call call)
+    {
+        var (after, limit) = (call.Query("after"), call.Limit > 0 ? call.Limit : throw Problems.Invalid("\"limit\" is at least 1."));
+        var rest = (await call.Client.MachinesAsync(call.Ended)).Where(machine => string.CompareOrdinal(machine.Name, after) > 0).ToList();
+        await call.AnswerAsync(new PageBody<MachineBody>([.. rest.Take(limit).Select(MachineBody.Of)], rest.Count > limit ? rest[limit - 1].Name : null));
+    }
+
+    private static async Task DescribeAsync(Call call)
+    {
+        var machine = await call.Fleet.DescribeAsync(call.Ended);
+        var text = await call.Fleet.ChartAsync(machine.Version, call.Ended);
+        var scratch = new ChartDefinition(machine.Name, Dialect.XState);
+        await call.AnswerAsync(MachineBody.Of(machine) with
+        {
+            Versions = [.. Enumerable.Range(1, machine.Version)],
+            Chart = text is null ? null : machine.ChartFormat switch
+            {
+                "json" => JsonElement.Parse(JsonTree.Read(text, scratch).ToJson().Utf8, new() { MaxDepth = Node.MaxDepth + 1 }),
+                "yaml" => JsonElement.Parse(YamlTree.Read(text, scratch).ToJson().Utf8, new() { MaxDepth = Node.MaxDepth + 1 }),
+                _ => JsonSerializer.SerializeToElement(text),
+            },
+        });
+    }
+
+    private static async Task CountAsync(Call call)
+    {
+        var counts = await call.Fleet.CountAsync(call.Ended);
+        await call.AnswerAsync(new CountsBody(counts.Total, counts.States));
+    }
+}

@@ -1,0 +1,39 @@
+using Microsoft.AspNetCore.OpenApi;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.OpenApi;
+
+namespace Lifecycle.Web;
+
+/// <summary>Health, readiness and the OpenAPI document.</summary>
+internal static class OperationRoutes
+{
+    private static readonly TimeSpan ReadyWithin = TimeSpan.FromSeconds(3);
+
+    public static void Map(IEndpointRouteBuilder endpoints)
+    {
+        var routes = new Router(endpoints);
+        routes.Map("GET", "/healthz", null, "health", call => call.AnswerAsync(new HealthBody("live"))).WithSummary("Whether the process answers.").Produces<HealthBody>();
+        routes.Map("GET", "/readyz", null, "ready", ReadyAsync).WithSummary("Whether the silo and its store answer, and the server is not stopping.")
+            .Produces<HealthBody>().Produces<ProblemBody>(503, Problems.ContentType);
+        routes.Map("GET", "/openapi/v1.json", ApiScope.Read, "openapi", DocumentAsync).ExcludeFromDescription();
+    }
+
+    private static async Task ReadyAsync(Call call)
+    {
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(call.Http.RequestServices.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping);
+        limit.CancelAfter(ReadyWithin);
+        Task asked = call.Client.MachinesAsync(limit.Token);
+        await asked.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // Anyone may ask, so the cause stays in the log.
+        await (asked.IsCompletedSuccessfully ? call.AnswerAsync(new HealthBody("ready")) : throw new LifecycleException(RefusalCodes.Unavailable, "The server is not ready."));
+    }
+
+    private static async Task DocumentAsync(Call call)
+    {
+        var document = await call.Http.RequestServices.GetRequiredKeyedService<IOpenApiDocumentProvider>(OpenApiSetup.Name).GetOpenApiDocumentAsync(call.Ended);
+        call.Http.Response.ContentType = "application/json; charset=utf-8";
+        await call.Http.Response.WriteAsync(await document.SerializeAsJsonAsync(OpenApiSpecVersion.OpenApi3_1, call.Ended), call.Ended);
+    }
+}

@@ -1,0 +1,36 @@
+using Microsoft.Extensions.Options;
+
+namespace Lifecycle.Web;
+
+/// <summary>Bounds what requests hold at once. Past a bound, a request is refused before its body is read.</summary>
+internal sealed class Admission(IOptions<LifecycleApiOptions> options)
+{
+    public LifecycleApiOptions Options { get; } = options.Value;
+
+    public Budget Requests { get; } = new(nameof(LifecycleApiOptions.MaxRequests), options.Value.MaxRequests);
+
+    public Budget Bytes { get; } = new(nameof(LifecycleApiOptions.MaxRequestBytes), options.Value.MaxRequestBytes);
+
+    public Budget Watchers { get; } = new(nameof(LifecycleApiOptions.MaxWatchers), options.Value.MaxWatchers);
+}
+
+internal sealed class Budget(string name, long limit)
+{
+    private long _used;
+
+    public Refusal Full { get; } = new(RefusalCodes.Overloaded, $"The server has reached its limit {name} of {limit}. Send again shortly.");
+
+    public bool TryTake(long amount)
+    {
+        if (Interlocked.Add(ref _used, amount) <= limit)
+        {
+            return true;
+        }
+
+        Return(amount);
+        Telemetry.Refused(RefusalCodes.Overloaded);
+        return false;
+    }
+
+    public void Return(long amount) => Interlocked.Add(ref _used, -amount);
+}

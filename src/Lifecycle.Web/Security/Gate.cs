@@ -1,0 +1,67 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Text;
+using Microsoft.Extensions.Options;
+
+namespace Lifecycle.Web;
+
+/// <summary>Decides whether a request may pass: by its key, or with no keys by where it comes from.</summary>
+internal sealed class Gate(IOptions<LifecycleApiOptions> options)
+{
+    // Hashes are all one length, so comparing them tells nothing of a key's length either.
+    private readonly (byte[] Hash, ApiScope Scope)[] _keys = [.. options.Value.Keys.Select(key => (Hash(key.Key), key.Scope))];
+    private readonly bool _hasPolicies = options.Value.Policies.Count > 0;
+
+    public static bool IsLoopback(string host) =>
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IsLoopback(address));
+
+    /// <summary>Returns why not, or null.</summary>
+    /// <param name="context">The request.</param>
+    /// <param name="scope">The scope that it needs, or null if any key will do.</param>
+    public Refusal? Check(HttpContext context, ApiScope? scope) =>
+        _hasPolicies ? CheckForgery(context.Request) : _keys.Length > 0 ? CheckKey(context.Request, scope) : CheckLocal(context);
+
+    /// <summary>For a route that needs no key.</summary>
+    public Refusal? CheckOpen(HttpContext context) => _hasPolicies || _keys.Length > 0 ? null : CheckLocal(context);
+
+    private static bool IsLoopback(IPAddress address) => IPAddress.IsLoopback(address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address);
+
+    private static byte[] Hash(string key) => SHA256.HashData(Encoding.UTF8.GetBytes(key));
+
+    /// <summary>A web page can reach this machine's loopback address from its visitor's browser, by a form or by a name that it points there.</summary>
+    private static Refusal? CheckLocal(HttpContext context)
+    {
+        var request = context.Request;
+        var stranger = context.Connection.RemoteIpAddress is { } address && !IsLoopback(address) ? "address"
+            : !IsLoopback(request.Host.Host) ? "Host header"
+            : HasForeignOrigin(request) ? "Origin header"
+            : null;
+        return stranger is null ? null : new(Problems.Forbidden, $"With no API key set, only this machine is served, and this request's {stranger} is foreign. Set LIFECYCLE_API_KEY to serve others.");
+    }
+
+    /// <summary>A host's policies may go by cookies, which a foreign page's form would send. A form cannot send JSON, nor an event's headers.</summary>
+    private static Refusal? CheckForgery(HttpRequest request) =>
+        HttpMethods.IsPost(request.Method) && HasForeignOrigin(request) && !request.HasJsonContentType() && !request.Headers.ContainsKey("ce-type")
+            ? new(Problems.Forbidden, "A request from another origin must have a JSON content type.")
+            : null;
+
+    private static bool HasForeignOrigin(HttpRequest request) =>
+        request.Headers.Origin.Count > 0 && !string.Equals(request.Headers.Origin, $"{request.Scheme}://{request.Host}", StringComparison.OrdinalIgnoreCase);
+
+    private Refusal? CheckKey(HttpRequest request, ApiScope? scope)
+    {
+        var header = request.Headers.Authorization.ToString();
+        var given = Hash(header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? header[7..].Trim() : "");
+        bool known = false, allowed = false;
+        foreach (var key in _keys)
+        {
+            var same = CryptographicOperations.FixedTimeEquals(given, key.Hash);
+            known |= same;
+            allowed |= same & (scope is null || key.Scope == scope || key.Scope == ApiScope.Admin);
+        }
+
+        return allowed ? null
+            : known ? new(Problems.Forbidden, $"This needs a key with the {JournalJson.Word(scope!.Value)} scope.")
+            : new(Problems.Unauthorized, "This needs a valid key, in the header Authorization: Bearer KEY.");
+    }
+}
