@@ -5,6 +5,8 @@ internal static class Program
     private static readonly Dictionary<string, Func<Task>> Benchmarks = new()
     {
         ["group-commit"] = GroupCommit.RunAsync,
+        ["fleet-queries"] = FleetQueries.RunAsync,
+        ["overload"] = Overload.RunAsync,
     };
 
     private static async Task<int> Main(string[] args)

@@ -68,6 +68,9 @@ internal static class Server
         }
         catch
         {
+            // Tearing down a silo that had started logs pages which would bury the cause.
+            builder.Configuration["Logging:LogLevel:Default"] = nameof(LogLevel.None);
+            ((IConfigurationRoot)builder.Configuration).Reload();
             await app.DisposeAsync();
             throw;
         }

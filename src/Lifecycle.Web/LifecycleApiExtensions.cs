@@ -18,7 +18,7 @@ public static class LifecycleApiExtensions
     /// <summary>Maps the routes under <c>/v1/machines</c>.</summary>
     public static IEndpointConventionBuilder MapLifecycleApi(this IEndpointRouteBuilder endpoints)
     {
-        var machines = endpoints.MapGroup("/v1/machines").WithGroupName(OpenApiSetup.Name);
+        var machines = endpoints.MapGroup("/v1/machines").WithGroupName(OpenApiSetup.Name).WithTags("Lifecycle");
         var routes = new Router(machines);
         MachineRoutes.Map(routes);
         EventRoutes.Map(routes);
@@ -30,7 +30,7 @@ public static class LifecycleApiExtensions
     /// <summary>Maps <c>/healthz</c>, <c>/readyz</c> and <c>/openapi/v1.json</c>, for a host that has none of its own.</summary>
     public static IEndpointConventionBuilder MapLifecycleOperations(this IEndpointRouteBuilder endpoints)
     {
-        var group = endpoints.MapGroup("").WithGroupName(OpenApiSetup.Name);
+        var group = endpoints.MapGroup("").WithGroupName(OpenApiSetup.Name).WithTags("Lifecycle");
         OperationRoutes.Map(group);
         return group;
     }

@@ -39,7 +39,6 @@ internal static class OpenApiSetup
             });
             operation.Parameters = [.. inPath, .. inQuery];
             operation.Security = context.Description.ActionDescriptor.EndpointMetadata.OfType<ApiScope>().Any() ? null : [];
-            operation.Tags = null;
             if (context.Description.ActionDescriptor.EndpointMetadata.OfType<BodyOf>().FirstOrDefault() is { } body)
             {
                 IOpenApiSchema one = await context.GetOrCreateSchemaAsync(body.Type, null, cancellationToken);
@@ -47,10 +46,15 @@ internal static class OpenApiSetup
                 operation.RequestBody = new OpenApiRequestBody { Required = true, Content = new Dictionary<string, OpenApiMediaType> { ["application/json"] = new() { Schema = schema } } };
             }
         });
+        options.AddSchemaTransformer((schema, _, _) =>
+        {
+            // The host's JSON settings would let every number be a string too.
+            (schema.Type, schema.Pattern) = schema.Type?.HasFlag(JsonSchemaType.Integer) == true ? (schema.Type & ~JsonSchemaType.String, null) : (schema.Type, schema.Pattern);
+            return Task.CompletedTask;
+        });
         options.AddDocumentTransformer((document, _, _) =>
         {
             document.Info = new() { Title = "Lifecycle", Version = "1", Description = "Durable state machines for fleets of devices and sessions." };
-            document.Tags = null;
             document.AddComponent<IOpenApiSecurityScheme>("key", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
             document.Security = [new() { [new("key", document)] = [] }];
             return Task.CompletedTask;

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics.Metrics;
 using Microsoft.Extensions.DependencyInjection;
 using static Lifecycle.Tests.OvenEvent;
 
@@ -110,6 +111,99 @@ public class DeadlineTests
     }
 
     [Fact]
+    public async Task A_hundred_thousand_heartbeats_keep_one_deadline_in_a_record_of_flat_size_and_it_fires_once()
+    {
+        await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven") }.StartAsync();
+        await rig["a"].SendAsync(new Bake(60_000));
+        for (var i = 0; i < 100; i++)
+        {
+            rig.Clock.Advance(TimeSpan.FromSeconds(59));
+            await rig["a"].SendBatchAsync(Enumerable.Repeat(new Extend(60_000), 1_000));
+        }
+
+        Assert.Single((await rig["a"].ReadAsync()).Deadlines);
+        Assert.InRange(rig.Storage.LargestRecord, 1, 8_000);
+        rig.Clock.Advance(TimeSpan.FromSeconds(60));
+        Assert.Equal(100_003, (await rig["a"].WaitAsync(Until.In("Idle"), Wait.Limit)).Version);
+    }
+
+    [Fact]
+    public async Task A_hundred_thousand_deadlines_in_one_second_wake_a_few_at_a_time_while_events_are_served_and_show_their_lag()
+    {
+        await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("herd"), Options = o => o.Role = SiloRole.Import }.StartAsync();
+        var (herd, start) = (Enumerable.Range(0, 100_000), rig.Clock.GetUtcNow());
+        await rig.Client.Fleet("herd").ImportAsync(herd.Select(i => Bench.Event(new Bake(60_000 + (i % 1_000))) with { Subject = $"{i:D6}", Time = start }).ToAsyncEnumerable(), start);
+        rig.Options = _ => { };
+        await rig.RestartAsync();
+        var (lags, mostActive, served) = (0, 0, 0);
+        using var listener = new MeterListener();
+        listener.SetMeasurementEventCallback<double>((_, lag, tags, _) => Interlocked.Add(ref lags, lag is > 0 and <= 1 && tags[0].Value is "herd" ? 1 : 0));
+        listener.EnableMeasurementEvents(Telemetry.DeadlineLag);
+
+        rig.Clock.Advance(TimeSpan.FromSeconds(61));
+        while (Volatile.Read(ref lags) < 100_000 && served < 3_000)
+        {
+            served += (await rig.Client.Fleet("herd").SendAsync(new LifecycleEvent("live", "Stir"))).Refusal is null ? 1 : throw new InvalidOperationException("Refused.");
+            mostActive = Math.Max(mostActive, await rig.ActiveLifecyclesAsync());
+            await Task.Delay(50);
+        }
+
+        Assert.Equal(100_000, lags);
+        Assert.InRange(served, 2, 3_000);
+        Assert.InRange(mostActive, 1, 10_000);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task After_an_outage_a_grace_period_spares_a_healthy_device_and_not_a_dead_one(bool ofTheStore)
+    {
+        await using var rig = await new Rig { Machines = l => l.AddMachine<Pump>("pump").WithGracePeriod(TimeSpan.FromSeconds(20)) }.StartAsync();
+        await rig.Client.Fleet("pump").SendAsync([new("healthy", "Start"), new("dead", "Start")]);
+        if (ofTheStore)
+        {
+            var beats = 0;
+            rig.Storage.BeforeRead = (kind, _) => (beats += kind == StoredBlob.Catalog ? 1 : 0) >= 0 ? throw new IOException("The store is down.") : Task.CompletedTask;
+            await Wait.UntilAsync(() => beats > 4);
+            rig.Clock.Advance(TimeSpan.FromHours(1));
+            var writes = rig.Storage.Writes;
+            rig.Storage.BeforeRead = null;
+            await Wait.UntilAsync(() => rig.Storage.Writes > writes + 4);
+        }
+        else
+        {
+            await rig.RestartAsync(down: TimeSpan.FromHours(1));
+        }
+
+        var back = rig.Clock.GetUtcNow();
+        rig.Clock.Advance(TimeSpan.FromSeconds(19));
+        Assert.Equal(Outcome.Stayed, (await rig.Client.Get<Pump>("healthy").SendAsync(PumpEvent.Heartbeat)).Outcome);
+        rig.Clock.Advance(TimeSpan.FromSeconds(1));
+        await rig.Client.Get<Pump>("dead").WaitAsync(Until.In("Safe"), Wait.Limit);
+
+        Assert.Equal(back.AddSeconds(20), (await rig.JournalAsync("dead", "pump"))[^1].Time);
+        Assert.Equal(PumpMode.Active, (await rig.Client.Get<Pump>("healthy").ReadAsync()).Mode);
+    }
+
+    [Fact]
+    public async Task A_failed_deadline_is_retried_once_the_machine_is_mended_unless_its_state_was_left()
+    {
+        await using var rig = await new Rig { Machines = l => l.AddMachine("oven", new BrokenOven()) }.StartAsync();
+        await rig["a"].SendBatchAsync([new Bake(0), new Stir()]);
+        await rig["left"].SendBatchAsync([new Bake(0), new Stop(), new Bake(60_000)]);
+        Assert.Equal(Outcome.Failed, (await rig.Ovens.RetryAsync("a", 3)).Outcome);
+        rig.Machines = null;
+        await rig.RestartAsync();
+
+        var version = Assert.Single((await rig["a"].ReadAsync()).Failures);
+        var (retried, again) = (await rig.Ovens.RetryAsync("a", version), await rig.Ovens.RetryAsync("a", version));
+
+        Assert.Equal((Outcome.Transitioned, true, Cause.Retry), (retried.Outcome, again.Duplicate, (await rig.JournalAsync("a"))[^1].Cause));
+        Assert.Empty((await rig["a"].ReadAsync()).Failures);
+        Assert.Equal([RefusalCodes.NotFound, RefusalCodes.NotFound], [(await rig.Ovens.RetryAsync("left", 3)).Refusal.Code, (await rig.Ovens.RetryAsync("a", 2)).Refusal.Code]);
+    }
+
+    [Fact]
     public async Task A_reminder_stands_behind_each_shard_and_none_behind_a_lifecycle()
     {
         await using var rig = await new Rig().StartAsync();
@@ -119,5 +213,10 @@ public class DeadlineTests
         var reminders = (await rig.Services.GetRequiredService<IReminderTable>().ReadRows(0, 0)).Reminders;
 
         Assert.Equal(Enumerable.Range(0, ILifecycleIndex.Shards), reminders.Select(reminder => (int)reminder.GrainId.GetIntegerKey()).Order());
+    }
+
+    private sealed class BrokenOven : Oven
+    {
+        public override Decision<OvenMode, OvenEvent, OvenCommand> Decide(OvenMode mode, OvenEvent e) => base.Decide(mode, e is Done ? new Explode() : e);
     }
 }

@@ -132,6 +132,14 @@ internal sealed class Child : IDisposable
         _process.WaitForExit();
     }
 
+    /// <summary>Sends a signal, such as TERM, STOP or CONT.</summary>
+    public void Signal(string name)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no signals.");
+        using var kill = Process.Start("sh", ["-c", $"kill -{name} {Id}"]);
+        kill.WaitForExit();
+    }
+
     public void Dispose()
     {
         _process.Kill(entireProcessTree: true);
