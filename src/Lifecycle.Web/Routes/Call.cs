@@ -9,6 +9,7 @@ internal sealed class Call(HttpContext http, LifecycleClient client, Admission a
 {
     private byte[]? _body;
     private long _bytesHeld;
+    private int _eventsHeld;
 
     public HttpContext Http => http;
 
@@ -69,11 +70,23 @@ internal sealed class Call(HttpContext http, LifecycleClient client, Admission a
         }
     }
 
+    /// <summary>Answers 429 and returns true if the server has all the events that it can take.</summary>
+    public async ValueTask<bool> TurnAwayAsync()
+    {
+        var full = !admission.Events.HasRoom();
+        await (full ? Problems.WriteAsync(http.Response, Problems.Of(admission.Events.Full)) : Task.CompletedTask);
+        return full;
+    }
+
+    /// <summary>Counts events against the server's budget until the request ends.</summary>
+    public void Hold(int events) => admission.Events.Take(_eventsHeld = events);
+
     public Task AnswerAsync<T>(T body) => http.Response.WriteAsJsonAsync(body, Wire.Json, ended);
 
     public void Dispose()
     {
         admission.Bytes.Return(_bytesHeld);
+        admission.Events.Return(_eventsHeld);
         if (_body is not null)
         {
             ArrayPool<byte>.Shared.Return(_body);

@@ -22,8 +22,15 @@ internal static class EventRoutes
 
     private static async Task SendAsync(Call call)
     {
-        var (request, fleet, body) = (call.Http.Request, call.Fleet, await call.BodyAsync());
+        // Under overload the time must go to events that are taken, and not to parsing those that are not.
+        if (await call.TurnAwayAsync() || (await call.BodyAsync() is var body && await call.TurnAwayAsync()))
+        {
+            return;
+        }
+
+        var (request, fleet) = (call.Http.Request, call.Fleet);
         var (items, isBatch) = EventParser.IsBinary(request) ? ([new(EventParser.Binary(request, body.Span))], false) : EventParser.Structured(body.Span, call.Options.MaxBatchEvents);
+        call.Hold(items.Count);
         if (!isBatch)
         {
             await (items[0].Event is { } e ? AnswerAsync(call, await fleet.SendAsync(e, call.Ended)) : Problems.WriteAsync(call.Http.Response, items[0].Problem!));

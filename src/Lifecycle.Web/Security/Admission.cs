@@ -9,6 +9,8 @@ internal sealed class Admission(IOptions<LifecycleApiOptions> options)
 
     public Budget Requests { get; } = new(nameof(LifecycleApiOptions.MaxRequests), options.Value.MaxRequests);
 
+    public Budget Events { get; } = new(nameof(LifecycleApiOptions.MaxEvents), options.Value.MaxEvents);
+
     public Budget Bytes { get; } = new(nameof(LifecycleApiOptions.MaxRequestBytes), options.Value.MaxRequestBytes);
 
     public Budget Watchers { get; } = new(nameof(LifecycleApiOptions.MaxWatchers), options.Value.MaxWatchers);
@@ -28,9 +30,19 @@ internal sealed class Budget(string name, long limit)
         }
 
         Return(amount);
+        return Refuse();
+    }
+
+    /// <summary>For what can be counted only after it is read: refuses once all is used, so the last to come in may overdraw.</summary>
+    public bool HasRoom() => Volatile.Read(ref _used) < limit || Refuse();
+
+    public void Take(long amount) => Interlocked.Add(ref _used, amount);
+
+    public void Return(long amount) => Interlocked.Add(ref _used, -amount);
+
+    private static bool Refuse()
+    {
         Telemetry.Refused(RefusalCodes.Overloaded);
         return false;
     }
-
-    public void Return(long amount) => Interlocked.Add(ref _used, -amount);
 }
