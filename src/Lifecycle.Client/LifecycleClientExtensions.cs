@@ -1,3 +1,4 @@
+using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Options;
@@ -14,6 +15,13 @@ public static class LifecycleClientExtensions
         client.Services.AddLifecycleClient().Configure(configure ?? (_ => { }));
         return client;
     }
+
+    /// <summary>Connects to silos that use mutual TLS.</summary>
+    /// <param name="client">The builder.</param>
+    /// <param name="certificate">This client's certificate, with its private key.</param>
+    /// <param name="authority">The certificates of the authority that issued it and the silos'.</param>
+    public static IClientBuilder UseMutualTls(this IClientBuilder client, X509Certificate2 certificate, X509Certificate2Collection authority) =>
+        client.UseTls(certificate, new MutualTls(certificate, authority).Checked().Configure);
 
     internal static OptionsBuilder<LifecycleClientOptions> AddLifecycleClient(this IServiceCollection services)
     {

@@ -29,6 +29,9 @@ internal static partial class Log
     [LoggerMessage(6, LogLevel.Error, "A commit to the store failed: {Error}")]
     public static partial void CommitFailed(this ILogger log, string error);
 
+    [LoggerMessage(7, LogLevel.Warning, "The stored charts or the wake-up shards could not be reached, and will be tried again: {Error}")]
+    public static partial void TendingFailed(this ILogger log, string error);
+
     [LoggerMessage(1, LogLevel.Debug, "A turn of the lifecycle {Key} failed: {Error}", SkipEnabledCheck = true)]
     private static partial void LogTurnFailed(ILogger log, string key, string error);
 }

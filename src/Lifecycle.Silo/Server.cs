@@ -1,4 +1,3 @@
-using System.Net;
 using Lifecycle.Charts;
 using Lifecycle.Web;
 using Microsoft.AspNetCore.Builder;
@@ -77,15 +76,11 @@ internal static class Server
     }
 
     private static void Compose(ISiloBuilder silo, ServerSettings settings, IConfiguration configuration) => silo
-        .Configure<EndpointOptions>(endpoint =>
-        {
-            // The embedded store has one silo, which never dials itself, so any free port will do.
-            (endpoint.SiloPort, endpoint.GatewayPort) = (settings.SiloPort ?? endpoint.SiloPort, settings.GatewayPort);
-            endpoint.SiloListeningEndpoint = new(IPAddress.Loopback, settings.SiloPort ?? 0);
-        })
+        .Configure<EndpointOptions>(endpoint => Network.Bind(endpoint, settings))
         .AddLifecycles(lifecycles =>
         {
             lifecycles.UseStore(settings.Store).Configure(options => settings.Apply(options, configuration));
+            Network.Secure(lifecycles, settings.Tls);
             foreach (var chart in ChartsIn(settings.Charts))
             {
                 lifecycles.AddChart(chart);

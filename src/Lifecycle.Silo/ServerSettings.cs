@@ -15,9 +15,10 @@ internal sealed class ServerSettings
     public static readonly (string Flag, string Key, string Description)[] Flags =
     [
         ("--charts", "Lifecycle:Charts", "A folder of chart files to run, beside those that the store keeps."),
-        ("--store", "Lifecycle:Store", $"The folder of the store. {Stores.Default} by default."),
+        ("--store", "Lifecycle:Store", $"The store: {Stores.Forms}. {Stores.Default} by default."),
         ("--urls", "urls", $"Where to listen: {DefaultUrl} by default. Anywhere but loopback needs {KeyVariable}."),
-        ("--silo-port", "Lifecycle:SiloPort", "The port for other silos."),
+        ("--silo-port", "Lifecycle:SiloPort", "The port for other silos. 11111 by default."),
+        ("--advertise", "Lifecycle:AdvertisedAddress", "The IP address at which other silos and clients reach this one. Loopback by default."),
         ("--gateway-port", "Lifecycle:GatewayPort", "The port for Orleans clients. There is none by default."),
         ("--config", "config", "A JSON file of settings."),
     ];
@@ -29,6 +30,16 @@ internal sealed class ServerSettings
     public ushort? SiloPort { get; set; }
 
     public ushort GatewayPort { get; set; }
+
+    public string? AdvertisedAddress { get; set; }
+
+    public string? ListenAddress { get; set; }
+
+    public TlsSettings Tls { get; } = new();
+
+    public bool AllowUnsecuredNetwork { get; set; }
+
+    public string? SleepAfter { get; set; }
 
     public int? MaxWakesPerSecond { get; set; }
 
@@ -88,11 +99,16 @@ internal sealed class ServerSettings
     {
         configuration.GetSection($"{Section}:{nameof(Limits)}").Bind(options.Limits);
         options.MaxWakesPerSecond = MaxWakesPerSecond ?? options.MaxWakesPerSecond;
+        options.AllowUnsecuredNetwork = AllowUnsecuredNetwork;
+        options.SleepAfter = SleepAfter is null ? options.SleepAfter : Duration(SleepAfter, nameof(SleepAfter));
         foreach (var (machine, text) in GracePeriods)
         {
-            options.GracePeriods[machine] = Durations.TryParse(text, out var period) ? period : throw Invalid($"{Section}:{nameof(GracePeriods)}:{machine} must be a duration such as {Durations.Examples}.");
+            options.GracePeriods[machine] = Duration(text, $"{nameof(GracePeriods)}:{machine}");
         }
     }
+
+    private static TimeSpan Duration(string text, string setting) =>
+        Durations.TryParse(text, out var period) ? period : throw Invalid($"{Section}:{setting} must be a duration such as {Durations.Examples}.");
 
     private static LifecycleException Invalid(string message) => new(RefusalCodes.Invalid, message);
 

@@ -1,9 +1,7 @@
-using System.Net;
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
-using Orleans.Configuration;
 using Orleans.Storage;
 
 namespace Lifecycle;
@@ -37,9 +35,7 @@ public static class SqliteExtensions
             .AddSingleton<IReminderTable, SqliteReminderTable>();
         if (!silo.Services.Any(service => service.ServiceType == typeof(IMembershipTable)))
         {
-            silo.Configure<EndpointOptions>(endpoint => endpoint.AdvertisedIPAddress ??= IPAddress.Loopback)
-                .UseDevelopmentClustering(membership => membership.Configure<IOptions<EndpointOptions>>(
-                    (options, endpoint) => options.PrimarySiloEndpoint ??= new(endpoint.Value.AdvertisedIPAddress, endpoint.Value.SiloPort)));
+            silo.UseClusterOfOne();
         }
 
         return lifecycles;

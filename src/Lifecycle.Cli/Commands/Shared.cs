@@ -33,7 +33,7 @@ internal static class Shared
         }
     }
 
-    public static Option<string> Store() => new("--store") { Description = "The folder of the store.", DefaultValueFactory = _ => Stores.Default };
+    public static Option<string> Store() => new("--store") { Description = $"The store: {Stores.Forms}.", DefaultValueFactory = _ => Stores.Default };
 
     public static Option<bool> Json() => new("--json") { Description = "Print one JSON value, for scripts." };
 }

@@ -34,4 +34,13 @@ public sealed class LifecycleOptions
     /// <summary>How many sleeping lifecycles the whole cluster wakes in a second, as after an outage. 20,000 by default.</summary>
     [Range(16, 10_000_000)]
     public int MaxWakesPerSecond { get; set; } = 20_000;
+
+    /// <summary>How long an idle lifecycle stays in memory. Five minutes by default. Under memory pressure it sleeps sooner.</summary>
+    [Range(typeof(TimeSpan), "00:00:01", "365.00:00:00", ParseLimitsInInvariantCulture = true)]
+    public TimeSpan SleepAfter { get; set; } = TimeSpan.FromMinutes(5);
+
+    /// <summary>Lets a cluster's ports be opened beyond loopback without <see cref="LifecyclesBuilder.UseMutualTls"/>, where something else guards them.</summary>
+    public bool AllowUnsecuredNetwork { get; set; }
+
+    internal bool HasMutualTls { get; set; }
 }

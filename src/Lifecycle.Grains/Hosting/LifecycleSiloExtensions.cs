@@ -24,7 +24,8 @@ public static class LifecycleSiloExtensions
                 .AddSingleton<BlobStore>().AddSingleton<RecordStore>().AddSingleton<JournalStore>().AddSingleton<CatalogStore>()
                 .AddSingleton<MachineCatalog>().AddSingleton<Courier>().AddSingleton<SiloLoad>().AddSingleton<SiloStopping>()
                 .AddSingleton<Uptime>().AddSingleton<LiveFeed>().AddSingleton<TurnObserver>().AddSingleton<LifecycleServices>()
-                .AddSingleton<ILifecycleParticipant<ISiloLifecycle>, SiloStartup>();
+                .AddSingleton<ClusterKeeper>().AddSingleton<ILifecycleParticipant<ISiloLifecycle>, SiloStartup>()
+                .AddSleeping();
         }
 
         configure(new(silo));

@@ -1,3 +1,4 @@
+using System.Security.Cryptography.X509Certificates;
 using Lifecycle.Charts;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -17,6 +18,15 @@ public class LifecyclesBuilder
     {
         Silo.Services.Configure(configure);
         return this;
+    }
+
+    /// <summary>Lets only holders of a certificate from one authority reach the silo's and the gateway's ports, and encrypts what they say.</summary>
+    /// <param name="certificate">This silo's certificate, with its private key, for both server and client authentication.</param>
+    /// <param name="authority">The authority's certificates. Use one that issues for this cluster alone: host names are not checked.</param>
+    public LifecyclesBuilder UseMutualTls(X509Certificate2 certificate, X509Certificate2Collection authority)
+    {
+        Silo.UseTls(certificate, new MutualTls(certificate, authority).Checked().Configure);
+        return Configure(options => options.HasMutualTls = true);
     }
 
     /// <summary>Adds a machine written in C#, which dependency injection makes.</summary>

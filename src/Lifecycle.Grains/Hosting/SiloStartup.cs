@@ -3,20 +3,29 @@ using Microsoft.Extensions.Options;
 namespace Lifecycle;
 
 /// <summary>Loads the machines before the silo takes calls, and starts the wake-up shards once it does.</summary>
-internal sealed class SiloStartup(MachineCatalog machines, Uptime uptime, IGrainFactory grains, SiloStopping stopping, IOptions<LifecycleOptions> options)
+internal sealed class SiloStartup(MachineCatalog machines, Uptime uptime, ClusterKeeper keeper, SiloStopping stopping, IOptions<LifecycleOptions> options)
     : ILifecycleParticipant<ISiloLifecycle>
 {
+    private Task _keeping = Task.CompletedTask;
+
     public void Participate(ISiloLifecycle lifecycle)
     {
         lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.RuntimeStorageServices, _ => machines.StartAsync());
         lifecycle.Subscribe<Uptime>(ServiceLifecycleStage.RuntimeStorageServices + 1, _ => uptime.StartAsync(), _ => uptime.StopAsync());
-        lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.Active + 1, _ => StartShardsAsync(), _ => stopping.SignalAsync());
+        lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.Active + 1, _ => Start(), _ => StopAsync());
     }
 
-    private Task StartShardsAsync() =>
-        options.Value.Role == SiloRole.Live
-            ? Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => grains.GetGrain<IWakeShardGrain>(shard).Start()))
-            : Task.CompletedTask;
+    private Task Start()
+    {
+        _keeping = options.Value.Role == SiloRole.Live ? Task.Run(keeper.RunAsync) : _keeping;
+        return Task.CompletedTask;
+    }
+
+    private async Task StopAsync()
+    {
+        await stopping.SignalAsync();
+        await _keeping;
+    }
 }
 
 /// <summary>Tells connectors and wake-up shards that the silo is stopping.</summary>

@@ -7,7 +7,8 @@ namespace Lifecycle;
 /// <param name="Version">From 1.</param>
 /// <param name="Format">Its chart file's format, or null for a machine written in C#.</param>
 /// <param name="Fingerprint">Identifies what the chart file means, whatever its layout. Null for a machine written in C#.</param>
-internal sealed record StoredMachine(string Machine, int Version, string? Format, string? Fingerprint);
+/// <param name="HasConnectors">Whether the last live silo to add it gave it connectors, which the store does not keep.</param>
+internal sealed record StoredMachine(string Machine, int Version, string? Format, string? Fingerprint, bool HasConnectors = false);
 
 /// <summary>Keeps the list of machines, and their chart files, in the store.</summary>
 internal sealed class CatalogStore(BlobStore blobs)
@@ -17,12 +18,13 @@ internal sealed class CatalogStore(BlobStore blobs)
     public async Task<StoredMachine[]> ListAsync() => (await ReadListAsync()).Machines ?? [];
 
     /// <summary>Returns the store's latest version of a machine, having added this one if there was none.</summary>
-    public async Task<StoredMachine> RegisterAsync(StoredMachine machine, string? chart)
+    public async Task<StoredMachine> RegisterAsync(StoredMachine machine, string? chart, bool isLive)
     {
         while (true)
         {
             var (machines, etag) = await ReadListAsync();
-            if (machines?.LastOrDefault(stored => stored.Machine == machine.Machine) is { } latest)
+            var latest = machines?.LastOrDefault(stored => stored.Machine == machine.Machine);
+            if (latest is not null && (!isLive || latest.Fingerprint != machine.Fingerprint || latest.HasConnectors == machine.HasConnectors))
             {
                 return latest;
             }
@@ -34,7 +36,8 @@ internal sealed class CatalogStore(BlobStore blobs)
             }
 
             var list = ByteWriter.Begin().List<StoredMachine>(
-                [.. machines ?? [], machine], static (w, m) => w.Text(m.Machine).Number(m.Version).OptionalText(m.Format).OptionalText(m.Fingerprint));
+                [.. (machines ?? []).Where(stored => stored != latest), machine],
+                static (w, m) => w.Text(m.Machine).Number(m.Version).OptionalText(m.Format).OptionalText(m.Fingerprint).Number(m.HasConnectors ? 1 : 0));
             await TryWriteAsync(ListKey, list.Seal(), etag);
         }
     }
@@ -49,7 +52,7 @@ internal sealed class CatalogStore(BlobStore blobs)
 
     private Task<(StoredMachine[]? Machines, string? ETag)> ReadListAsync() =>
         blobs.ReadAsync<(StoredMachine[]?, string?)>(StoredBlob.Catalog, ListKey, static (bytes, etag) =>
-            (ByteReader.Open(bytes).List(static (ref r) => new StoredMachine(r.Text(), r.Count(), r.OptionalText(), r.OptionalText())), etag));
+            (ByteReader.Open(bytes).List(static (ref r) => new StoredMachine(r.Text(), r.Count(), r.OptionalText(), r.OptionalText(), r.Count() > 0)), etag));
 
     private async Task TryWriteAsync(string key, byte[] bytes, string? etag)
     {

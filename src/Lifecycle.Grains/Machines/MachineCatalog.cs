@@ -11,7 +11,10 @@ internal sealed class MachineCatalog(
     : IDisposable
 {
     private readonly ConcurrentDictionary<string, HostedMachine> _machines = new();
+    private readonly ConcurrentDictionary<StoredMachine, bool> _unusable = new();
     private Task? _started;
+
+    private bool IsLive => options.Value.Role == SiloRole.Live;
 
     public HostedMachine? Find(string name) => _machines.GetValueOrDefault(name);
 
@@ -19,6 +22,25 @@ internal sealed class MachineCatalog(
 
     /// <summary>Agrees with the store on each machine, before the silo takes any event.</summary>
     public Task StartAsync() => _started ??= LoadAsync();
+
+    /// <summary>Takes up the stored charts that this silo does not run yet.</summary>
+    public async Task RefreshAsync()
+    {
+        foreach (var stored in (await store.ListAsync()).Where(stored => stored.Format is not null && Find(stored.Machine) is null && !_unusable.ContainsKey(stored)))
+        {
+            try
+            {
+                _machines.TryAdd(stored.Machine, stored.HasConnectors && IsLive
+                    ? throw new LifecycleException(RefusalCodes.Invalid, "It was added with connectors, and without them its commands would be lost. Add the chart to this silo.")
+                    : Host(stored, StoredCharts.Bind(stored.Machine, (await store.ChartAsync(stored))!), []));
+            }
+            catch (Exception error) when (error is ChartException or LifecycleException { Refusal.Code: not RefusalCodes.Unavailable })
+            {
+                _unusable[stored] = true;
+                log.StoredChartUnusable(Text.Quote(stored.Machine), Text.Printable(error.Message));
+            }
+        }
+    }
 
     public void Dispose()
     {
@@ -38,8 +60,8 @@ internal sealed class MachineCatalog(
         foreach (var (name, (rules, connectors)) in added)
         {
             var source = (rules.Machine as IChart)?.Source;
-            var ours = new StoredMachine(name, 1, source?.Format, source?.Fingerprint);
-            var stored = options.Value.Role == SiloRole.Read ? ours : await store.RegisterAsync(ours, source?.Text);
+            var ours = new StoredMachine(name, 1, source?.Format, source?.Fingerprint, IsLive && connectors.Length > 0);
+            var stored = options.Value.Role == SiloRole.Read ? ours : await store.RegisterAsync(ours, source?.Text, IsLive);
             _machines[name] = stored.Fingerprint == ours.Fingerprint
                 ? Host(stored, rules, connectors)
                 : throw new LifecycleException(
@@ -47,19 +69,7 @@ internal sealed class MachineCatalog(
                     $"The store already holds another machine named {Text.Quote(name)}, whose journals this one might not fit. Use a new store, or give this machine another name.");
         }
 
-        foreach (var stored in (await store.ListAsync()).Where(stored => stored.Format is not null && Find(stored.Machine) is null))
-        {
-            try
-            {
-                var rules = StoredCharts.Bind(stored.Machine, (await store.ChartAsync(stored))!);
-                _machines[stored.Machine] = Host(stored, rules, []);
-            }
-            catch (Exception error) when (error is ChartException or LifecycleException { Refusal.Code: not RefusalCodes.Unavailable })
-            {
-                log.StoredChartUnusable(Text.Quote(stored.Machine), Text.Printable(error.Message));
-            }
-        }
-
+        await RefreshAsync();
         if (options.Value.GracePeriods.Keys.FirstOrDefault(name => Find(name) is null) is { } unknown)
         {
             throw new LifecycleException(RefusalCodes.UnknownMachine, $"A grace period is set for a machine that this silo does not run. {Unknown(unknown).Message}");

@@ -11,7 +11,9 @@ internal static class Cursors
         cursor is null ? null
         : cursor.Split('.') is [var a, var b] && long.TryParse(a, CultureInfo.InvariantCulture, out var first) && long.TryParse(b, CultureInfo.InvariantCulture, out var second)
             ? (first, second)
-            : throw new LifecycleException(RefusalCodes.Invalid, $"{Text.Quote(cursor)} is not a cursor of this list. Pass a page's \"next\" as it is.");
+            : throw Invalid(cursor);
+
+    public static LifecycleException Invalid(string cursor) => new(RefusalCodes.Invalid, $"{Text.Quote(cursor)} is not a cursor of this list. Pass a page's \"next\" as it is.");
 
     /// <summary>Makes a page from a query that asked for one row more than the limit, to learn whether there is another page.</summary>
     public static Page<T> Page<T>(List<(T Item, string Cursor)> rows, int limit) =>

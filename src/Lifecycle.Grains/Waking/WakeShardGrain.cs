@@ -1,17 +1,19 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
+using Orleans.Runtime.Placement;
 
 namespace Lifecycle;
 
 /// <summary>
 /// Stands behind the deadlines and commands of one shard of the index. Two sweeps run side by side. One looks just ahead
 /// of the clock, and sees each wake time once. The other goes over all that is overdue: after an outage, or after a failure.
-/// A reminder brings the shard back if its silo dies.
+/// The <see cref="ClusterKeeper"/> brings the shard back if its silo dies, and a reminder stands behind that.
 /// </summary>
 [GrainType("lifecycle.wake"), Reentrant]
 internal sealed class WakeShardGrain(
-    IGrainContext context, ILifecycleIndex index, LifecycleClient client, LifecycleServices services, SiloStopping stopping, ILogger<WakeShardGrain> log)
+    IGrainContext context, ILifecycleIndex index, LifecycleClient client, LifecycleServices services, SiloStopping stopping,
+    IClusterMembershipService membership, ILogger<WakeShardGrain> log)
     : IGrainBase, IWakeShardGrain, IRemindable
 {
     private const string ReminderName = "wake";
@@ -46,7 +48,14 @@ internal sealed class WakeShardGrain(
 
     public async Task Start()
     {
-        if (!_reminded)
+        // Shards are dealt out in turn, so that the first silo of a cluster does not keep them all.
+        var silos = membership.CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress).Order().ToList();
+        if (silos.Count > 0 && silos[Shard % silos.Count] is var home && !home.Equals(context.Address.SiloAddress))
+        {
+            RequestContext.Set(IPlacementDirector.PlacementHintKey, home);
+            this.MigrateOnIdle();
+        }
+        else if (!_reminded)
         {
             await this.RegisterOrUpdateReminder(ReminderName, ReminderPeriod, ReminderPeriod);
             _reminded = true;

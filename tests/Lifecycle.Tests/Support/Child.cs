@@ -77,7 +77,11 @@ internal sealed class Child : IDisposable
         }
     }
 
-    public static string Dll(string name) => Path.Combine(AppContext.BaseDirectory, $"{name}.dll");
+    /// <summary>A program where its own project built it. The copy beside the tests lacks the libraries that ASP.NET Core gives them.</summary>
+    public static string Dll(string name) => Path.Combine(
+        ((string[])["src", "samples", "tests"]).Select(folder => Places.InRepository($"{folder}/{name}")).First(Directory.Exists),
+        Path.GetRelativePath(Places.InRepository("tests/Lifecycle.Tests"), AppContext.BaseDirectory),
+        $"{name}.dll");
 
     public static Child Tool(params string[] args) => new("dotnet", [Dll("Lifecycle.Cli"), .. args]);
 

@@ -1,0 +1,100 @@
+using System.Globalization;
+using Microsoft.Extensions.Logging;
+using Orleans.Storage;
+
+namespace Lifecycle.Storage.Postgres;
+
+/// <summary>
+/// Orleans grain storage for <see cref="StoredBlob"/>s. All waiting writes share one statement, with their changes to
+/// the index, and so do all waiting reads.
+/// </summary>
+internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
+{
+    private const int MaxBatch = 1_024;
+
+    private readonly Database _database;
+    private readonly ILogger _log;
+    private readonly LogThrottle _errors = new();
+    private readonly BatchWorker<Write> _writes;
+    private readonly BatchWorker<Read> _reads;
+
+    public PostgresGrainStorage(Database database, ILogger<PostgresGrainStorage> log)
+    {
+        (_database, _log) = (database, log);
+        _writes = new("Lifecycle PostgreSQL writer", MaxBatch, Commit);
+        _reads = new("Lifecycle PostgreSQL reader", MaxBatch, Fetch);
+    }
+
+    public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
+    {
+        await _database.OpenAsync();
+        var (read, state) = (new Read(stateName, grainId.Key.ToString()!), (IGrainState<StoredBlob?>)grainState);
+        _reads.Add(read);
+        (state.State, state.ETag) = await read.Result.Task;
+        state.RecordExists = state.ETag is not null;
+    }
+
+    public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
+    {
+        await (_database.IsReadOnly ? throw new LifecycleException(RefusalCodes.WrongRole, "The store is open for reading only.") : _database.OpenAsync());
+        var expected = long.Parse(grainState.ETag ?? "0", CultureInfo.InvariantCulture);
+        var write = new Write(stateName, grainId.Key.ToString()!, ((IGrainState<StoredBlob>)grainState).State!, expected);
+        _writes.Add(write);
+        grainState.ETag = Tag(await write.Result.Task ?? throw new InconsistentStateException($"The {stateName} {write.Key} was changed by another writer."));
+        grainState.RecordExists = true;
+    }
+
+    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
+        throw new NotSupportedException("Lifecycle's records and segments are never cleared.");
+
+    public void Dispose()
+    {
+        _writes.Dispose();
+        _reads.Dispose();
+    }
+
+    private static string Tag(long number) => number.ToString(CultureInfo.InvariantCulture);
+
+    private void Commit(List<Write> writes)
+    {
+        var batch = new WriteBatch(writes);
+        bool[] won = [];
+        try
+        {
+            _database.RunBatch($"SELECT {_database.Schema}.write({WriteBatch.Parameters})", batch.Values(), row => won = row.GetFieldValue<bool[]>(0));
+        }
+        catch (LifecycleException error) when (_errors.Allows())
+        {
+            _log.CommitFailed(error.Message);
+            throw;
+        }
+
+        Telemetry.BatchSize.Record(writes.Count);
+        for (var i = 0; i < writes.Count; i++)
+        {
+            writes[i].Result.SetResult(won[i] ? batch.BaseTag + i + 1 : null);
+        }
+    }
+
+    private void Fetch(List<Read> reads)
+    {
+        _database.RunBatch(
+            $"""
+            SELECT w.n, found.etag, found.data FROM unnest($1, $2) WITH ORDINALITY w (kind, key, n), LATERAL (
+              SELECT etag, data FROM {_database.Schema}.records WHERE w.kind = 'record' AND key = w.key
+              UNION ALL SELECT etag, data FROM {_database.Schema}.blobs WHERE w.kind <> 'record' AND kind = w.kind AND key = w.key LIMIT 1) found
+            """,
+            [reads.ConvertAll(read => read.Kind), reads.ConvertAll(read => read.Key)],
+            row => reads[(int)row.GetInt64(0) - 1].Result.SetResult((new(row.GetFieldValue<byte[]>(2)), Tag(row.GetInt64(1)))));
+        reads.ForEach(read => read.Result.TrySetResult(default));
+    }
+
+    private sealed record Read(string Kind, string Key) : IBatchItem
+    {
+        public TaskCompletionSource<(StoredBlob? Blob, string? ETag)> Result { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        public int Size => 0;
+
+        public void Fail(Exception error) => Result.TrySetException(error);
+    }
+}
