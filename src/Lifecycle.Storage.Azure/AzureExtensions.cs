@@ -1,0 +1,86 @@
+using System.Net;
+using Azure.Data.Tables;
+using Lifecycle.Storage.Azure;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+using Orleans.Configuration;
+using Orleans.Storage;
+
+namespace Lifecycle;
+
+/// <summary>Chooses Azure Table Storage as the store.</summary>
+public static class AzureExtensions
+{
+    private const string DefaultPrefix = "lifecycle";
+
+    /// <inheritdoc cref="UseAzureStorage(LifecyclesBuilder, TableServiceClient, string)"/>
+    /// <param name="lifecycles">The silo's lifecycles.</param>
+    /// <param name="connectionString">The storage account's connection string.</param>
+    /// <param name="tablePrefix">Begins the name of each table. Letters and digits, a letter first.</param>
+    public static LifecyclesBuilder UseAzureStorage(this LifecyclesBuilder lifecycles, string connectionString, string tablePrefix = DefaultPrefix) =>
+        lifecycles.UseAzureStorage(Account.Connect(connectionString), tablePrefix);
+
+    /// <summary>
+    /// Keeps lifecycles, reminders and the cluster's membership in four tables, which are made if need be.
+    /// The silo listens on loopback unless it has an advertised address. One that imports or reads joins no cluster.
+    /// </summary>
+    /// <param name="lifecycles">The silo's lifecycles.</param>
+    /// <param name="client">A client with the credentials and retry policy of your choice.</param>
+    /// <param name="tablePrefix">Begins the name of each table. Letters and digits, a letter first.</param>
+    public static LifecyclesBuilder UseAzureStorage(this LifecyclesBuilder lifecycles, TableServiceClient client, string tablePrefix = DefaultPrefix)
+    {
+        ArgumentNullException.ThrowIfNull(lifecycles);
+        var (silo, account) = (lifecycles.Silo, new Account(client, tablePrefix));
+        silo.Services
+            .AddSingleton(account).AddSingleton<AzureTables>().AddSingleton<StateRows>().AddSingleton<IndexRepair>()
+            .AddKeyedSingleton<IGrainStorage, AzureGrainStorage>(StoredBlob.Provider)
+            .AddSingleton<ILifecycleIndex, AzureIndex>();
+        silo.Configure<EndpointOptions>(endpoint => endpoint.AdvertisedIPAddress ??= IPAddress.Loopback);
+        silo.Services.ChooseByRole<IMembershipTable>(
+            live: () => silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)),
+            alone: () => silo.UseDevelopmentClustering(membership => membership.Configure<IOptions<EndpointOptions>>(
+                (options, endpoint) => options.PrimarySiloEndpoint ??= new(endpoint.Value.AdvertisedIPAddress, endpoint.Value.SiloPort))));
+        silo.Services.ChooseByRole<IReminderTable>(
+            live: () => silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (client, account.RemindersTable)),
+            alone: () => silo.UseInMemoryReminderService());
+        return lifecycles;
+    }
+
+    /// <summary>Finds the cluster's gateways in the storage account that its silos use.</summary>
+    /// <param name="builder">The Orleans client.</param>
+    /// <param name="connectionString">The storage account's connection string.</param>
+    /// <param name="tablePrefix">The same as the silos'.</param>
+    public static IClientBuilder UseAzureStorage(this IClientBuilder builder, string connectionString, string tablePrefix = DefaultPrefix) =>
+        builder.UseAzureStorage(Account.Connect(connectionString), tablePrefix);
+
+    /// <summary>Finds the cluster's gateways in the storage account that its silos use.</summary>
+    /// <param name="builder">The Orleans client.</param>
+    /// <param name="client">A client with the credentials and retry policy of your choice.</param>
+    /// <param name="tablePrefix">The same as the silos'.</param>
+    public static IClientBuilder UseAzureStorage(this IClientBuilder builder, TableServiceClient client, string tablePrefix = DefaultPrefix)
+    {
+        ArgumentNullException.ThrowIfNull(builder);
+        var account = new Account(client, tablePrefix);
+        return builder.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable));
+    }
+
+    /// <summary>Registers a service both ways and chooses when it is first needed, since the role may be set after the store.</summary>
+    private static void ChooseByRole<T>(this IServiceCollection services, Action live, Action alone)
+        where T : class
+    {
+        var (whenLive, whenAlone) = (Take(live), Take(alone));
+        services.AddSingleton(provider =>
+        {
+            var chosen = provider.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Live ? whenLive : whenAlone;
+            return (T)(chosen.ImplementationFactory?.Invoke(provider) ?? ActivatorUtilities.CreateInstance(provider, chosen.ImplementationType!));
+        });
+
+        ServiceDescriptor Take(Action register)
+        {
+            register();
+            var added = services.Last(service => service.ServiceType == typeof(T));
+            services.Remove(added);
+            return added;
+        }
+    }
+}

@@ -1,0 +1,100 @@
+using Azure.Data.Tables;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Options;
+using Orleans.Configuration;
+using Orleans.Serialization.Serializers;
+using Orleans.Storage;
+
+namespace Lifecycle.Storage.Azure;
+
+/// <summary>The stock grain storage and the index table. They open on first use, which comes before the silo starts.</summary>
+internal sealed class AzureTables(Account account, IActivatorProvider activators, IOptions<LifecycleOptions> options)
+{
+    // Part of every record's key. It is fixed because the index has no such part: the table prefix is what keeps stores apart.
+    private const string ServiceId = "lifecycle";
+
+    private readonly Lock _gate = new();
+    private Task<AzureTableGrainStorage>? _opening;
+
+    public TableClient Index { get; } = account.Client.GetTableClient(account.IndexTable);
+
+    public SiloRole Role => options.Value.Role;
+
+    /// <summary>Does some work on the open tables, and explains any failure but a conflict.</summary>
+    public async Task<T> UseAsync<T>(Func<Task<T>> work)
+    {
+        try
+        {
+            // HTTP and JSON are kept off the calling grain's scheduler.
+            await OpenAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+            return await work();
+        }
+        catch (Exception error) when (error is not InconsistentStateException)
+        {
+            throw account.Explain(error);
+        }
+    }
+
+    /// <summary>The tag is null if there is no such blob.</summary>
+    public async Task<(byte[] Bytes, string? ETag)> ReadAsync(string kind, string key)
+    {
+        var state = new GrainState<RawState>();
+        await (await OpenAsync()).ReadStateAsync(kind, IdOf(kind, key), state);
+        return (state.State!.Bytes, state.ETag);
+    }
+
+    public async Task<string> WriteAsync(string kind, string key, byte[] bytes, string? etag)
+    {
+        var state = new GrainState<RawState>(new() { Bytes = bytes }, etag);
+        try
+        {
+            await (await OpenAsync()).WriteStateAsync(kind, IdOf(kind, key), state);
+            return state.ETag!;
+        }
+        catch (InconsistentStateException)
+        {
+            // The stock exception's type is not one that every client has.
+            throw new InconsistentStateException($"The {kind} {key} was changed by another writer.");
+        }
+    }
+
+    public async Task<Envelope> ReadRecordAsync(string key) => await ReadAsync(StoredBlob.Record, key) is (var bytes, { } etag) ? Envelope.Read(key, bytes, etag) : Envelope.None;
+
+    /// <summary>Writes on condition of the envelope's tag, and returns it with the new one.</summary>
+    public async Task<Envelope> WriteRecordAsync(string key, Envelope envelope) =>
+        envelope with { ETag = await WriteAsync(StoredBlob.Record, key, envelope.ToBytes(), envelope.ETag) };
+
+    // A record's key is encoded already.
+    private static GrainId IdOf(string kind, string key) => GrainId.Create(ClusterCalls.LifecycleType, kind == StoredBlob.Record ? key : LifecycleKey.Encode(key));
+
+    private Task<AzureTableGrainStorage> OpenAsync()
+    {
+        lock (_gate)
+        {
+            return _opening is null or { IsFaulted: true } or { IsCanceled: true } ? _opening = Task.Run(OpenNowAsync) : _opening;
+        }
+    }
+
+    private async Task<AzureTableGrainStorage> OpenNowAsync()
+    {
+        if (Role == SiloRole.Read)
+        {
+            // Fails if there is no store, before the stock provider would make a table.
+            await Index.QueryAsync<TableEntity>(maxPerPage: 1).AsPages().FirstAsync();
+        }
+        else
+        {
+            await Index.CreateIfNotExistsAsync();
+        }
+
+        // It gets no logger since it logs every conflict as an error. All its failures reach our callers.
+        var stock = new AzureTableGrainStorage(
+            StoredBlob.Provider,
+            new() { TableServiceClient = account.Client, TableName = account.RecordsTable, GrainStorageSerializer = new RawSerializer() },
+            Options.Create(new ClusterOptions { ServiceId = ServiceId }), NullLogger<AzureTableGrainStorage>.Instance, activators);
+        var start = new SiloLifecycleSubject(NullLogger<SiloLifecycleSubject>.Instance);
+        stock.Participate(start);
+        await start.OnStart(CancellationToken.None);
+        return stock;
+    }
+}
