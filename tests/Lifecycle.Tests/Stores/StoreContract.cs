@@ -74,7 +74,7 @@ public abstract class StoreContract : IAsyncLifetime
     public async Task Machines_that_are_registered_at_once_are_all_in_the_catalog_with_their_charts()
     {
         var catalog = Services.GetRequiredService<CatalogStore>();
-        await Task.WhenAll(Enumerable.Range(0, 4).Select(i => catalog.RegisterAsync(new($"m{i}", 1, "json", $"f{i}"), $"chart {i}")));
+        await Task.WhenAll(Enumerable.Range(0, 4).Select(i => catalog.RegisterAsync(new($"m{i}", 1, "json", $"f{i}"), $"chart {i}", isLive: true)));
         var stored = (await catalog.ListAsync()).OrderBy(machine => machine.Machine);
         Assert.Equal(["chart 0", "chart 1", "chart 2", "chart 3"], (await Task.WhenAll(stored.Select(catalog.ChartAsync))).Select(chart => chart.Text));
     }
