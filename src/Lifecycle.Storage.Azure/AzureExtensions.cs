@@ -1,9 +1,7 @@
-using System.Net;
 using Azure.Data.Tables;
 using Lifecycle.Storage.Azure;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
-using Orleans.Configuration;
 using Orleans.Storage;
 
 namespace Lifecycle;
@@ -22,7 +20,7 @@ public static class AzureExtensions
 
     /// <summary>
     /// Keeps lifecycles, reminders and the cluster's membership in four tables, which are made if need be.
-    /// The silo listens on loopback unless it has an advertised address. One that imports or reads joins no cluster.
+    /// Unless clustering is already set up, live silos on one store form a cluster. A silo that imports or reads joins none.
     /// </summary>
     /// <param name="lifecycles">The silo's lifecycles.</param>
     /// <param name="client">A client with the credentials and retry policy of your choice.</param>
@@ -35,11 +33,16 @@ public static class AzureExtensions
             .AddSingleton(account).AddSingleton<AzureTables>().AddSingleton<StateRows>().AddSingleton<IndexRepair>()
             .AddKeyedSingleton<IGrainStorage, AzureGrainStorage>(StoredBlob.Provider)
             .AddSingleton<ILifecycleIndex, AzureIndex>();
-        silo.Configure<EndpointOptions>(endpoint => endpoint.AdvertisedIPAddress ??= IPAddress.Loopback);
+        var hasOwnClustering = silo.Services.Any(service => service.ServiceType == typeof(IMembershipTable));
         silo.Services.ChooseByRole<IMembershipTable>(
-            live: () => silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)),
-            alone: () => silo.UseDevelopmentClustering(membership => membership.Configure<IOptions<EndpointOptions>>(
-                (options, endpoint) => options.PrimarySiloEndpoint ??= new(endpoint.Value.AdvertisedIPAddress, endpoint.Value.SiloPort))));
+            live: () =>
+            {
+                if (!hasOwnClustering)
+                {
+                    silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)).UseClusterDefaults();
+                }
+            },
+            alone: silo.UseClusterOfOne);
         silo.Services.ChooseByRole<IReminderTable>(
             live: () => silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (client, account.RemindersTable)),
             alone: () => silo.UseInMemoryReminderService());
@@ -61,7 +64,7 @@ public static class AzureExtensions
     {
         ArgumentNullException.ThrowIfNull(builder);
         var account = new Account(client, tablePrefix);
-        return builder.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable));
+        return builder.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)).UseClusterDefaults();
     }
 
     /// <summary>Registers a service both ways and chooses when it is first needed, since the role may be set after the store.</summary>
@@ -72,7 +75,7 @@ public static class AzureExtensions
         services.AddSingleton(provider =>
         {
             var chosen = provider.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Live ? whenLive : whenAlone;
-            return (T)(chosen.ImplementationFactory?.Invoke(provider) ?? ActivatorUtilities.CreateInstance(provider, chosen.ImplementationType!));
+            return (T)(chosen.ImplementationInstance ?? chosen.ImplementationFactory?.Invoke(provider) ?? ActivatorUtilities.CreateInstance(provider, chosen.ImplementationType!));
         });
 
         ServiceDescriptor Take(Action register)
