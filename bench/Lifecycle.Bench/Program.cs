@@ -7,6 +7,7 @@ internal static class Program
         ["group-commit"] = GroupCommit.RunAsync,
         ["fleet-queries"] = FleetQueries.RunAsync,
         ["overload"] = Overload.RunAsync,
+        ["postgres-costs"] = PostgresCosts.RunAsync,
     };
 
     private static async Task<int> Main(string[] args)

@@ -13,6 +13,7 @@ internal static class Stores
 
     public static LifecyclesBuilder UseStore(this LifecyclesBuilder lifecycles, string store) =>
         IsPostgres(store) ? lifecycles.UsePostgres(store)
+        : IsAzure(store) ? lifecycles.UseAzureStorage(store[Azure.Length..])
         : string.IsNullOrWhiteSpace(store) || store.Contains("://", StringComparison.Ordinal) || (store.Contains('=', StringComparison.Ordinal) && store.Contains(';', StringComparison.Ordinal))
             ? throw new LifecycleException(RefusalCodes.Invalid, $"The store must be {Forms}.")
         : lifecycles.UseSqlite(store);

@@ -25,6 +25,7 @@ internal static class TestSiloProgram
     private static LifecyclesBuilder UseStore(LifecyclesBuilder lifecycles, string store) => store.Split(':', 2) switch
     {
         ["postgres", _] => lifecycles.UsePostgres(store),
+        ["azure", var account] => lifecycles.UseAzureStorage(account),
         _ => lifecycles.UseSqlite(store),
     };
 

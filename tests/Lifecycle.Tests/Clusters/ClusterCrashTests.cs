@@ -25,6 +25,13 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
         });
     }
 
+    [Fact]
+    public async Task A_cluster_on_azurite_loses_nothing()
+    {
+        await using var azurite = await Azurite.StartAsync();
+        await RunAsync($"azure:{azurite.ConnectionString}", TimeSpan.FromMilliseconds(400));
+    }
+
     private async Task RunAsync(string store, TimeSpan pause, Func<Task> restartStore = null)
     {
         await using var cluster = new SiloCluster(store);

@@ -40,7 +40,8 @@ internal sealed class SiloCluster(string store) : IAsyncDisposable
     public async Task ConnectAsync()
     {
         var builder = Host.CreateEmptyApplicationBuilder(new());
-        builder.UseOrleansClient(client => client.UsePostgres(store).AddLifecycleClient(o => o.RetryFor = TimeSpan.FromMinutes(3)));
+        builder.UseOrleansClient(client => (store.Split(':', 2) is ["azure", var account] ? client.UseAzureStorage(account) : client.UsePostgres(store))
+            .AddLifecycleClient(o => o.RetryFor = TimeSpan.FromMinutes(3)));
         _client = builder.Build();
         await _client.StartAsync();
     }
