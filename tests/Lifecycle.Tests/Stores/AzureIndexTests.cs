@@ -76,6 +76,18 @@ public sealed class AzureIndexTests(SharedAzurite shared) : IClassFixture<Shared
         await AssertIndexIsOfRecordAsync();
     }
 
+    [Fact]
+    public async Task A_late_update_does_not_take_the_states_back_to_an_earlier_commit()
+    {
+        // Having only just loaded the record, the writer reads the member row after its commit, and finds the twin's.
+        var (writer, twin) = (Open(), Open());
+        await twin.BeginAsync(exists: true);
+        var before = await writer.Records.LoadAsync(Key);
+        writer.Before(3, async () => await twin.CommitAsync(await twin.Records.LoadAsync(Key), "Other", 30));
+        await writer.CommitAsync(before, "On", 20);
+        await AssertIndexIsOfRecordAsync();
+    }
+
     [Theory, MemberData(nameof(Steps))]
     public async Task A_request_that_is_sent_twice_takes_effect_once(bool exists, int step)
     {
