@@ -23,6 +23,15 @@ internal sealed class Inbox(SiloLoad load)
         load.Add(request.Weight);
     }
 
+    /// <summary>Shows all that waits the record that was just read from the store.</summary>
+    public void Loaded(LifecycleRecord record, long? now)
+    {
+        foreach (var request in _requests)
+        {
+            request.Loaded(record, now);
+        }
+    }
+
     /// <summary>Answers the first requests, or fails them.</summary>
     public void Complete(int count, Exception? error = null)
     {

@@ -45,7 +45,7 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
         if (anyTaken)
         {
             _isWanted = true;
-            return Enqueue(new SendRequest(call, results, call.InDoubtFor is null ? 0 : services.Now!.Value));
+            return Enqueue(new SendRequest(call, results, services.Now!.Value));
         }
 
         // A refusal for overload says "not in the journal", which is not known of an attempt that is in doubt.
@@ -116,6 +116,7 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
             {
                 _mayBeStale = false;
                 _record = await services.Records.LoadAsync(_key);
+                _inbox.Loaded(_record, services.Now);
             }
 
             // What arrives from here on is later than the step's time, and waits for the next turn.
@@ -259,10 +260,15 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
         return error;
     }
 
-    private void SetTimer(bool blocked)
+    private void ClearTimer()
     {
         _timer?.Dispose();
         _timer = null;
+    }
+
+    private void SetTimer(bool blocked)
+    {
+        ClearTimer();
         if (_deactivating || services.Now is not { } now || WakeRules.TimerAt(_record!, blocked, now) is not { } at)
         {
             return;
@@ -274,6 +280,10 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
             static (grain, _) => grain.OnTimerAsync(), this, new() { DueTime = delay, Period = Timeout.InfiniteTimeSpan, Interleave = true });
     }
 
-    private async Task OnTimerAsync() =>
+    private async Task OnTimerAsync()
+    {
+        // If the turn fails, a spent timer must not keep the lifecycle awake.
+        ClearTimer();
         await ((Task)Enqueue(new WakeRequest())).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+    }
 }

@@ -6,6 +6,11 @@ internal abstract class Request
     /// <summary>How many events it counts as, against the bounds on queues.</summary>
     public virtual int Weight => 1;
 
+    /// <summary>Called when the record was read from the store while this waited.</summary>
+    public virtual void Loaded(LifecycleRecord record, long? now)
+    {
+    }
+
     /// <summary>Feeds it to the step. Returns false if it must go on in the next turn.</summary>
     public abstract ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries);
 
@@ -35,17 +40,22 @@ internal abstract class Request<TReply> : Request
 /// <param name="arrivedAt">When the call arrived.</param>
 internal sealed class SendRequest(SendCall call, EventResult?[] results, long arrivedAt) : Request<SendReply>
 {
+    // The record's time is by another silo's clock, which may be behind. So a wait this long is reason enough for doubt.
+    private const long LongWait = TimeSpan.TicksPerSecond;
+
     private int _next;
+    private TimeSpan? _inDoubtFor = call.InDoubtFor;
 
     public override int Weight => call.Events.Length;
 
     public LifecycleEvent[] Events => call.Events;
 
     /// <summary>From when an earlier attempt at these events may stand in the journal, or null if there was none.</summary>
-    public long? InDoubtSince(LifecycleRecord record) =>
-        call.ReplyTo is not null && record.Outbox.Find(call.ReplyTo, record.Incarnation) is { RepliedAt: > 0 and var replied }
-            ? replied
-            : arrivedAt - call.InDoubtFor?.Ticks;
+    public long? InDoubtSince(LifecycleRecord record) => RepliedSince(record) ?? (arrivedAt - _inDoubtFor?.Ticks);
+
+    /// <summary>While a first attempt waited here, its sender may have given up on it, and a twin may have taken the second.</summary>
+    public override void Loaded(LifecycleRecord record, long? now) =>
+        _inDoubtFor ??= record.Time > arrivedAt || now - arrivedAt > LongWait ? TimeSpan.Zero : null;
 
     public override async ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries)
     {
@@ -72,6 +82,14 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
     }
 
     protected override SendReply MakeReply() => new(results!);
+
+    private long? RepliedSince(LifecycleRecord record) => call.ReplyTo is not { } command ? null : record.Outbox.Find(command, record.Incarnation) switch
+    {
+        // A twin can repeat a command that has left the outbox, and with it the note of its reply.
+        null => command.Time.UtcTicks,
+        { RepliedAt: > 0 and var replied } => replied,
+        _ => null,
+    };
 }
 
 /// <summary>Rows of history. It takes one turn and says how far it came, so that commands are delivered in between.</summary>
