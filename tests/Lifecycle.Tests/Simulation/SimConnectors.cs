@@ -1,0 +1,73 @@
+namespace Lifecycle.Tests.Simulation;
+
+/// <summary>A model of <see cref="ConnectorGrain"/> and of connectors that fail before or after their work, and that reply.</summary>
+internal sealed class SimConnectors(World world, Ledger ledger, SimClient client) : IConnectorGrain
+{
+    private readonly SimProcess _process = new(world, "connectors", mortal: false);
+    private readonly HashSet<(string Key, string Connector)> _busy = [];
+
+    /// <summary>A lifecycle whose driver fails every time, even once the faults have stopped.</summary>
+    public string Stuck { get; set; }
+
+    public Task<DeliveryReply> Deliver(DeliveryCall call)
+    {
+        var (key, reply) = (new LifecycleKey(call.Machine, call.Subject).ToString(), new TaskCompletionSource<DeliveryReply>());
+        Array.ForEach(call.Commands, ledger[key].Commands.Dispatched);
+        _process.Spawn(async () =>
+        {
+            await world.Delay(world.Between(0, 5));
+            var result = new DeliveryReply(0, "An earlier delivery is still running.");
+            if (_busy.Add((key, call.Commands[0].Connector)))
+            {
+                result = await RunAsync(key, call);
+                _busy.Remove((key, call.Commands[0].Connector));
+            }
+
+            if (world.Strikes(Fault.LostMessage, key))
+            {
+                world.After(world.Between(10, 15_000), () => reply.SetException(new TimeoutException()));
+            }
+            else
+            {
+                world.After(world.Between(0, 5), () => reply.SetResult(result));
+            }
+        });
+        return reply.Task;
+    }
+
+    private async Task<DeliveryReply> RunAsync(string key, DeliveryCall call)
+    {
+        var (delivered, started) = (0, world.Now);
+        do
+        {
+            if (!await HandleAsync(key, call.Subject, call.Commands[delivered]))
+            {
+                return new(delivered, "It failed.");
+            }
+        }
+        while (++delivered < call.Commands.Length && world.Now - started < TimeSpan.TicksPerSecond);
+        return new(delivered);
+    }
+
+    private async Task<bool> HandleAsync(string key, string subject, PendingCommand command)
+    {
+        await world.Delay(world.Between(1, world.OneIn(30) ? 7_000 : 20));
+        if ((key == Stuck && command.Connector == Setup.Driver) || world.Strikes(Fault.FailedConnector, key))
+        {
+            return false;
+        }
+
+        ledger[key].Commands.Delivered(command);
+        if (command is { Connector: Setup.Driver, Name: not nameof(OvenCommand.Speak) })
+        {
+            var value = Setup.Rules.EncodeEvent(command.Name == nameof(OvenCommand.Heat) ? new OvenEvent.Stir() : new OvenEvent.Say("rung"));
+            var e = new LifecycleEvent(subject, value.Name, value.Data) { Id = $"{command.Id}.1", Source = command.Connector };
+            if (await client.SendAsync(key, new([e], ReplyTo: command)) is [{ Refusal: not null }])
+            {
+                return false;
+            }
+        }
+
+        return !world.Strikes(Fault.FailedConnector, key);
+    }
+}
