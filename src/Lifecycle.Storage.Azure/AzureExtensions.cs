@@ -1,7 +1,6 @@
 using Azure.Data.Tables;
 using Lifecycle.Storage.Azure;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Options;
 using Orleans.Storage;
 
 namespace Lifecycle;
@@ -33,19 +32,9 @@ public static class AzureExtensions
             .AddSingleton(account).AddSingleton<AzureTables>().AddSingleton<StateRows>().AddSingleton<IndexRepair>()
             .AddKeyedSingleton<IGrainStorage, AzureGrainStorage>(StoredBlob.Provider)
             .AddSingleton<ILifecycleIndex, AzureIndex>();
-        var hasOwnClustering = silo.Services.Any(service => service.ServiceType == typeof(IMembershipTable));
-        silo.Services.ChooseByRole<IMembershipTable>(
-            live: () =>
-            {
-                if (!hasOwnClustering)
-                {
-                    silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)).UseClusterDefaults();
-                }
-            },
-            alone: silo.UseClusterOfOne);
-        silo.Services.ChooseByRole<IReminderTable>(
-            live: () => silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (client, account.RemindersTable)),
-            alone: () => silo.UseInMemoryReminderService());
+        silo.UseStoreClustering(
+            membership: () => silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)),
+            reminders: () => silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (client, account.RemindersTable)));
         return lifecycles;
     }
 
@@ -65,25 +54,5 @@ public static class AzureExtensions
         ArgumentNullException.ThrowIfNull(builder);
         var account = new Account(client, tablePrefix);
         return builder.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)).UseClusterDefaults();
-    }
-
-    /// <summary>Registers a service both ways and chooses when it is first needed, since the role may be set after the store.</summary>
-    private static void ChooseByRole<T>(this IServiceCollection services, Action live, Action alone)
-        where T : class
-    {
-        var (whenLive, whenAlone) = (Take(live), Take(alone));
-        services.AddSingleton(provider =>
-        {
-            var chosen = provider.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Live ? whenLive : whenAlone;
-            return (T)(chosen.ImplementationInstance ?? chosen.ImplementationFactory?.Invoke(provider) ?? ActivatorUtilities.CreateInstance(provider, chosen.ImplementationType!));
-        });
-
-        ServiceDescriptor Take(Action register)
-        {
-            register();
-            var added = services.Last(service => service.ServiceType == typeof(T));
-            services.Remove(added);
-            return added;
-        }
     }
 }

@@ -23,9 +23,10 @@ public static class PostgresExtensions
         lifecycles.Silo.Services
             .AddSingleton(services => new Database(parsed, services.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Read))
             .AddKeyedSingleton<IGrainStorage, PostgresGrainStorage>(StoredBlob.Provider)
-            .AddSingleton<ILifecycleIndex, PostgresIndex>()
-            .AddSingleton<IReminderTable, PostgresReminderTable>();
-        lifecycles.Silo.UseStoreClustering(services => ActivatorUtilities.CreateInstance<PostgresMembershipTable>(services));
+            .AddSingleton<ILifecycleIndex, PostgresIndex>();
+        lifecycles.Silo.UseStoreClustering(
+            membership: () => lifecycles.Silo.Services.AddSingleton<IMembershipTable, PostgresMembershipTable>(),
+            reminders: () => lifecycles.Silo.Services.AddSingleton<IReminderTable, PostgresReminderTable>());
         return lifecycles;
     }
 

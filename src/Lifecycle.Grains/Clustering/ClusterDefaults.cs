@@ -10,19 +10,20 @@ namespace Lifecycle;
 internal static class ClusterDefaults
 {
     /// <summary>
-    /// Takes membership from the store, unless the host has its own. A silo that imports or reads is a cluster of one,
-    /// since it must never be given a live lifecycle.
+    /// Takes reminders from the store, and membership too unless the host has its own.
+    /// A silo that imports or reads is a cluster of one, since it must never be given a live lifecycle.
     /// </summary>
-    public static void UseStoreClustering(this ISiloBuilder silo, Func<IServiceProvider, IMembershipTable> table)
+    public static void UseStoreClustering(this ISiloBuilder silo, Action membership, Action reminders)
     {
         if (!silo.Services.Any(service => service.ServiceType == typeof(IMembershipTable)))
         {
-            silo.UseClusterOfOne();
-            var alone = silo.Services.Last(service => service.ServiceType == typeof(IMembershipTable)).ImplementationFactory!;
-            silo.Services.AddSingleton(services =>
-                services.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Live ? table(services) : (IMembershipTable)alone(services));
-            silo.UseClusterDefaults();
+            membership();
+            silo.UseLoopbackByDefault().Services.AddDefaults<ClusterMembershipOptions>(NoticeDeathsInSeconds);
         }
+
+        reminders();
+        silo.Services.UnlessLive<IMembershipTable>(silo.UseClusterOfOne);
+        silo.Services.UnlessLive<IReminderTable>(() => silo.UseInMemoryReminderService());
     }
 
     public static void UseClusterOfOne(this ISiloBuilder silo) => silo
@@ -30,17 +31,34 @@ internal static class ClusterDefaults
         .UseDevelopmentClustering(membership => membership.Configure<IOptions<EndpointOptions>>(
             (options, endpoint) => options.PrimarySiloEndpoint ??= new(endpoint.Value.AdvertisedIPAddress, endpoint.Value.SiloPort)));
 
-    /// <summary>Loopback unless told otherwise, no open port without TLS, and a dead silo noticed in seconds.</summary>
-    public static void UseClusterDefaults(this ISiloBuilder silo)
+    private static void NoticeDeathsInSeconds(ClusterMembershipOptions membership)
     {
-        silo.UseLoopbackByDefault().Services.AddDefaults<ClusterMembershipOptions>(membership =>
+        // Three missed probes make a vote. A silo with three missed heartbeats has no vote, so a newcomer can clear a dead cluster alone.
+        membership.ProbeTimeout = TimeSpan.FromSeconds(3);
+        membership.MaxProbeTimeout = TimeSpan.FromSeconds(5);
+        membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(4);
+        membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+    }
+
+    /// <summary>Registers a service a second way, and chooses when it is first needed, since the role may be set after the store.</summary>
+    private static void UnlessLive<T>(this IServiceCollection services, Action register)
+        where T : class
+    {
+        var whenLive = Take();
+        register();
+        var otherwise = Take();
+        services.AddSingleton(provider =>
         {
-            // Three missed probes make a vote. A silo with three missed heartbeats has no vote, so a newcomer can clear a dead cluster alone.
-            membership.ProbeTimeout = TimeSpan.FromSeconds(3);
-            membership.MaxProbeTimeout = TimeSpan.FromSeconds(5);
-            membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(4);
-            membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+            var chosen = provider.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Live ? whenLive : otherwise;
+            return (T)(chosen.ImplementationInstance ?? chosen.ImplementationFactory?.Invoke(provider) ?? ActivatorUtilities.CreateInstance(provider, chosen.ImplementationType!));
         });
+
+        ServiceDescriptor Take()
+        {
+            var last = services.Last(service => service.ServiceType == typeof(T));
+            services.Remove(last);
+            return last;
+        }
     }
 
     private static ISiloBuilder UseLoopbackByDefault(this ISiloBuilder silo)
