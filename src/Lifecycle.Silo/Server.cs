@@ -60,8 +60,9 @@ internal static class Server
         {
             Map(app);
 
-            // Whatever is wrong with the store or the machines is found here, before Orleans would log it at length.
+            // Whatever is wrong with the store, the machines or the ports is found here, before Orleans would log it at length.
             await app.Services.GetRequiredService<MachineCatalog>().StartAsync();
+            PortCheck.Run(app.Services.GetRequiredService<IOptions<EndpointOptions>>().Value);
             await app.StartAsync();
             return app;
         }

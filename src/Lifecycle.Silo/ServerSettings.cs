@@ -60,6 +60,9 @@ internal sealed class ServerSettings
             ["Logging:LogLevel:Default"] = "Warning",
             ["Logging:LogLevel:Microsoft.Hosting.Lifetime"] = "Information",
 
+            // At every start it warns that a check is late by as long as the machine has been up.
+            ["Logging:LogLevel:Orleans.Runtime.Watchdog"] = "Error",
+
             // A failed start is told in one line, and not again with its stack.
             ["Logging:LogLevel:Microsoft.Extensions.Hosting"] = "None",
         });

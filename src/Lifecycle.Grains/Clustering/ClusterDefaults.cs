@@ -18,7 +18,7 @@ internal static class ClusterDefaults
         if (!silo.Services.Any(service => service.ServiceType == typeof(IMembershipTable)))
         {
             membership();
-            silo.UseLoopbackByDefault().Services.AddDefaults<ClusterMembershipOptions>(NoticeDeathsInSeconds);
+            silo.UseLoopbackByDefault().Services.AddDefaults<ClusterMembershipOptions>(NoticeDeathsInSeconds).AddSingleton<ILifecycleParticipant<ISiloLifecycle>, PortCheck>();
         }
 
         reminders();

@@ -35,7 +35,7 @@ internal sealed class ClusterKeeper(
         return true;
     }
 
-    private async Task TendAsync()
+    public async Task TendAsync()
     {
         try
         {

@@ -12,13 +12,16 @@ internal sealed class SiloStartup(MachineCatalog machines, Uptime uptime, Cluste
     {
         lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.RuntimeStorageServices, _ => machines.StartAsync());
         lifecycle.Subscribe<Uptime>(ServiceLifecycleStage.RuntimeStorageServices + 1, _ => uptime.StartAsync(), _ => uptime.StopAsync());
-        lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.Active + 1, _ => Start(), _ => StopAsync());
+        lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.Active + 1, _ => StartAsync(), _ => StopAsync());
     }
 
-    private Task Start()
+    private async Task StartAsync()
     {
-        _keeping = options.Value.Role == SiloRole.Live ? Task.Run(keeper.RunAsync) : _keeping;
-        return Task.CompletedTask;
+        if (options.Value.Role == SiloRole.Live)
+        {
+            await keeper.TendAsync();
+            _keeping = Task.Run(keeper.RunAsync);
+        }
     }
 
     private async Task StopAsync()

@@ -27,6 +27,8 @@ public sealed class ServedClusterTests(PostgresServer postgres) : IClassFixture<
             await server.StartAsync();
         }
 
+        await using var samePort = new Served { Store = store, Flags = first.Flags };
+        (await samePort.Launch().ExitAsync()).Refused("silo port of its own");
         await Wait.UntilAsync(async () => (await first.Http.GetAsync("charger")).Status == 200);
         var results = await first.Http.PostAsync("charger/events", $"[{string.Join(',', Enumerable.Range(0, 40).Select(id => $"{{'subject':'{id}','type':'plugIn'}}"))}]");
         Assert.All(results.Json.AsArray(), result => Assert.Equal("transitioned", $"{result["outcome"]}"));

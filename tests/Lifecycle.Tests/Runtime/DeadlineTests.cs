@@ -101,7 +101,7 @@ public class DeadlineTests
 
         await rig.RestartAsync();
         ConcurrentDictionary<string, bool> read = [];
-        rig.Storage.BeforeRead = (_, key) => Task.FromResult(read[key] = true);
+        rig.Storage.BeforeRead = (kind, key) => Task.FromResult(kind == StoredBlob.Catalog || (read[key] = true));
 
         rig.Clock.Advance(TimeSpan.FromMinutes(5));
         await Wait.UntilAsync(async () => (await rig.Ovens.CountAsync()).States.GetValueOrDefault("Idle") == 1_500);
