@@ -67,7 +67,7 @@ public sealed class QueuedRunner<TMode, TEvent, TCommand> : IAsyncDisposable
     private async Task RunAsync()
     {
         // If the queue is too full for the timer's nudge, the events in it will fire the deadline.
-        using var timer = _runner.Clock.CreateTimer(_ => _queue.Writer.TryWrite(default), null, TimeSpan.Zero, Timeout.InfiniteTimeSpan);
+        using var timer = _runner.Clock.CreateTimer(_ => _queue.Writer.TryWrite(default), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
         Item current = default;
         try
         {

@@ -1,3 +1,4 @@
+using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 
 namespace Lifecycle;
@@ -16,23 +17,17 @@ internal sealed class ClusterKeeper(
     /// <summary>Runs until the silo stops.</summary>
     public async Task RunAsync()
     {
-        await using var changes = membership.MembershipUpdates.GetAsyncEnumerator(stopping.Token);
-        var changed = changes.MoveNextAsync().AsTask();
-        while (!stopping.Token.IsCancellationRequested)
+        // Changes that come during a round are one reason for the next.
+        var changed = Channel.CreateBounded<bool>(1);
+        var listening = ListenAsync(changed.Writer);
+        for (var next = changed.Reader.ReadAsync().AsTask(); !stopping.Token.IsCancellationRequested;)
         {
-            changed = changed is { IsCompletedSuccessfully: true } ? NextAsync(changes) : changed;
-            await TendAsync();
-            await ((Task)changed).WaitAsync(Period, stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)next).WaitAsync(Period, stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            next = next.IsCompleted ? changed.Reader.ReadAsync().AsTask() : next;
+            await (stopping.Token.IsCancellationRequested ? Task.CompletedTask : TendAsync());
         }
 
-        await ((Task)changed).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-    }
-
-    // The updates end only when the silo does.
-    private async Task<bool> NextAsync(IAsyncEnumerator<ClusterMembershipSnapshot> changes)
-    {
-        await (await changes.MoveNextAsync() ? Task.CompletedTask : Task.Delay(Timeout.Infinite, stopping.Token));
-        return true;
+        await listening.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public async Task TendAsync()
@@ -48,6 +43,14 @@ internal sealed class ClusterKeeper(
             {
                 log.TendingFailed(Text.Printable(error.Message));
             }
+        }
+    }
+
+    private async Task ListenAsync(ChannelWriter<bool> changed)
+    {
+        await foreach (var _ in membership.MembershipUpdates.WithCancellation(stopping.Token))
+        {
+            changed.TryWrite(true);
         }
     }
 }

@@ -53,7 +53,7 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
                 });
             }
 
-            // The last deadlines and commands are left to a silo that is never told of them.
+            // The last deadlines and commands must be found with no further event.
             await cluster.AddAsync();
             await load.AnswersAsync(5);
             await load.StopAsync();
