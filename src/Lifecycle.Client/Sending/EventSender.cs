@@ -73,7 +73,7 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
             {
                 try
                 {
-                    var results = (await grain.Send(call).WaitAsync(cancellationToken)).Results;
+                    var results = (await grain.Send(call with { SentAt = DateTime.UtcNow }).WaitAsync(cancellationToken)).Results;
                     return Telemetry.Sent(span, attempt == 0 ? results : AfterDoubt(events, results));
                 }
                 catch (Exception error) when (ClusterCalls.MayPass(error) && !cancellationToken.IsCancellationRequested)

@@ -43,8 +43,15 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
     // The record's time is by another silo's clock, which may be behind. So a wait this long is reason enough for doubt.
     private const long LongWait = TimeSpan.TicksPerSecond;
 
+    // Bounds what a sender whose clock is far behind can cost.
+    private const long LongestTransit = 10 * TimeSpan.TicksPerMinute;
+
     private int _next;
-    private TimeSpan? _inDoubtFor = call.InDoubtFor;
+
+    // An attempt that was held up on its way, as in a frozen silo's socket, may have been overtaken by its own retry.
+    private TimeSpan? _inDoubtFor = (DateTime.UtcNow - call.SentAt)?.Ticks is > LongWait and var transit
+        ? call.InDoubtFor.GetValueOrDefault() + TimeSpan.FromTicks(Math.Min(transit, LongestTransit))
+        : call.InDoubtFor;
 
     public override int Weight => call.Events.Length;
 

@@ -42,6 +42,10 @@ internal sealed record SendCall(LifecycleEvent[] Events, TimeSpan? InDoubtFor = 
     /// <summary>The version of the failed entry whose event this is.</summary>
     [Id(2)]
     public long? Retries { get; init; }
+
+    /// <summary>When this attempt left, by the sender's system clock, whatever clock the lifecycles run on.</summary>
+    [Id(3)]
+    public DateTime? SentAt { get; init; }
 }
 
 [GenerateSerializer, Immutable, Alias("lifecycle.sent")]

@@ -35,6 +35,25 @@ public class DuplicateTests
         Assert.Equal([null, null, RefusalCodes.Conflict, RefusalCodes.Conflict, null], results.Select(result => result.Refusal?.Code));
     }
 
+    [Fact]
+    public async Task A_first_attempt_that_arrives_long_after_its_retry_has_no_effect()
+    {
+        await using var rig = new Rig();
+        SendCall first = null;
+        rig.Silo = silo => silo.AddIncomingGrainCallFilter(call =>
+            call.Request.GetArgumentCount() == 1 && call.Request.GetArgument(0) is SendCall send && Interlocked.CompareExchange(ref first, send, null) is null
+                ? throw new TimeoutException("It is held up.")
+                : call.Invoke());
+        await rig.StartAsync();
+        await rig["a"].SendAsync(new Say("once"));
+        await rig["a"].SendBatchAsync(Enumerable.Repeat(new Stir(), 500));
+
+        var late = await rig.Client.Cluster.Lifecycle("oven:a").Send(first with { SentAt = first.SentAt - TimeSpan.FromSeconds(9) });
+
+        Assert.Equal((true, 2), (late.Results[0].Duplicate, late.Results[0].Version));
+        Assert.Single(await rig.JournalAsync("a"), entry => entry.Event.Type == "Say");
+    }
+
     [Theory]
     [InlineData(0)]
     [InlineData(500)]
