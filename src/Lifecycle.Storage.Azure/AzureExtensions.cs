@@ -1,6 +1,7 @@
 using Azure.Data.Tables;
 using Lifecycle.Storage.Azure;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
 using Orleans.Storage;
 
 namespace Lifecycle;
@@ -31,7 +32,9 @@ public static class AzureExtensions
         silo.Services
             .AddSingleton(account).AddSingleton<AzureTables>().AddSingleton<StateRows>().AddSingleton<IndexRepair>()
             .AddKeyedSingleton<IGrainStorage, AzureGrainStorage>(StoredBlob.Provider)
-            .AddSingleton<ILifecycleIndex, AzureIndex>();
+            .AddSingleton<ILifecycleIndex, AzureIndex>()
+            .AddSingleton<IStoreMembers, AzureMembers>()
+            .AddSingleton<IValidateOptions<LifecycleOptions>, RecordSize>();
         silo.UseStoreClustering(
             membership: () => silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)),
             reminders: () => silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (client, account.RemindersTable)));

@@ -39,6 +39,14 @@ internal sealed class AzureGrainStorage(AzureTables tables, StateRows states, In
 
     private async Task<string> CommitAsync(string key, StoredBlob blob, Envelope before)
     {
+        if (blob.Bytes.Length > RecordSize.Max)
+        {
+            // It is worth a retry, which may come with fewer events in the commit or fewer commands in the outbox.
+            throw new LifecycleException(
+                RefusalCodes.Unavailable,
+                $"The record {key} would take {blob.Bytes.Length} bytes, and Azure Table Storage holds {RecordSize.Max}. Give the machine's states, deadlines and commands shorter names.");
+        }
+
         var change = blob.Index!;
         var (moves, rewakes) = (before.Stamp == 0 || change.StatesChanged, change.WakeAfter != change.WakeBefore);
         for (var attempt = 1; attempt <= MaxAttempts; attempt++)

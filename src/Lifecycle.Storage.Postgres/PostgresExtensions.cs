@@ -23,7 +23,8 @@ public static class PostgresExtensions
         lifecycles.Silo.Services
             .AddSingleton(services => new Database(parsed, services.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Read))
             .AddKeyedSingleton<IGrainStorage, PostgresGrainStorage>(StoredBlob.Provider)
-            .AddSingleton<ILifecycleIndex, PostgresIndex>();
+            .AddSingleton<ILifecycleIndex, PostgresIndex>()
+            .AddSingleton<IStoreMembers, PostgresMembers>();
         lifecycles.Silo.UseStoreClustering(
             membership: () => lifecycles.Silo.Services.AddSingleton<IMembershipTable, PostgresMembershipTable>(),
             reminders: () => lifecycles.Silo.Services.AddSingleton<IReminderTable, PostgresReminderTable>());

@@ -22,6 +22,7 @@ internal static class ClusterDefaults
         }
 
         reminders();
+        silo.Services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, ImportCheck>();
         silo.Services.UnlessLive<IMembershipTable>(silo.UseClusterOfOne);
         silo.Services.UnlessLive<IReminderTable>(() => silo.UseInMemoryReminderService());
     }

@@ -1,0 +1,37 @@
+using System.Globalization;
+using Microsoft.Extensions.Options;
+
+namespace Lifecycle.Storage.Azure;
+
+/// <summary>Refuses limits under which a lifecycle's record could outgrow a row. It follows <see cref="RecordFormat"/> and <see cref="DecisionLimits"/>.</summary>
+internal sealed class RecordSize : IValidateOptions<LifecycleOptions>
+{
+    /// <summary>What the stock provider puts in a row, less the <see cref="Envelope"/>.</summary>
+    public const int Max = 983_015;
+
+    /// <summary>What is allowed for the name of a state or of a deadline, which no limit bounds.</summary>
+    public const int NameBytes = 32;
+
+    private const int KiB = 1_024;
+
+    public static long Largest(LifecycleLimits limits)
+    {
+        var (data, id) = ((long)limits.MaxDataBytes, limits.MaxIdBytes);
+        var commands = Math.Max(160 * KiB, data * 5 / 2);
+        var deadlines = data + (limits.MaxDeadlines * (NameBytes + 16));
+        var marks = (limits.MaxSources * (id + 20)) + (limits.RememberedEventIds * 8) + (4 * HistoryRow.MaxFingerprints * sizeof(long));
+
+        // A commit takes entries until it has 128 KiB of them. The last may hold an event, a mode, commands and changes to deadlines.
+        var journal = (129 * KiB) + (data + (3 * id)) + data + commands + (4 * limits.MaxDeadlines * (NameBytes + 10));
+
+        // Replies may fill the outbox half as much again. The rest is for active states, failures and connectors' errors.
+        return data + deadlines + (commands * 3 / 2) + marks + journal + (8 * KiB);
+    }
+
+    public ValidateOptionsResult Validate(string? name, LifecycleOptions options) =>
+        options is { Role: not SiloRole.Read, Limits: var limits } && Largest(limits) is > Max and var largest
+            ? ValidateOptionsResult.Fail(string.Create(
+                CultureInfo.InvariantCulture,
+                $"These limits allow a record of {largest} bytes, and Azure Table Storage holds {Max}. Lower MaxDataBytes ({limits.MaxDataBytes}), MaxDeadlines ({limits.MaxDeadlines}), MaxSources ({limits.MaxSources}) or MaxIdBytes ({limits.MaxIdBytes}), or use PostgreSQL."))
+            : ValidateOptionsResult.Success;
+}
