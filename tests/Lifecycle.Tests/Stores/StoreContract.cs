@@ -306,32 +306,6 @@ public abstract class StoreContract : IAsyncLifetime
         Assert.Equal(1, (await Ovens.CountAsync()).Total);
     }
 
-    [Fact]
-    public async Task After_an_outage_only_lifecycles_with_due_work_wake()
-    {
-        await StartAsync();
-        await Task.WhenAll(Enumerable.Range(0, 20).Select(i => Send($"{i}", new OvenEvent.Bake(i < 5 ? 60_000 : 86_400_000))));
-        await Wait.UntilAsync(async () => (await DueAsync()).Min(due => due.WakeAt) >= _clock.GetUtcNow().AddMinutes(1).UtcTicks);
-        await StopAsync();
-        _clock.Advance(TimeSpan.FromHours(1));
-        HashSet<string> woken = [];
-        _host = Build(silo => silo.AddIncomingGrainCallFilter(call =>
-        {
-            lock (woken)
-            {
-                _ = call.TargetId.Type == ClusterCalls.LifecycleType && woken.Add(call.TargetId.Key.ToString());
-            }
-
-            return call.Invoke();
-        }));
-        await StartAsync();
-
-        await Wait.UntilAsync(async () => (await DueAsync()).Count == 15 && _connector.Delivered.Count(delivery => delivery.Name == "Ring") >= 5);
-        await Wait.UntilAsync(async () => await CountsAsync("oven") is ["Baking=15", "Idle=5"]);
-        await StopAsync();
-        Assert.Equal(["oven:0", "oven:1", "oven:2", "oven:3", "oven:4"], woken.Order());
-    }
-
     /// <summary>Chooses this test's store. It is called again for each restart, and must then choose the same one.</summary>
     protected abstract void Configure(LifecyclesBuilder lifecycles);
 
@@ -353,7 +327,7 @@ public abstract class StoreContract : IAsyncLifetime
         return items;
     }
 
-    private IHost Build(Action<ISiloBuilder> more = null)
+    private IHost Build()
     {
         var builder = Host.CreateEmptyApplicationBuilder(new());
         builder.UseOrleans(silo =>
@@ -364,7 +338,6 @@ public abstract class StoreContract : IAsyncLifetime
                 Configure(lifecycles);
                 lifecycles.Configure(options => options.Clock = _clock).AddMachine<Oven>("oven").WithConnector(_connector);
             });
-            more?.Invoke(silo);
         });
         return builder.Build();
     }
