@@ -4,6 +4,8 @@ namespace Lifecycle.Charts;
 /// <typeparam name="TContext">The data that each lifecycle carries beside its states.</typeparam>
 public class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, ChartCommand>, IChart
 {
+    private const string FailedCommand = "error.command";
+
     private readonly ChartEngine _engine;
     private readonly TContext _context;
     private readonly Decision<ChartMode<TContext>, ChartEvent, ChartCommand> _start;
@@ -96,6 +98,25 @@ public class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, ChartCom
     internal sealed override IReadOnlyList<string> EventsIn(ChartMode<TContext> mode) => EventsAt(mode);
 
     internal sealed override JsonData? ContextOf(ChartMode<TContext> mode) => mode.ContextJson;
+
+    internal sealed override ActivityOwner OwnerOf(Value command, StateSet states) =>
+        Activity.PartOf(command, "activity")?.ToString() is { } id && _engine.Chart.Activities.Find(a => a.Activity.Id == id).State is { } state
+            ? new(state.Parent is null ? null : state.Name, id)
+            : base.OwnerOf(command, states);
+
+    // A rule for any event does not ask for failures, or it would swallow them unseen.
+    internal sealed override bool TryEventFor(ChartCommand command, string reason, out ChartEvent e)
+    {
+        if (Activity.PartOf(new(command.Name, command.Data), "error") is { } error)
+        {
+            e = new(error.ToString(), JsonData.From(new { message = reason }));
+            return true;
+        }
+
+        var type = $"{FailedCommand}.{command.Name}";
+        e = new(type, JsonData.From(new { command = command.Name, data = command.Data, message = reason }));
+        return _engine.Chart.Transitions.SelectMany(rule => rule.Events).Any(pattern => pattern.Stem.StartsWith(FailedCommand, StringComparison.Ordinal) && pattern.Matches(type));
+    }
 
     private static Decision<ChartMode<TContext>, ChartEvent, ChartCommand> ToDecision(StepResult result, Macrostep step) =>
         ToDecision(result, (TContext)step.Context!, step.Memory.IsEmpty ? null : step.Memory);

@@ -21,11 +21,14 @@ internal static class Program
         BroadcastCommand.Create(),
         LifecycleCommands.Show(),
         LifecycleCommands.History(),
-        LifecycleCommands.Retry(),
         FleetCommands.List(),
         FleetCommands.Count(),
         WatchCommands.Watch(),
         WatchCommands.Wait(),
+        AttentionCommands.List(),
+        AttentionCommands.Retry(),
+        AttentionCommands.Discard(),
+        ConnectorCommands.Create(),
     };
 
     private static async Task<int> Main(string[] args)

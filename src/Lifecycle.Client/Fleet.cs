@@ -7,7 +7,7 @@ namespace Lifecycle;
 /// All the lifecycles of one machine. Reading wakes no lifecycle and creates nothing.
 /// An outage that outlasts the retries, and a refusal of anything but an event, is a <see cref="LifecycleException"/>.
 /// </summary>
-public sealed class Fleet
+public sealed partial class Fleet
 {
     internal const int MaxPageSize = 1_000;
 
@@ -35,15 +35,6 @@ public sealed class Fleet
     /// <param name="cancellationToken">Stops it where it is.</param>
     public Task<BroadcastProgress> BroadcastAsync(Broadcast broadcast, IProgress<BroadcastProgress>? progress = null, CancellationToken cancellationToken = default) =>
         new Broadcaster(this, broadcast ?? throw new ArgumentNullException(nameof(broadcast))).RunAsync(progress, cancellationToken);
-
-    /// <summary>Feeds a failed event or deadline to the machine again, in the lifecycle's present mode. Asking twice has one effect.</summary>
-    /// <param name="id">The lifecycle's id.</param>
-    /// <param name="version">One of <see cref="LifecycleStatus.Failures"/>.</param>
-    /// <param name="cancellationToken">Stops the wait.</param>
-    public async Task<EventResult> RetryAsync(string id, long version, CancellationToken cancellationToken = default) =>
-        version > 0 && (await JournalPageAsync(id, version - 1, 1, cancellationToken))?.Entries.Decode(id) is [{ Outcome: Outcome.Failed, Event: var failed }]
-            ? await Client.Sender.SendAsync(Machine, new(id, failed.Type, failed.Data) { Id = $"retry.{version}", Source = "lifecycle" }, new([]) { Retries = version }, cancellationToken)
-            : EventResult.Refused(id, new(RefusalCodes.NotFound, $"{Text.Quote(id)} has no failed entry at version {version}."));
 
     /// <summary>Follows one lifecycle's journal for ever, with no gap and no repeat, through restarts. It need not exist yet.</summary>
     /// <param name="id">The lifecycle's id.</param>

@@ -11,7 +11,11 @@ public sealed class LifecycleClient
     {
         Cluster = new(grains, options);
         Sender = new(Cluster, options);
+        Connectors = new(Cluster);
     }
+
+    /// <summary>The cluster's connectors: their health, and starting and stopping them.</summary>
+    public ConnectorControl Connectors { get; }
 
     internal ClusterCalls Cluster { get; }
 
@@ -41,6 +45,9 @@ public sealed class LifecycleClient
     /// <summary>The machines that the store knows, by name.</summary>
     public async Task<IReadOnlyList<MachineInfo>> MachinesAsync(CancellationToken cancellationToken = default) =>
         await Cluster.AskAsync(fleet => fleet.Machines(), cancellationToken);
+
+    /// <summary>The silos and their load.</summary>
+    public Task<ClusterReport> ClusterAsync(CancellationToken cancellationToken = default) => Cluster.RetryAsync(() => Cluster.Control.Cluster(), cancellationToken);
 
     internal async ValueTask<Fleet> FleetOfAsync(Type machine, CancellationToken cancellationToken)
     {

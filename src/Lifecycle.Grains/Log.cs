@@ -17,8 +17,11 @@ internal static partial class Log
     [LoggerMessage(2, LogLevel.Warning, "No connector takes the command {Command} of the machine {Machine}. It is journalled as unrouted.")]
     public static partial void Unrouted(this ILogger log, string command, string machine);
 
-    [LoggerMessage(3, LogLevel.Warning, "The connector {Connector} failed for the lifecycle {Subject}, and will be tried again: {Error}")]
-    public static partial void DeliveryFailed(this ILogger log, string connector, string subject, string error);
+    [LoggerMessage(3, LogLevel.Warning, "The connector {Connector} failed for the lifecycle {Subject}, {Fate}: {Error}")]
+    public static partial void DeliveryFailed(this ILogger log, string connector, string subject, string fate, string error);
+
+    [LoggerMessage(8, LogLevel.Warning, "The source of the connector {Connector} failed, and will be run again: {Error}")]
+    public static partial void SourceFailed(this ILogger log, string connector, string error);
 
     [LoggerMessage(4, LogLevel.Warning, "Wake-up shard {Shard} could not wake all that is due, and will try again: {Error}")]
     public static partial void WakeFailed(this ILogger log, int shard, string error);
@@ -29,7 +32,7 @@ internal static partial class Log
     [LoggerMessage(6, LogLevel.Error, "A commit to the store failed: {Error}")]
     public static partial void CommitFailed(this ILogger log, string error);
 
-    [LoggerMessage(7, LogLevel.Warning, "The stored charts or the wake-up shards could not be reached, and will be tried again: {Error}")]
+    [LoggerMessage(7, LogLevel.Warning, "The store or a part of the cluster could not be reached, and will be tried again: {Error}")]
     public static partial void TendingFailed(this ILogger log, string error);
 
     [LoggerMessage(1, LogLevel.Debug, "A turn of the lifecycle {Key} failed: {Error}", SkipEnabledCheck = true)]

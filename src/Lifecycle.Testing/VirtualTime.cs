@@ -6,6 +6,11 @@ namespace Lifecycle.Testing;
 /// <summary>Moves a test cluster's clock, and does at once what its wake-up shards would do at their next sweep.</summary>
 internal sealed class VirtualTime(ManualClock clock, SqliteStore store, LifecycleClient client)
 {
+    private const string Marked = """
+        SELECT r.key, s.state FROM states s CROSS JOIN records r ON r.id = s.record
+        WHERE s.machine IN (SELECT machine FROM counts WHERE states < char(2)) AND s.state < char(2)
+        """;
+
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     private long Now => clock.GetUtcNow().UtcTicks;
@@ -26,6 +31,28 @@ internal sealed class VirtualTime(ManualClock clock, SqliteStore store, Lifecycl
 
     private async Task SettleAsync()
     {
+        do
+        {
+            await WakeDueAsync();
+        }
+        while (await ResumeWaitingAsync());
+    }
+
+    /// <summary>Does what the connectors' backlogs would. Returns whether any command got through.</summary>
+    private async Task<bool> ResumeWaitingAsync()
+    {
+        var waiting = await store.QueryAsync(connection => connection[Marked].Rows(row => (Key: row.Text(0), Connector: Marks.ConnectorOf(row.Text(1)))));
+        var any = false;
+        foreach (var (key, connector) in waiting.Where(one => one.Connector is not null).Distinct())
+        {
+            any |= await client.Cluster.RetryAsync(() => client.Cluster.Lifecycle(key).Resume(connector!), CancellationToken.None);
+        }
+
+        return any;
+    }
+
+    private async Task WakeDueAsync()
+    {
         for (var watch = Stopwatch.StartNew(); await BusyAsync() is [var first, ..] busy; await Task.Delay(busy.Exists(b => b.WakeAt <= Now) ? 0 : 1))
         {
             if (watch.Elapsed > Patience)
@@ -45,7 +72,7 @@ internal sealed class VirtualTime(ManualClock clock, SqliteStore store, Lifecycl
             .Rows(row => (Key: row.Text(0), Record: RecordFormat.Read(row.Bytes(1), null))));
         return
         [
-            .. near.Where(row => row.Record.WakeAt <= now || row.Record.Outbox.Heads.Any(head => head.NotBefore <= now))
+            .. near.Where(row => row.Record.WakeAt <= now || row.Record.Outbox.Heads.Any(head => head is { Status: CommandStatus.Pending, Activity: null } && head.NotBefore <= now))
                 .Take(1_024).Select(row => new DueLifecycle(row.Key, row.Record.WakeAt)),
         ];
     }

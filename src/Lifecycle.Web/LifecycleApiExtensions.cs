@@ -15,16 +15,18 @@ public static class LifecycleApiExtensions
         return services.AddOpenApi(OpenApiSetup.Name, OpenApiSetup.Configure);
     }
 
-    /// <summary>Maps the routes under <c>/v1/machines</c>.</summary>
+    /// <summary>Maps the routes under <c>/v1</c>.</summary>
     public static IEndpointConventionBuilder MapLifecycleApi(this IEndpointRouteBuilder endpoints)
     {
-        var machines = endpoints.MapGroup("/v1/machines").WithGroupName(OpenApiSetup.Name).WithTags("Lifecycle");
-        var routes = new Router(machines);
+        var api = endpoints.MapGroup("/v1").WithGroupName(OpenApiSetup.Name).WithTags("Lifecycle");
+        var routes = new Router(api.MapGroup("/machines"));
         MachineRoutes.Map(routes);
         EventRoutes.Map(routes);
         LifecycleRoutes.Map(routes);
         WatchRoutes.Map(routes);
-        return machines;
+        AttentionRoutes.Map(routes);
+        ControlRoutes.Map(new(api));
+        return api;
     }
 
     /// <summary>Maps <c>/healthz</c>, <c>/readyz</c> and <c>/openapi/v1.json</c>, for a host that has none of its own.</summary>

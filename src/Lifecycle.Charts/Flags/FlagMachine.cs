@@ -9,10 +9,12 @@ public sealed class FlagMachine : Machine<FlagMode, FlagEvent, ChartCommand>
     private readonly Dictionary<string, FlagRules> _rules;
     private readonly List<FlagRules> _declared;
     private readonly List<FlagRules> _inCommandOrder = [];
+    private readonly bool _declaresError;
 
     private FlagMachine(List<FlagRules> flags)
     {
-        _declared = flags.Exists(flag => flag.Name == Error) ? flags : [.. flags, new(Error)];
+        _declaresError = flags.Exists(flag => flag.Name == Error);
+        _declared = _declaresError ? flags : [.. flags, new(Error)];
         _rules = _declared.DistinctBy(flag => flag.Name).ToDictionary(flag => flag.Name);
         var problems = new ChartDefinition("flags", Dialect.XState);
         _declared.ForEach(flag => Check(flag, problems));
@@ -61,6 +63,15 @@ public sealed class FlagMachine : Machine<FlagMode, FlagEvent, ChartCommand>
         mode.Active.FirstOrDefault(flag => !_rules.ContainsKey(flag)) is { } unknown ? throw new ArgumentException($"There is no flag {Text.Quote(unknown)}.") : new([.. mode.Active], [.. mode.Active]);
 
     internal override bool SameStates(FlagMode a, FlagMode b) => a.Active.SequenceEqual(b.Active);
+
+    internal override ActivityOwner OwnerOf(Value command, StateSet states) =>
+        new(_declared.Find(flag => flag.Entry.Contains(command.Name) && states.Contains(flag.Name))?.Name, command.Name);
+
+    internal override bool TryEventFor(ChartCommand command, string reason, out FlagEvent e)
+    {
+        e = FlagEvent.Error($"{command.Name}: {reason}");
+        return _declaresError;
+    }
 
     private static string? Veto(FlagRules flag, bool entering, FlagMode mode, FlagEvent e) =>
         (entering ? flag.EntryGuards : flag.ExitGuards).Find(guard => !guard.Test(mode, e)).Name is { } name

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json;
 
 namespace Lifecycle.Charts;
 
@@ -13,6 +14,13 @@ namespace Lifecycle.Charts;
 internal sealed record Activity(string Id, string Work, string DoneEvent, string ErrorEvent)
 {
     public const char VisitMark = '#';
+    public const string StartSuffix = ".start";
+    public const string CancelSuffix = ".cancel";
+
+    /// <summary>A member of a start command's data, or null if the command is no such thing.</summary>
+    public static JsonElement? PartOf(Value command, string name) =>
+        command.Name.EndsWith(StartSuffix, StringComparison.Ordinal) && command.Data.ToElement() is { ValueKind: JsonValueKind.Object } data
+        && data.TryGetProperty("visit", out _) && data.TryGetProperty(name, out var part) ? part : null;
 
     public void AddTo(ChartDefinition chart, StateNode state, Func<Macrostep, JsonData>? input)
     {
@@ -26,7 +34,7 @@ internal sealed record Activity(string Id, string Work, string DoneEvent, string
         var visit = step.Memory.Visits + 1;
         step.Memory = step.Memory with { Visits = visit, Activities = step.Memory.Activities.SetItem(Id, visit) };
         var mark = string.Create(CultureInfo.InvariantCulture, $"{VisitMark}{visit}");
-        step.Commands.Add(new($"{Work}.start", JsonData.From(new { activity = Id, visit, input, done = DoneEvent + mark, error = ErrorEvent + mark })));
+        step.Commands.Add(new(Work + StartSuffix, JsonData.From(new { activity = Id, visit, input, done = DoneEvent + mark, error = ErrorEvent + mark })));
     }
 
     private void Cancel(Macrostep step)
@@ -34,7 +42,7 @@ internal sealed record Activity(string Id, string Work, string DoneEvent, string
         if (step.Memory.Activities.TryGetValue(Id, out var visit))
         {
             step.Memory = step.Memory with { Activities = step.Memory.Activities.Remove(Id) };
-            step.Commands.Add(new($"{Work}.cancel", JsonData.From(new { activity = Id, visit })));
+            step.Commands.Add(new(Work + CancelSuffix, JsonData.From(new { activity = Id, visit })));
         }
     }
 }

@@ -15,24 +15,24 @@ internal sealed class ServerRefusal(ProblemBody problem) : Exception(problem.Det
     public bool IsAboutTheRequest => problem.Status is 0 or 400 or 401 or 403 or 413 or 415 || problem.Code == RefusalCodes.UnknownMachine;
 }
 
-/// <summary>One machine's routes on a server. Every request that the tool makes is safe to repeat, so a busy or restarting server is tried again.</summary>
+/// <summary>A server's routes under one path, such as a machine's. Every request that the tool makes is safe to repeat, so a busy or restarting server is tried again.</summary>
 internal sealed class Api : IDisposable
 {
     private static readonly TimeSpan RetryFor = TimeSpan.FromMinutes(1);
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(10) }) { Timeout = TimeSpan.FromMinutes(2) };
+    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(10) }) { Timeout = TimeSpan.FromMinutes(12) };
     private readonly string _server;
     private readonly string _root;
     private readonly CancellationToken _cancellation;
     private bool _wasReached;
 
-    public Api(string? server, string machine, CancellationToken cancellation)
+    public Api(string? server, string root, CancellationToken cancellation)
     {
         server ??= Environment.GetEnvironmentVariable("LIFECYCLE_SERVER") is { Length: > 0 } variable ? variable : ServerSettings.DefaultUrl;
         var url = Uri.TryCreate(server, UriKind.Absolute, out var parsed) && parsed is { Scheme: "http" or "https", UserInfo: "" } ? parsed
             : throw new InputException($"--server must be a URL like {ServerSettings.DefaultUrl}, with no name or password in it.");
         (_server, _cancellation) = (url.GetLeftPart(UriPartial.Path).TrimEnd('/'), cancellation);
-        _root = $"{_server}/v1/machines/{Segment(machine)}";
+        _root = $"{_server}/v1/{root}";
         if (Environment.GetEnvironmentVariable(ServerSettings.KeyVariable)?.Trim() is { Length: > 0 } key)
         {
             _http.DefaultRequestHeaders.Authorization = key.AsSpan().ContainsAnyExceptInRange('!', '~')
@@ -44,7 +44,7 @@ internal sealed class Api : IDisposable
     public CancellationToken Cancellation => _cancellation;
 
     public static string Segment(string name) =>
-        name is "" or "." or ".." ? throw new InputException($"{Text.Quote(name)} cannot be the name of a machine or a lifecycle.") : Uri.EscapeDataString(name);
+        name is "" or "." or ".." ? throw new InputException($"{Text.Quote(name)} cannot be the name of a machine, a connector or a lifecycle.") : Uri.EscapeDataString(name);
 
     public static string Query(params (string Name, object? Value)[] parameters) =>
         "?" + string.Join('&', parameters.Where(p => p.Value is not null).Select(p => $"{p.Name}={Uri.EscapeDataString($"{p.Value}")}"));

@@ -3,7 +3,7 @@ using Lifecycle.Web;
 
 namespace Lifecycle.Cli;
 
-/// <summary>The commands about one lifecycle: <c>show</c>, <c>history</c> and <c>retry</c>.</summary>
+/// <summary>The commands about one lifecycle: <c>show</c> and <c>history</c>.</summary>
 internal static class LifecycleCommands
 {
     public static Command Show()
@@ -34,14 +34,6 @@ internal static class LifecycleCommands
         });
     }
 
-    public static Command Retry()
-    {
-        var (id, version) = (Shared.Id(), new Argument<long>("VERSION") { Description = "The version of the failed entry." });
-        var command = new RemoteCommand("retry", "Feed a failed event or deadline to the machine again.") { id, version };
-        return command.Does(async (args, api) => SendCommand.PrintResult(
-            command, args, await api.PostAsync<ResultBody>($"/lifecycles/{Api.Segment(args.GetRequiredValue(id))}/journal/{args.GetValue(version)}/retry", null)));
-    }
-
     public static PageBody<T> Joined<T>(List<PageBody<T>> pages) => new([.. pages.SelectMany(page => page.Items)], pages[^1].Next);
 
     public static void PrintMore<T>(PageBody<T> page) =>
@@ -61,6 +53,9 @@ internal static class LifecycleCommands
         }
 
         Tables.Print(["Deadline", "Due", "In"], lifecycle.Deadlines.Select(d => new object[] { d.Name, Tables.Time(d.Due), Tables.Ago(d.Due) }));
-        Tables.Print(["Pending command", "Connector", "Waiting", "Attempts", "Error"], lifecycle.PendingCommands.Select(c => new object[] { c.Name, c.Connector, Tables.Ago(c.Time), (long)c.Attempts, c.Error ?? "" }));
+        Tables.Print(["Command", "Id", "Connector", "Status", "For", "Attempts", "Error"], lifecycle.PendingCommands.Select(c => new object[]
+        {
+            c.Name, c.Id, c.Connector, c is { Activity: true, Status: "pending", Error: null } ? "running" : c.Status, Tables.Ago(c.Time), (long)c.Attempts, c.Error ?? "",
+        }));
     }
 }

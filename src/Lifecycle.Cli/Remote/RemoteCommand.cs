@@ -2,17 +2,23 @@ using System.CommandLine;
 
 namespace Lifecycle.Cli;
 
-/// <summary>A command that talks to a server about one machine.</summary>
+/// <summary>A command that talks to a server about one machine, or about what is under another path.</summary>
 internal sealed class RemoteCommand : Command
 {
     private readonly Argument<string> _machine = Shared.Machine();
+    private readonly string? _root;
     private readonly Option<string> _server = Shared.Server();
     private readonly Option<bool> _json = Shared.Json();
 
-    public RemoteCommand(string name, string description)
+    public RemoteCommand(string name, string description, string? root = null)
         : base(name, description)
     {
-        Add(_machine);
+        _root = root;
+        if (root is null)
+        {
+            Add(_machine);
+        }
+
         Add(_server);
         Add(_json);
     }
@@ -21,7 +27,7 @@ internal sealed class RemoteCommand : Command
     {
         SetAction(async (args, cancellationToken) =>
         {
-            using var api = new Api(args.GetValue(_server), args.GetRequiredValue(_machine), cancellationToken);
+            using var api = new Api(args.GetValue(_server), _root ?? $"machines/{Api.Segment(args.GetRequiredValue(_machine))}", cancellationToken);
             return await action(args, api);
         });
         return this;

@@ -11,6 +11,8 @@ internal abstract class BoundMachine
 
     public abstract Type CommandType { get; }
 
+    public abstract Type EventType { get; }
+
     /// <summary>The commands that the machine's type has, or null if it may emit any.</summary>
     public abstract IReadOnlyList<string>? CommandNames { get; }
 
@@ -39,6 +41,9 @@ internal abstract class BoundMachine
 
     public abstract Value EncodeEvent(object e);
 
+    /// <summary>The event by which the machine asks to hear of a failed command, or null. A machine that throws here does not ask.</summary>
+    public abstract Value? EventFor(Value command, string reason);
+
     private static string? Shorten(string? reason) => reason is null ? null : Text.Shorten(reason, MaxReasonLength);
 
     private static Decided Failure(Exception error) => new(Outcome.Failed, Shorten($"{error.GetType().Name}: {error.Message}"));
@@ -66,6 +71,8 @@ internal abstract class BoundMachine
         public override Machine Machine => machine;
 
         public override Type CommandType => typeof(TCommand);
+
+        public override Type EventType => typeof(TEvent);
 
         public override IReadOnlyList<string>? CommandNames => _commands.KnownNames;
 
@@ -126,6 +133,18 @@ internal abstract class BoundMachine
 
         public override Value EncodeEvent(object e) =>
             e is TEvent typed ? _events.Encode(typed) : throw new ArgumentException($"The machine takes events of type {typeof(TEvent).Name}, not {e.GetType().Name}.");
+
+        public override Value? EventFor(Value command, string reason)
+        {
+            try
+            {
+                return _commands.TryDecode(command, out var decoded) && machine.TryEventFor(decoded, reason, out var e) ? Store(_events, e) : null;
+            }
+            catch (Exception)
+            {
+                return null;
+            }
+        }
 
         /// <summary>Encodes a value, and proves that it can be read back: finding out after the commit would be too late.</summary>
         private static Value Store<T>(IValueCodec<T> codec, T value)

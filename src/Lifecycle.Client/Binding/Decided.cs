@@ -20,5 +20,8 @@ internal sealed record Decided(Outcome Outcome, string? Reason = null)
 
     public bool Ended { get; init; }
 
+    /// <summary>Whether this ends the visit to a state, or with no state the lifecycle.</summary>
+    public bool Ends(string? state) => Mode is not null && (Ended || (state is not null && (!States.Contains(state) || Entered.Contains(state))));
+
     public JournalDeadline[] JournalDeadlines() => Deadlines.Length == 0 ? [] : Array.ConvertAll(Deadlines, d => new JournalDeadline(d.Name, d.Delay));
 }

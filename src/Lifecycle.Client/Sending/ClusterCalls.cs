@@ -14,12 +14,20 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
     public static bool MayPass(Exception error) =>
         error is TimeoutException or OrleansException or OperationCanceledException or LifecycleException { Refusal.Retryable: true };
 
+    public static Task PauseAsync(int attempt, CancellationToken cancellationToken)
+    {
+        var ceiling = Math.Min(1_000, 10 << Math.Min(attempt, 10));
+        return Task.Delay(Random.Shared.Next(ceiling / 2, ceiling), cancellationToken);
+    }
+
     public ILifecycleGrain Lifecycle(string key) => (ILifecycleGrain)grains().GetGrain(GrainId.Create(LifecycleType, key), LifecycleInterface);
 
     public IFeedGrain Feed(SiloAddress silo) => grains().GetGrain<IFeedGrain>(silo.ToParsableString());
 
     public Task<T> AskAsync<T>(Func<IFleetGrain, Task<T>> question, CancellationToken cancellationToken) =>
         RetryAsync(() => question(grains().GetGrain<IFleetGrain>(0)), cancellationToken);
+
+    public IControlGrain Control => grains().GetGrain<IControlGrain>(0);
 
     public Task RetryAsync(Func<Task> call, CancellationToken cancellationToken) => RetryAsync(
         async () =>
@@ -56,7 +64,6 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
                 : new LifecycleException(RefusalCodes.Unavailable, $"No answer within {Durations.Format(options.RetryFor)}: {error.Message}", error);
         }
 
-        var ceiling = Math.Min(1_000, 10 << Math.Min(attempt, 10));
-        return Task.Delay(Random.Shared.Next(ceiling / 2, ceiling), cancellationToken);
+        return PauseAsync(attempt, cancellationToken);
     }
 }

@@ -48,6 +48,8 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
         return results!;
     }
 
+    public LifecycleEvent WithId(LifecycleEvent e) => e.Id is null ? e with { Id = $"{_idPrefix}{Interlocked.Increment(ref _lastId):x}" } : e;
+
     private static EventResult? Check(string machine, LifecycleEvent e) =>
         (LifecycleLimits.Widest.CheckName("machine name", machine) ?? LifecycleLimits.Widest.Check(e)) is { } refusal
             ? EventResult.Refused(e.Subject ?? "", refusal)
@@ -98,6 +100,4 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
     /// <summary>An event whose id we made can only have been repeated by our own retry, which is not the caller's concern.</summary>
     private static EventResult[] AfterDoubt(LifecycleEvent[] events, EventResult[] results) =>
         [.. results.Select((result, i) => events[i].Id is null ? result with { Duplicate = false } : result)];
-
-    private LifecycleEvent WithId(LifecycleEvent e) => e.Id is null ? e with { Id = $"{_idPrefix}{Interlocked.Increment(ref _lastId):x}" } : e;
 }

@@ -65,16 +65,6 @@ public static class LifecycleExtensions
         await (await lifecycle.FleetAsync(cancellationToken)).WaitAsync(lifecycle.Id, until, timeout, after, cancellationToken);
 
     private static LifecycleEvent Untyped<TEvent>(this ILifecycle<Machine> lifecycle, TEvent e, EventOptions? options)
-        where TEvent : notnull
-    {
-        var value = ValueCodecs<TEvent>.For(lifecycle.MachineType).Encode(e ?? throw new ArgumentNullException(nameof(e)));
-        return new(lifecycle.Id, value.Name, value.Data)
-        {
-            Id = options?.Id,
-            Source = options?.Source,
-            Time = options?.Time,
-            Epoch = options?.Epoch ?? 0,
-            Sequence = options?.Sequence,
-        };
-    }
+        where TEvent : notnull =>
+        LifecycleEvent.Of(lifecycle.Id, ValueCodecs<TEvent>.For(lifecycle.MachineType).Encode(e ?? throw new ArgumentNullException(nameof(e))), options);
 }

@@ -8,6 +8,11 @@ public abstract class Machine
     }
 
     internal abstract TResult Accept<TResult>(IMachineVisitor<TResult> visitor);
+
+    /// <summary>What a command belongs to when it is run as an activity.</summary>
+    /// <param name="command">The command.</param>
+    /// <param name="states">The states that its decision led to.</param>
+    internal virtual ActivityOwner OwnerOf(Value command, StateSet states) => new(states.Leaves.FirstOrDefault(), command.Name);
 }
 
 /// <summary>
@@ -92,6 +97,14 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
 
     /// <summary>The part of a mode that users see as its context, or null for all of its data.</summary>
     internal virtual JsonData? ContextOf(TMode mode) => null;
+
+    /// <summary>The event by which the machine asks to hear of a failed command, if it does.</summary>
+    internal virtual bool TryEventFor(TCommand command, string reason, out TEvent e)
+    {
+        var handler = this as IHandlesFailedCommands<TCommand, TEvent>;
+        e = handler is null ? default! : handler.EventFor(command, reason);
+        return handler is not null;
+    }
 
     internal sealed override TResult Accept<TResult>(IMachineVisitor<TResult> visitor) => visitor.Visit(this);
 

@@ -14,4 +14,7 @@ public enum Cause
 
     /// <summary>An operator had a failed event or deadline tried again.</summary>
     Retry = 3,
+
+    /// <summary>An operator acted on the lifecycle, and the machine was not asked. The event's type says how.</summary>
+    Operator = 4,
 }

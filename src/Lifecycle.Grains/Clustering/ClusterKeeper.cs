@@ -4,11 +4,12 @@ using Microsoft.Extensions.Logging;
 namespace Lifecycle;
 
 /// <summary>
-/// When a silo joins or leaves, and every few seconds in case that failed: takes up the charts that other silos have stored,
-/// and sees that every wake-up shard runs. The shards' reminders alone would take a minute or two.
+/// When a silo joins or leaves, and every few seconds in case that failed: takes up the charts and orders that other silos have stored,
+/// and sees that every wake-up shard and connector runs. The shards' reminders alone would take a minute or two.
 /// </summary>
 internal sealed class ClusterKeeper(
-    IClusterMembershipService membership, MachineCatalog machines, IGrainFactory grains, SiloStopping stopping, ILogger<ClusterKeeper> log)
+    IClusterMembershipService membership, MachineCatalog machines, ConnectorHost connectors, Roster roster, Courier courier,
+    IGrainFactory grains, SiloStopping stopping, ILogger<ClusterKeeper> log)
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(5);
 
@@ -34,7 +35,7 @@ internal sealed class ClusterKeeper(
     {
         try
         {
-            await Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => grains.GetGrain<IWakeShardGrain>(shard).Start()).Append(machines.RefreshAsync()))
+            await Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => grains.GetGrain<IWakeShardGrain>(shard).Start()).Append(machines.RefreshAsync()).Append(TendConnectorsAsync()))
                 .WaitAsync(Period, stopping.Token);
         }
         catch (Exception error)
@@ -44,6 +45,12 @@ internal sealed class ClusterKeeper(
                 log.TendingFailed(Text.Printable(error.Message));
             }
         }
+    }
+
+    private async Task TendConnectorsAsync()
+    {
+        await Task.WhenAll(roster.RefreshAsync(), connectors.ObeyAsync());
+        await Task.WhenAll(connectors.Hosted.Select(connector => courier.TendAsync(connector.Definition.Name)));
     }
 
     private async Task ListenAsync(ChannelWriter<bool> changed)

@@ -1,47 +1,83 @@
 using System.Diagnostics;
-using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
+using Orleans.Placement;
+using Orleans.Runtime.Placement;
 
 namespace Lifecycle;
 
 /// <summary>Runs a connector for the lifecycles of one partition: side by side, but never two deliveries of one lifecycle.</summary>
-[GrainType("lifecycle.connector"), Reentrant]
-internal sealed class ConnectorGrain(
-    IGrainContext context, MachineCatalog machines, LifecycleClient client, SiloStopping stopping, ILogger<ConnectorGrain> log) : IGrainBase, IConnectorGrain
+[GrainType("lifecycle.connector"), Reentrant, RandomPlacement, Immovable]
+internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices services) : IGrainBase, IConnectorGrain
 {
     private const int OverrunTimeouts = 10;
+    private static readonly TimeSpan MaxWaitForSlot = TimeSpan.FromSeconds(20);
 
     // A slow run of commands is reported part way, so that less is repeated after a crash and other lifecycles get the slot.
     private static readonly TimeSpan ReportAfter = TimeSpan.FromSeconds(1);
 
+    private readonly int _partition = Courier.PartitionOf(context.GrainId);
     private readonly HashSet<LifecycleKey> _busy = [];
+    private readonly RunningActivities _activities = new(services);
+    private int _overrunning;
 
     public IGrainContext GrainContext => context;
 
     public async Task<DeliveryReply> Deliver(DeliveryCall call)
     {
-        var name = call.Commands[0].Connector;
-        if (machines.Find(call.Machine) is not { } machine || machine.FindConnector(name) is not { } connector)
+        // The hint that placed this grain must not place the lifecycles that the connector calls.
+        RequestContext.Remove(IPlacementDirector.PlacementHintKey);
+        var first = call.Commands[0];
+        var connector = services.Host.Find(first.Connector);
+        if (services.Roster.HomeOf(first.Connector, _partition) is { } home && !home.Equals(context.Address.SiloAddress)
+            && (connector is null || (_overrunning == 0 && _activities.IsEmpty && !first.IsActivity)))
         {
-            return new(0, $"This silo runs no connector named {Text.Quote(name)} for the machine {Text.Quote(call.Machine)}.");
+            this.DeactivateOnIdle();
         }
 
+        if (connector is null || services.Machines.Find(call.Machine)?.FindRoute(first.Connector) is not { } route)
+        {
+            return DeliveryReply.Held($"No silo runs a connector named {Text.Quote(first.Connector)} for this machine.");
+        }
+
+        if (first.IsActivity && _activities.Follow(call) is { } running)
+        {
+            return await running;
+        }
+
+        return connector.Run is not { } run ? DeliveryReply.Held("The connector is stopped.")
+            : !run.Breaker.Admits(isRetry: first.Attempts > 0) ? DeliveryReply.Held("The connector keeps failing, so its breaker is open.")
+            : first.IsActivity ? _activities.Start(connector, run, route, call)
+            : await DeliverAsync(new(connector, run, route, call));
+    }
+
+    public Task Cancel(DeliveryCall call)
+    {
+        _activities.Cancel(call);
+        return Task.CompletedTask;
+    }
+
+    public Task OnDeactivateAsync(DeactivationReason reason, CancellationToken token)
+    {
+        _activities.CancelAll();
+        return Task.CompletedTask;
+    }
+
+    private async Task<DeliveryReply> DeliverAsync(Attempt attempt)
+    {
         // A twin activation, or one whose call timed out, may send the same commands while these are still in hand.
-        var lifecycle = new LifecycleKey(call.Machine, call.Subject);
-        if (!_busy.Add(lifecycle))
+        if (!_busy.Add(attempt.Lifecycle))
         {
-            return new(0, "An earlier delivery of this lifecycle is still running.");
+            return new(0, Setback.Failed, "An earlier delivery of this lifecycle is still running.");
         }
 
-        var attempt = new Attempt();
         try
         {
-            attempt.HasSlot = await connector.TryEnterAsync(stopping.Token);
-            return attempt.HasSlot ? await RunAsync(connector, machine, call, attempt) : new(0, "The connector is busy.");
+            attempt.HasSlot = await attempt.Run.TryEnterAsync(MaxWaitForSlot, attempt.Run.Draining);
+            return attempt.HasSlot ? await HandleAllAsync(attempt) : DeliveryReply.Held("The connector is busy.");
         }
         finally
         {
-            ReleaseAsync(connector, lifecycle, attempt).Ignore();
+            ReleaseAsync(attempt).Ignore();
         }
     }
 
@@ -49,63 +85,65 @@ internal sealed class ConnectorGrain(
     /// A call that ignores its time-out keeps its slot and its lifecycle's turn, or a later command could overtake it.
     /// In the end it is given up on, or it would hold them for ever.
     /// </summary>
-    private async Task ReleaseAsync(HostedConnector connector, LifecycleKey lifecycle, Attempt attempt)
+    private async Task ReleaseAsync(Attempt attempt)
     {
-        await attempt.Call.WaitAsync(OverrunTimeouts * connector.Options.Timeout, stopping.Token)
+        _overrunning++;
+        await attempt.Handling.WaitAsync(OverrunTimeouts * attempt.Run.Options.Timeout, services.Stopping)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-        _busy.Remove(lifecycle);
+        _overrunning--;
+        _busy.Remove(attempt.Lifecycle);
         if (attempt.HasSlot)
         {
-            connector.Leave();
+            attempt.Run.Leave();
         }
     }
 
-    private async Task<DeliveryReply> RunAsync(HostedConnector connector, HostedMachine machine, DeliveryCall call, Attempt attempt)
+    private async Task<DeliveryReply> HandleAllAsync(Attempt attempt)
     {
-        var (started, delivered) = (Stopwatch.GetTimestamp(), 0);
+        var (started, delivered, (connector, run, _, call)) = (Stopwatch.GetTimestamp(), 0, attempt);
         try
         {
             do
             {
-                await HandleAsync(connector, machine, call.Subject, call.Commands[delivered], attempt);
+                await HandleAsync(attempt, call.Commands[delivered]);
+                connector.Succeeded(run);
             }
-            while (++delivered < call.Commands.Length && Stopwatch.GetElapsedTime(started) < ReportAfter);
+            while (++delivered < call.Commands.Length && Stopwatch.GetElapsedTime(started) < ReportAfter && !run.Draining.IsCancellationRequested);
             return new(delivered);
         }
         catch (Exception failure)
         {
-            var error = Text.Shorten(failure is LifecycleException ? failure.Message : $"{failure.GetType().Name}: {failure.Message}", 300);
-            if (!stopping.Token.IsCancellationRequested && connector.Warnings.Allows())
-            {
-                log.DeliveryFailed(Text.Quote(connector.Options.Name), Text.Quote(call.Subject), Text.Printable(error));
-            }
-
-            return new(delivered, error);
+            return connector.Failed(run, call, delivered, failure, services.Log);
         }
     }
 
-    private async Task HandleAsync(HostedConnector connector, HostedMachine machine, string subject, PendingCommand command, Attempt attempt)
+    private async Task HandleAsync(Attempt attempt, PendingCommand command)
     {
-        using var span = Telemetry.StartCommand(command, machine.Name, subject);
-        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stopping.Token);
-        timeout.CancelAfter(connector.Options.Timeout);
+        var (_, run, route, call) = attempt;
+        using var span = Telemetry.StartCommand(command, call.Machine, call.Subject);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(run.Killed);
+        var token = timeout.Token;
+        timeout.CancelAfter(run.Options.Timeout);
         try
         {
-            attempt.Call = connector.HandleAsync(new(command, machine, subject, client, timeout.Token), timeout.Token);
-            await attempt.Call.WaitAsync(timeout.Token);
+            // The user's code runs off the grain's scheduler, where blocking would hold up other lifecycles.
+            attempt.Handling = Task.Run(() => route.HandleAsync(run.Instance, new(command, call, services, token), token), token);
+            await attempt.Handling.WaitAsync(token);
             span?.SetStatus(ActivityStatusCode.Ok);
         }
-        catch (OperationCanceledException) when (timeout.IsCancellationRequested && !stopping.Token.IsCancellationRequested)
+        catch (OperationCanceledException) when (token.IsCancellationRequested)
         {
-            throw new TimeoutException($"No answer within {Durations.Format(connector.Options.Timeout)}.");
+            throw new TimeoutException($"No answer within {Durations.Format(run.Options.Timeout)}.");
         }
     }
 
-    private sealed class Attempt
+    private sealed record Attempt(HostedConnector Connector, ConnectorRun Run, ConnectorRoute Route, DeliveryCall Call)
     {
+        public LifecycleKey Lifecycle => new(Call.Machine, Call.Subject);
+
         public bool HasSlot { get; set; }
 
         /// <summary>The latest call to the user's code.</summary>
-        public Task Call { get; set; } = Task.CompletedTask;
+        public Task Handling { get; set; } = Task.CompletedTask;
     }
 }

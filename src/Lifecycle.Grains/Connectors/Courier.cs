@@ -1,42 +1,84 @@
+using System.Collections.Concurrent;
+using System.Globalization;
 using Microsoft.Extensions.Options;
 
 namespace Lifecycle;
 
 /// <summary>Takes commands from a committed record to their connector grain, and brings back what is to be recorded.</summary>
-internal sealed class Courier(IGrainFactory grains, MachineCatalog machines, IOptions<LifecycleOptions> options)
+internal sealed class Courier(IGrainFactory grains, MachineCatalog machines, Roster roster, IOptions<LifecycleOptions> options)
 {
-    private const int Partitions = 16;
+    private const int Partitions = 64;
 
     // Their replies must stay among the remembered event ids, in case they are all repeated.
     private const int CommandsPerCall = 16;
-
+    private const long AlertEveryMilliseconds = 1_000;
     private static readonly ConnectorOptions Defaults = new("");
 
-    /// <summary>Whether a connector's first command may go now. An import does not wait, but passes over connectors that it does not run.</summary>
-    public bool IsReady(string machine, OutboxItem head, long? now) =>
-        now is null ? machines.Find(machine)?.FindConnector(head.Connector) is not null : head.NotBefore <= now;
+    private readonly ConcurrentDictionary<string, long> _alerted = new();
 
-    public async Task<(ReportRequest Report, string? Error)> DeliverAsync(LifecycleKey lifecycle, LifecycleRecord record, string connector)
+    public static int PartitionOf(GrainId connectorGrain) => int.Parse(LifecycleKey.Parse(connectorGrain.Key.ToString()!).Subject, CultureInfo.InvariantCulture);
+
+    /// <summary>Whether the first command of a lane may go now. An import does not wait, but passes over connectors that it does not run.</summary>
+    public bool IsReady(string machine, OutboxItem head, long? now) => now is null
+        ? head.Activity is null && machines.Find(machine)?.FindRoute(head.Connector) is not null
+        : head.Status == CommandStatus.Pending && head.NotBefore <= now;
+
+    /// <param name="lifecycle">Whose commands they are.</param>
+    /// <param name="record">Its committed record.</param>
+    /// <param name="head">The first command of the lane to deliver.</param>
+    /// <param name="isFirst">Whether they are known never to have been sent before.</param>
+    public async Task<DeliveryReport> DeliverAsync(LifecycleKey lifecycle, LifecycleRecord record, OutboxItem head, bool isFirst)
     {
-        OutboxItem[] sent = [.. record.Outbox.Items.Where(item => item.Connector == connector).Take(CommandsPerCall)];
-        var grain = grains.GetGrain<IConnectorGrain>($"{LifecycleKey.Encode(connector)}:{LifecycleKey.PartitionOf(lifecycle.ToString(), Partitions)}");
-        Telemetry.OutboxAge.Record(TimeSpan.FromTicks(Math.Max(0, options.Value.Clock.GetUtcNow().UtcTicks - sent[0].Time)).TotalSeconds, new KeyValuePair<string, object?>("connector", connector));
+        OutboxItem[] sent = [.. record.Outbox.Items.Where(item => item.Lane == head.Lane).Take(CommandsPerCall)];
+        if (head.Activity is null)
+        {
+            Telemetry.OutboxAge.Record(TimeSpan.FromTicks(Math.Max(0, Now - head.Time)).TotalSeconds, new KeyValuePair<string, object?>("connector", head.Connector));
+        }
+
         DeliveryReply reply;
         try
         {
-            reply = await grain.Deliver(new(lifecycle.Machine, lifecycle.Subject, Array.ConvertAll(sent, item => item.Describe(record.Incarnation))));
+            reply = await GrainOf(head.Connector, lifecycle).Deliver(new(lifecycle.Machine, lifecycle.Subject, Array.ConvertAll(sent, item => item.Describe(record.Incarnation)), isFirst));
         }
         catch (Exception error)
         {
-            reply = new(0, Text.Shorten($"Its grain did not answer: {error.Message}", 300));
+            // That is not the connector's failure. An activity may well be running still, and must be found again as the same attempt.
+            var cause = Text.Shorten($"Its grain did not answer: {error.Message}", 300);
+            reply = new(0, head.Activity is null ? Setback.Failed : Setback.Held, cause);
         }
 
-        if (reply.Error is null)
+        if (reply.Setback == Setback.Held)
         {
-            return (new(sent, reply, 0), null);
+            AlertKeeperAsync(head.Connector).Ignore();
         }
 
-        var delay = (machines.Find(lifecycle.Machine)?.FindConnector(connector)?.Options ?? Defaults).RetryDelay(sent[reply.Delivered].Attempts);
-        return (new(sent, reply, options.Value.Clock.GetUtcNow().UtcTicks + delay), reply.Error);
+        var delay = reply.Setback == Setback.Failed ? (machines.Find(lifecycle.Machine)?.FindRoute(head.Connector)?.Options ?? Defaults).RetryDelay(sent[reply.Delivered].Attempts) : 0;
+        return new(record.Incarnation, sent, reply, reply.Setback == Setback.Failed ? Now + Math.Max(delay, reply.RetryAfter.Ticks) : 0);
+    }
+
+    /// <summary>Cancels an activity. If this call is lost, the activity ends with its lease.</summary>
+    public async Task CancelAsync(LifecycleKey lifecycle, Guid incarnation, OutboxItem activity) =>
+        await GrainOf(activity.Connector, lifecycle).Cancel(new(lifecycle.Machine, lifecycle.Subject, [activity.Describe(incarnation)]));
+
+    public async Task TendAsync(string connector, bool expectsBacklog = false)
+    {
+        Roster.PlaceOn(roster.HomeOf(connector, 0));
+        await grains.GetGrain<IConnectorKeeperGrain>(connector).Tend(expectsBacklog);
+    }
+
+    private long Now => options.Value.Clock.GetUtcNow().UtcTicks;
+
+    private Task AlertKeeperAsync(string connector)
+    {
+        var isDue = options.Value.Role == SiloRole.Live && Environment.TickCount64 >= _alerted.GetValueOrDefault(connector);
+        _ = isDue ? _alerted[connector] = Environment.TickCount64 + AlertEveryMilliseconds : 0;
+        return isDue ? TendAsync(connector, expectsBacklog: true) : Task.CompletedTask;
+    }
+
+    private IConnectorGrain GrainOf(string connector, LifecycleKey lifecycle)
+    {
+        var partition = LifecycleKey.PartitionOf(lifecycle.ToString(), Partitions);
+        Roster.PlaceOn(roster.HomeOf(connector, partition));
+        return grains.GetGrain<IConnectorGrain>($"{LifecycleKey.Encode(connector)}:{partition}");
     }
 }

@@ -31,6 +31,9 @@ public sealed class LifecycleOptions
     /// <summary>By machine name, how long deadlines are held back after an outage. See <see cref="MachineBuilder.WithGracePeriod"/>.</summary>
     public IDictionary<string, TimeSpan> GracePeriods { get; } = new Dictionary<string, TimeSpan>();
 
+    /// <summary>What sets this silo apart, such as the network that it can reach. See <see cref="ConnectorOptions.Label"/>.</summary>
+    public ICollection<string> Labels { get; } = [];
+
     /// <summary>How many sleeping lifecycles the whole cluster wakes in a second, as after an outage. 20,000 by default.</summary>
     [Range(16, 10_000_000)]
     public int MaxWakesPerSecond { get; set; } = 20_000;

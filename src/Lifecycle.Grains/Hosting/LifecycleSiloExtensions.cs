@@ -25,6 +25,7 @@ public static class LifecycleSiloExtensions
                 .AddSingleton<MachineCatalog>().AddSingleton<Courier>().AddSingleton<SiloLoad>().AddSingleton<SiloStopping>()
                 .AddSingleton<Uptime>().AddSingleton<LiveFeed>().AddSingleton<TurnObserver>().AddSingleton<LifecycleServices>()
                 .AddSingleton<ClusterKeeper>().AddSingleton<ILifecycleParticipant<ISiloLifecycle>, SiloStartup>()
+                .AddSingleton<Roster>().AddSingleton<OrderStore>().AddSingleton<ConnectorHost>().AddSingleton<ConnectorServices>().AddScoped(_ => new ConnectorContext())
                 .AddSleeping();
         }
 

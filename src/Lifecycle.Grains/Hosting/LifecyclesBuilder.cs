@@ -1,6 +1,7 @@
 using System.Security.Cryptography.X509Certificates;
 using Lifecycle.Charts;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 
 namespace Lifecycle;
 
@@ -50,6 +51,42 @@ public class LifecyclesBuilder
     {
         var chart = Chart.Load(path);
         return AddMachine(chart.Name, chart);
+    }
+
+    /// <summary>Routes the commands of every machine to a connector, those of charts that are deployed later too. It also suits a source.</summary>
+    /// <inheritdoc cref="MachineBuilder.WithConnector{TConnector}(Action{ConnectorOptions})"/>
+    public LifecyclesBuilder AddConnector<TConnector>(Action<ConnectorOptions>? configure = null)
+        where TConnector : class
+    {
+        var define = Injected<TConnector>(configure);
+        return AddConnectors(() => [define()]);
+    }
+
+    /// <summary>Routes the commands of every machine to a connector that a function makes, at each start.</summary>
+    /// <inheritdoc cref="MachineBuilder.WithConnector{TConnector}(Func{IServiceProvider, TConnector}, Action{ConnectorOptions})"/>
+    public LifecyclesBuilder AddConnector<TConnector>(Func<IServiceProvider, TConnector> create, Action<ConnectorOptions>? configure = null)
+        where TConnector : class => AddConnectors(() => [Define(typeof(TConnector), create, configure)]);
+
+    internal static ConnectorDefinition Define(Type type, Func<IServiceProvider, object> create, Action<ConnectorOptions>? configure)
+    {
+        ArgumentNullException.ThrowIfNull(create);
+        var options = new ConnectorOptions(type.Name);
+        configure?.Invoke(options);
+        return new(options, type, create);
+    }
+
+    /// <param name="load">Called when the silo starts and at each reload.</param>
+    internal LifecyclesBuilder AddConnectors(Func<IEnumerable<ConnectorDefinition>> load)
+    {
+        Silo.Services.AddSingleton(new ConnectorRegistration(load));
+        return this;
+    }
+
+    private protected Func<ConnectorDefinition> Injected<TConnector>(Action<ConnectorOptions>? configure)
+        where TConnector : class
+    {
+        Silo.Services.TryAddScoped<TConnector>();
+        return () => Define(typeof(TConnector), services => services.GetRequiredService<TConnector>(), configure) with { OwnsInstance = false, Origin = typeof(TConnector) };
     }
 
     private MachineBuilder Add(MachineRegistration machine)

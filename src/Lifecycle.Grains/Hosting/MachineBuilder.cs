@@ -1,6 +1,3 @@
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.DependencyInjection.Extensions;
-
 namespace Lifecycle;
 
 /// <summary>Sets up the machine that was just added. More machines can follow in the same chain.</summary>
@@ -29,35 +26,46 @@ public sealed class MachineBuilder : LifecyclesBuilder
         return this;
     }
 
-    /// <summary>Routes the machine's commands to a connector, which dependency injection makes once for the silo.</summary>
-    /// <typeparam name="TConnector">An <see cref="IConnector{TCommand}"/> for the machine's commands, or an <see cref="IConnector"/>.</typeparam>
+    /// <summary>
+    /// Routes the machine's commands to a connector. Dependency injection makes one for the silo, and a new one at each restart.
+    /// Machines that are given the same class under the same name share it, with the bounds of the first.
+    /// </summary>
+    /// <typeparam name="TConnector">An <see cref="IConnector{TCommand}"/>, an <see cref="IActivity{TCommand, TEvent}"/>, their untyped forms, an <see cref="ISource"/>, or several.</typeparam>
+    /// <param name="configure">Changes its name, its commands or its bounds. It is called again at each reload.</param>
     public MachineBuilder WithConnector<TConnector>(Action<ConnectorOptions>? configure = null)
-        where TConnector : class
-    {
-        Silo.Services.TryAddSingleton<TConnector>();
-        return Add(typeof(TConnector), services => services.GetRequiredService<TConnector>(), configure);
-    }
+        where TConnector : class => Attach(Injected<TConnector>(configure));
+
+    /// <summary>Routes the machine's commands to a connector that a function makes, at each start. It is disposed of when it stops.</summary>
+    /// <inheritdoc cref="WithConnector{TConnector}(Action{ConnectorOptions})"/>
+    /// <param name="create">Makes it.</param>
+    /// <param name="configure">Changes its name, its commands or its bounds. It is called again at each reload.</param>
+    public MachineBuilder WithConnector<TConnector>(Func<IServiceProvider, TConnector> create, Action<ConnectorOptions>? configure = null)
+        where TConnector : class => Attach(() => Define(typeof(TConnector), create, configure));
 
     /// <summary>Routes the machine's commands to a connector that is already made. The caller disposes of it.</summary>
-    /// <param name="connector">An <see cref="IConnector{TCommand}"/> for the machine's commands, or an <see cref="IConnector"/>.</param>
+    /// <param name="connector">The connector.</param>
     /// <param name="configure">Changes its name, its commands or its bounds.</param>
     public MachineBuilder WithConnector(object connector, Action<ConnectorOptions>? configure = null)
     {
         ArgumentNullException.ThrowIfNull(connector);
-        return Add(connector.GetType(), _ => connector, configure);
+        return Attach(() => Define(connector.GetType(), _ => connector, configure) with { OwnsInstance = false, Origin = connector });
     }
 
-    private MachineBuilder Add(Type type, Func<IServiceProvider, object> create, Action<ConnectorOptions>? configure)
-    {
-        var options = new ConnectorOptions(type.Name);
-        configure?.Invoke(options);
-        OptionChecks.Require(options);
-        if (_machine.Connectors.Any(connector => connector.Options.Name == options.Name))
+    /// <summary>Has a class do one kind of a chart's activities.</summary>
+    /// <typeparam name="TActivity">The class, which dependency injection makes.</typeparam>
+    /// <param name="work">The <c>src</c> of an <c>invoke</c>, or the name given to the builder's <c>Activity</c>. It names the connector too.</param>
+    /// <param name="configure">Changes its name or its bounds.</param>
+    public MachineBuilder WithActivity<TActivity>(string work, Action<ConnectorOptions>? configure = null)
+        where TActivity : class, IActivity => WithConnector<TActivity>(options =>
         {
-            throw new ArgumentException($"The machine {Text.Quote(_machine.Name)} has two connectors named {Text.Quote(options.Name)}. Give one another Name.");
-        }
+            options.Name = work;
+            options.Commands.Add(work + Charts.Activity.StartSuffix);
+            configure?.Invoke(options);
+        });
 
-        _machine.Connectors.Add((options, type, create));
+    internal MachineBuilder Attach(Func<ConnectorDefinition> define)
+    {
+        AddConnectors(() => [define() with { Machines = [_machine.Name], IsAttached = true }]);
         return this;
     }
 }

@@ -7,11 +7,5 @@ internal sealed class MachineRegistration(string name, Func<IServiceProvider, Ma
 
     public object? Policy { get; set; }
 
-    public List<(ConnectorOptions Options, Type Type, Func<IServiceProvider, object> Create)> Connectors { get; } = [];
-
-    public (BoundMachine Rules, HostedConnector[] Connectors) Build(IServiceProvider services)
-    {
-        var rules = BoundMachine.Of(create(services), Policy);
-        return (rules, [.. Connectors.Select(connector => new HostedConnector(connector.Options, connector.Type, () => connector.Create(services), rules))]);
-    }
+    public BoundMachine Build(IServiceProvider services) => BoundMachine.Of(create(services), Policy);
 }

@@ -3,16 +3,23 @@ using Microsoft.Extensions.Options;
 namespace Lifecycle;
 
 /// <summary>Loads the machines before the silo takes calls, and starts the wake-up shards once it does.</summary>
-internal sealed class SiloStartup(MachineCatalog machines, Uptime uptime, ClusterKeeper keeper, SiloStopping stopping, IOptions<LifecycleOptions> options)
+internal sealed class SiloStartup(
+    MachineCatalog machines, ConnectorHost connectors, Uptime uptime, ClusterKeeper keeper, SiloStopping stopping, IOptions<LifecycleOptions> options)
     : ILifecycleParticipant<ISiloLifecycle>
 {
     private Task _keeping = Task.CompletedTask;
 
     public void Participate(ISiloLifecycle lifecycle)
     {
-        lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.RuntimeStorageServices, _ => machines.StartAsync());
+        lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.RuntimeStorageServices, _ => LoadAsync());
         lifecycle.Subscribe<Uptime>(ServiceLifecycleStage.RuntimeStorageServices + 1, _ => uptime.StartAsync(), _ => uptime.StopAsync());
         lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.Active + 1, _ => StartAsync(), _ => StopAsync());
+    }
+
+    private async Task LoadAsync()
+    {
+        await machines.StartAsync();
+        await connectors.StartAsync();
     }
 
     private async Task StartAsync()
@@ -26,6 +33,7 @@ internal sealed class SiloStartup(MachineCatalog machines, Uptime uptime, Cluste
 
     private async Task StopAsync()
     {
+        await connectors.StopAsync();
         await stopping.SignalAsync();
         await _keeping;
     }

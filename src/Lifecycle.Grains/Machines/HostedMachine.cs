@@ -2,13 +2,14 @@ using System.Collections.Concurrent;
 
 namespace Lifecycle;
 
-/// <summary>A machine as this silo runs it: its rules, the routes of its commands, and the limits.</summary>
-internal sealed class HostedMachine(string name, int version, BoundMachine rules, IReadOnlyList<HostedConnector> connectors, LifecycleLimits limits)
+/// <summary>A machine as this silo runs it: its rules, the routes of its commands, and the limits. A change makes a new one.</summary>
+internal sealed class HostedMachine(string name, int version, BoundMachine rules, IEnumerable<ConnectorDefinition> connectors, LifecycleLimits limits)
 {
     // A machine whose commands are strings can make up names without end.
     private const int MaxRememberedNames = 4_096;
 
-    private readonly ConcurrentDictionary<string, string[]> _routes = new();
+    private readonly ConnectorRoute[] _connectors = [.. connectors.Where(connector => connector.Serves(name)).Select(connector => new ConnectorRoute(connector, rules))];
+    private readonly ConcurrentDictionary<string, (string, bool)[]> _routes = new();
     private readonly ConcurrentDictionary<string, bool> _warned = new();
 
     public string Name => name;
@@ -21,19 +22,27 @@ internal sealed class HostedMachine(string name, int version, BoundMachine rules
 
     public TimeSpan GracePeriod { get; init; }
 
-    public IReadOnlyList<HostedConnector> Connectors => connectors;
+    /// <summary>Whether a program gave it connectors of its own, which the store does not keep.</summary>
+    public bool HasOwnConnectors => Array.Exists(_connectors, route => route.IsAttached);
 
-    public HostedConnector? FindConnector(string connector) => connectors.FirstOrDefault(c => c.Options.Name == connector);
+    /// <summary>The one that has taken its place, if one has.</summary>
+    public HostedMachine? Successor { get; set; }
 
-    /// <summary>The names of the connectors that take a command.</summary>
-    public string[] ConnectorsFor(string command) => _routes.TryGetValue(command, out var names) ? names : Route(command);
+    public HostedMachine Latest => Successor?.Latest ?? this;
+
+    public ConnectorRoute? FindRoute(string connector) => Array.Find(_connectors, route => route.Name == connector);
+
+    /// <summary>The connectors that take a command, and whether each runs it as an activity.</summary>
+    public (string Connector, bool IsActivity)[] RoutesOf(string command) => _routes.TryGetValue(command, out var routes) ? routes : Route(command);
+
+    public bool IsRouted(string command) => RoutesOf(command).Length > 0 || Array.Exists(_connectors, route => route.Cancels(command));
 
     /// <summary>True the first time that it is asked about a name, so that an unrouted command is warned of once.</summary>
     public bool IsNewlyUnrouted(string command) => !_warned.ContainsKey(command) && _warned.Count < MaxRememberedNames && _warned.TryAdd(command, true);
 
-    private string[] Route(string command)
+    private (string, bool)[] Route(string command)
     {
-        string[] names = [.. connectors.Where(connector => connector.Takes(command)).Select(connector => connector.Options.Name)];
-        return _routes.Count < MaxRememberedNames ? _routes.GetOrAdd(command, names) : names;
+        (string, bool)[] routes = [.. _connectors.Where(route => route.Takes(command)).Select(route => (route.Name, route.IsActivity(command)))];
+        return _routes.Count < MaxRememberedNames ? _routes.GetOrAdd(command, routes) : routes;
     }
 }

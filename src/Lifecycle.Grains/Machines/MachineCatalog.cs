@@ -7,14 +7,16 @@ namespace Lifecycle;
 
 /// <summary>The machines that this silo runs: those that its program added, and the charts that the store keeps.</summary>
 internal sealed class MachineCatalog(
-    IEnumerable<MachineRegistration> registrations, CatalogStore store, IServiceProvider services, IOptions<LifecycleOptions> options, ILogger<MachineCatalog> log)
-    : IDisposable
+    IEnumerable<MachineRegistration> registrations, CatalogStore store, ConnectorHost connectors, IServiceProvider services,
+    IOptions<LifecycleOptions> options, ILogger<MachineCatalog> log)
 {
     private readonly ConcurrentDictionary<string, HostedMachine> _machines = new();
     private readonly ConcurrentDictionary<StoredMachine, bool> _unusable = new();
     private Task? _started;
 
     private bool IsLive => options.Value.Role == SiloRole.Live;
+
+    public IEnumerable<HostedMachine> All => _machines.Values;
 
     public HostedMachine? Find(string name) => _machines.GetValueOrDefault(name);
 
@@ -32,7 +34,7 @@ internal sealed class MachineCatalog(
             {
                 _machines.TryAdd(stored.Machine, stored.HasConnectors && IsLive
                     ? throw new LifecycleException(RefusalCodes.Invalid, "It was added with connectors, and without them its commands would be lost. Add the chart to this silo.")
-                    : Host(stored, StoredCharts.Bind(stored.Machine, (await store.ChartAsync(stored))!), []));
+                    : Host(stored.Machine, stored.Version, StoredCharts.Bind(stored.Machine, (await store.ChartAsync(stored))!), connectors.Definitions));
             }
             catch (Exception error) when (error is ChartException or LifecycleException { Refusal.Code: not RefusalCodes.Unavailable })
             {
@@ -42,28 +44,28 @@ internal sealed class MachineCatalog(
         }
     }
 
-    public void Dispose()
+    /// <summary>Checks that connectors fit the machines, and gives what makes the machines use them.</summary>
+    public Action Reroute(ConnectorDefinition[] definitions)
     {
-        foreach (var connector in _machines.Values.SelectMany(machine => machine.Connectors))
-        {
-            connector.Dispose();
-        }
+        var next = All.Select(machine => (Old: machine, New: Host(machine.Name, machine.Version, machine.Rules, definitions))).ToList();
+        return () => next.ForEach(one => _machines[one.Old.Name] = one.Old.Successor = one.New);
     }
 
-    private HostedMachine Host(StoredMachine stored, BoundMachine rules, HostedConnector[] connectors) =>
-        new(stored.Machine, stored.Version, rules, connectors, options.Value.Limits) { GracePeriod = options.Value.GracePeriods.TryGetValue(stored.Machine, out var grace) ? grace : default };
+    private HostedMachine Host(string name, int version, BoundMachine rules, ConnectorDefinition[] definitions) =>
+        new(name, version, rules, definitions, options.Value.Limits) { GracePeriod = options.Value.GracePeriods.TryGetValue(name, out var grace) ? grace : default };
 
     private async Task LoadAsync()
     {
         // All are bound before any is stored, so that a mistake in the set-up leaves nothing behind.
-        var added = registrations.Select(registration => (registration.Name, Parts: registration.Build(services))).ToList();
-        foreach (var (name, (rules, connectors)) in added)
+        var added = registrations.Select(registration => Host(registration.Name, 1, registration.Build(services), connectors.Definitions)).ToList();
+        foreach (var machine in added)
         {
+            var (name, rules) = (machine.Name, machine.Rules);
             var source = (rules.Machine as IChart)?.Source;
-            var ours = new StoredMachine(name, 1, source?.Format, source?.Fingerprint, IsLive && connectors.Length > 0);
+            var ours = new StoredMachine(name, 1, source?.Format, source?.Fingerprint, IsLive && machine.HasOwnConnectors);
             var stored = options.Value.Role == SiloRole.Read ? ours : await store.RegisterAsync(ours, source?.Text, IsLive);
             _machines[name] = stored.Fingerprint == ours.Fingerprint
-                ? Host(stored, rules, connectors)
+                ? machine
                 : throw new LifecycleException(
                     RefusalCodes.MachineChanged,
                     $"The store already holds another machine named {Text.Quote(name)}, whose journals this one might not fit. Use a new store, or give this machine another name.");

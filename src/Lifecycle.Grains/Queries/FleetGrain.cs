@@ -13,7 +13,7 @@ internal sealed class FleetGrain(
 {
     public IGrainContext GrainContext => context;
 
-    public Task<MachineInfo[]> Machines() => Explained(async () =>
+    public Task<MachineInfo[]> Machines() => BlobStore.ExplainedAsync(async () =>
         (await catalog.ListAsync()).GroupBy(stored => stored.Machine).Select(versions => versions.Last()).OrderBy(m => m.Machine, StringComparer.Ordinal)
             .Select(stored => new MachineInfo
             {
@@ -46,13 +46,18 @@ internal sealed class FleetGrain(
     public Task<Page<LifecycleSummary>> List(string machine, ListFilter filter, string? after, int limit) => About(machine, () => index.ListAsync(
         machine, filter.State, filter.Since?.UtcTicks ?? (options.Value.Clock.GetUtcNow().UtcTicks - filter.LongerThan?.Duration().Ticks) ?? long.MaxValue, after, limit));
 
+    public Task<Page<AttentionItem>> Attention(string machine, AttentionKind kind, string? after, int limit) =>
+        About(machine, () => new AttentionList(index, records, journal).PageAsync(machine, kind, after, limit));
+
     public Task<FleetCounts> Count(string machine) => About(machine, async () =>
     {
         var counts = await index.CountAsync(machine);
         return new FleetCounts
         {
             Total = counts.Sum(mode => mode.Count),
-            States = Tally(counts.SelectMany(mode => mode.States.All, (mode, state) => (state, mode.Count))),
+            Attention = Enum.GetValues<AttentionKind>().Select(kind => (kind, Count: counts.Where(mode => mode.States.Contains(Marks.Of(kind))).Sum(mode => mode.Count)))
+                .Where(one => one.Count > 0).ToDictionary(),
+            States = Tally(counts.SelectMany(mode => mode.States.All.Where(state => !Marks.IsMark(state)), (mode, state) => (state, mode.Count))),
             Modes = Tally(counts.Select(mode => (string.Join(',', mode.States.Leaves), mode.Count))),
         };
     });
@@ -104,20 +109,8 @@ internal sealed class FleetGrain(
         };
     }
 
-    private static async Task<T> Explained<T>(Func<Task<T>> answer)
-    {
-        try
-        {
-            return await answer();
-        }
-        catch (Exception error) when (error is not LifecycleException)
-        {
-            throw BlobStore.Explain(error);
-        }
-    }
-
     /// <summary>Answers about a machine that the store knows, even if this silo does not have its code.</summary>
-    private Task<T> About<T>(string machine, Func<Task<T>> answer) => Explained(async () =>
+    private Task<T> About<T>(string machine, Func<Task<T>> answer) => BlobStore.ExplainedAsync(async () =>
     {
         if (machines.Find(machine) is null && (await catalog.ListAsync()).Select(stored => stored.Machine).ToHashSet() is var known && !known.Contains(machine))
         {

@@ -13,6 +13,9 @@ internal readonly record struct ActiveStates(StateSet Set, long Since, long[]? T
     /// <summary>Since when a state has been active, or null if it is not.</summary>
     public long? SinceOf(string state) => Array.BinarySearch(Set.All, state, StringComparer.Ordinal) is >= 0 and var at ? SinceAt(at) : null;
 
+    /// <summary>Whether the states and their times are the same, where <c>==</c> asks whether the objects are.</summary>
+    public bool SameAs(ActiveStates other) => this == other || (Since == other.Since && Set.SameAs(other.Set) && Times.AsSpan().SequenceEqual(other.Times));
+
     public ActiveStates MoveTo(StateSet next, long time)
     {
         if (Set.SameAs(next))

@@ -2,9 +2,10 @@ namespace Lifecycle;
 
 /// <summary>A journal entry whose event failed and can be retried.</summary>
 /// <param name="Version">The entry's version.</param>
+/// <param name="Time">The entry's time.</param>
 /// <param name="Deadline">The name of the deadline that it was, if it was one.</param>
 /// <param name="State">The state that this deadline belongs to.</param>
-internal readonly record struct Failure(long Version, string? Deadline = null, string? State = null)
+internal readonly record struct Failure(long Version, long Time, string? Deadline = null, string? State = null)
 {
     public const int MaxKept = 32;
 
@@ -12,8 +13,6 @@ internal readonly record struct Failure(long Version, string? Deadline = null, s
     public bool EndsWith(Decided decided)
     {
         var deadline = Deadline;
-        return decided.Ended
-            || (State is not null && (!decided.States.Contains(State) || decided.Entered.Contains(State)))
-            || Array.Exists(decided.Deadlines, change => change.Name == deadline && !change.Adds);
+        return decided.Ends(State) || Array.Exists(decided.Deadlines, change => change.Name == deadline && !change.Adds);
     }
 }

@@ -23,9 +23,20 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
     /// <summary>The W3C trace parent of the event that emitted it.</summary>
     public string? Trace { get; init; }
 
-    public int Size => Overhead + Connector.Length + Command.Size + (Trace?.Length ?? 0);
+    public CommandStatus Status { get; init; }
 
-    public bool IsAtOrBefore(OutboxItem other) => Connector == other.Connector && (Version, Index).CompareTo((other.Version, other.Index)) <= 0;
+    /// <summary>Set if the connector runs it as an activity.</summary>
+    public ActivityOwner? Activity { get; init; }
+
+    /// <summary>The queue that it stands in. A connector's commands share one, and each activity has its own.</summary>
+    public string Lane => Activity is null ? Connector : $"{Connector}\n{Version}-{Index}";
+
+    // An activity is counted with room for an error, since each can have one.
+    public int Size => Overhead + Connector.Length + Command.Size + (Trace?.Length ?? 0) + (Activity is null ? 0 : 1_024 + Activity.Slot.Length + (Activity.State?.Length ?? 0));
+
+    public bool Is(OutboxItem other) => (Version, Index, Connector) == (other.Version, other.Index, other.Connector);
+
+    public bool IsAtOrBefore(OutboxItem other) => Lane == other.Lane && (Version, Index).CompareTo((other.Version, other.Index)) <= 0;
 
     public string IdIn(Guid incarnation) => $"{incarnation:N}-{Version}-{Index}";
 
@@ -38,19 +49,22 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
         Time = new(Time, TimeSpan.Zero),
         Attempts = Attempts,
         Error = Error,
+        Status = Status,
         Trace = Trace,
+        Slot = Activity?.Slot,
+        Version = Version,
     };
 }
 
-/// <summary>The committed commands that connectors have not yet taken, oldest first. Each connector's form a queue of their own.</summary>
+/// <summary>The committed commands that connectors have not yet taken, and the activities that have not ended, oldest first.</summary>
 internal readonly record struct Outbox(OutboxItem[] Items)
 {
     public static Outbox Empty => new([]);
 
     public bool IsEmpty => Items.Length == 0;
 
-    /// <summary>The first command of each connector.</summary>
-    public IEnumerable<OutboxItem> Heads => Items.Length <= 1 ? Items : Items.DistinctBy(item => item.Connector);
+    /// <summary>The first command of each lane.</summary>
+    public IEnumerable<OutboxItem> Heads => Items.Length <= 1 ? Items : Items.DistinctBy(item => item.Lane);
 
     public int Size => Items.Sum(item => item.Size);
 
@@ -62,9 +76,21 @@ internal readonly record struct Outbox(OutboxItem[] Items)
     public Outbox Replied(OutboxItem? command, long time) =>
         command is { RepliedAt: 0 } ? new(Array.ConvertAll(Items, item => ReferenceEquals(item, command) ? item with { RepliedAt = time } : item)) : this;
 
-    /// <summary>Drops a delivered command and those before it for its connector.</summary>
-    public Outbox Delivered(OutboxItem last) => new(Array.FindAll(Items, item => !item.IsAtOrBefore(last)));
+    public OutboxItem? Find(OutboxItem item) => Array.Find(Items, item.Is);
 
-    public Outbox Failed(OutboxItem failed, string error, long retryAt) => new(Array.ConvertAll(Items, item =>
-        item.IsAtOrBefore(failed) && failed.IsAtOrBefore(item) ? item with { Attempts = item.Attempts + 1, NotBefore = retryAt, Error = error } : item));
+    public Outbox Without(Predicate<OutboxItem> goes) => Array.Exists(Items, goes) ? new(Array.FindAll(Items, item => !goes(item))) : this;
+
+    /// <summary>Puts a changed command in its own place. If nothing in it changed, this is the same outbox.</summary>
+    public Outbox With(OutboxItem changed) => Items.Contains(changed) ? this : new(Array.ConvertAll(Items, item => item.Is(changed) ? changed : item));
+
+    /// <summary>Drops the activities that a decision ends: by leaving their state, or by starting another in their slot.</summary>
+    public Outbox After(Decided decided, List<OutboxItem>? added) => IsEmpty ? this : Without(item =>
+        item.Activity is { } owner && (decided.Ends(owner.State) || added?.Exists(other => other.Connector == item.Connector && other.Activity?.Slot == owner.Slot) == true));
 }
+
+/// <summary>What a connector made of some commands.</summary>
+/// <param name="Incarnation">That of the record which they came from.</param>
+/// <param name="Sent">The commands that it was given.</param>
+/// <param name="Reply">Its answer.</param>
+/// <param name="RetryAt">When to try again, if one failed.</param>
+internal sealed record DeliveryReport(Guid Incarnation, OutboxItem[] Sent, DeliveryReply Reply, long RetryAt = 0);

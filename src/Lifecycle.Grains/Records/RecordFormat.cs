@@ -15,7 +15,7 @@ internal static class RecordFormat
             .List(record.Outbox.Items, WriteItem)
             .Number(record.Ids.Count).Number(record.Ids.Latest).Bytes(record.Ids.Bytes)
             .List(record.Sources, static (w, mark) => w.Text(mark.Source).Number(mark.Epoch).Number(mark.Sequence))
-            .List(record.Failures, static (w, failure) => w.Number(failure.Version).OptionalText(failure.Deadline).OptionalText(failure.State))
+            .List(record.Failures, static (w, failure) => w.Number(failure.Version).Fixed64(failure.Time).OptionalText(failure.Deadline).OptionalText(failure.State))
             .Number(record.History?.Ties ?? 0);
         if (record.History is { } history)
         {
@@ -45,7 +45,7 @@ internal static class RecordFormat
             Outbox = new(reader.List(ReadItem)),
             Ids = new(reader.Count(), reader.Number(), reader.Bytes().ToArray()),
             Sources = reader.List(static (ref r) => new SourceMark(r.Text(), r.Number(), r.Number())),
-            Failures = reader.List(static (ref r) => new Failure(r.Number(), r.OptionalText(), r.OptionalText())),
+            Failures = reader.List(static (ref r) => new Failure(r.Number(), r.Fixed64(), r.OptionalText(), r.OptionalText())),
             History = reader.Count() is > 0 and var ties ? new(reader.Fixed64(), ties, reader.List(static (ref r) => r.Fixed64())) : null,
             Segments = reader.Count(),
             Recent = JournalBlock.Read(ref reader),
@@ -55,7 +55,9 @@ internal static class RecordFormat
     private static void WriteItem(ByteWriter writer, OutboxItem item)
     {
         writer.Text(item.Connector).Number(item.Version).Number(item.Index).Fixed64(item.Time).Value(item.Command)
-            .Number(item.Attempts).Number(item.NotBefore).Number(item.RepliedAt).OptionalText(item.Error).OptionalText(item.Trace);
+            .Number(item.Attempts).Number(item.NotBefore).Number(item.RepliedAt).OptionalText(item.Error).OptionalText(item.Trace)
+            .Number((int)item.Status).OptionalText(item.Activity?.Slot);
+        _ = item.Activity is null ? null : writer.OptionalText(item.Activity.State);
     }
 
     private static OutboxItem ReadItem(ref ByteReader reader) => new(reader.Text(), reader.Number(), reader.Count(), reader.Fixed64(), reader.Value())
@@ -65,5 +67,7 @@ internal static class RecordFormat
         RepliedAt = reader.Number(),
         Error = reader.OptionalText(),
         Trace = reader.OptionalText(),
+        Status = (CommandStatus)reader.Count(),
+        Activity = reader.OptionalText() is { } slot ? new(reader.OptionalText(), slot) : null,
     };
 }

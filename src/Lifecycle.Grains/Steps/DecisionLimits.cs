@@ -25,9 +25,9 @@ internal static class DecisionLimits
         foreach (var command in decided.Commands)
         {
             refusal ??= limits.CheckName("command's name", command.Name) ?? limits.CheckData("a command's data", command.Data);
-            var connectors = machine.ConnectorsFor(command.Name);
+            var connectors = machine.RoutesOf(command.Name);
             count += Math.Max(1, connectors.Length);
-            bytes += (Math.Max(1, connectors.Length) * (OutboxItem.Overhead + command.Size)) + connectors.Sum(name => name.Length);
+            bytes += (Math.Max(1, connectors.Length) * (OutboxItem.Overhead + command.Size)) + connectors.Sum(route => route.Connector.Length + (route.IsActivity ? 1_024 : 0));
         }
 
         return (refusal

@@ -18,9 +18,11 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 
     public Deadline<Value>[] Deadlines { get; set; } = before.Deadlines;
 
-    public Failure[] Failures { get; private set; } = before.Failures;
+    public Failure[] Failures { get; set; } = before.Failures;
 
     public StateSet States => _active.Set;
+
+    public Guid Incarnation => before.Incarnation;
 
     /// <summary>The call that the next entry answers, if it answers one.</summary>
     public SendCall? Call { get; set; }
@@ -96,9 +98,20 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
         List<OutboxItem>? items = null;
         for (var i = 0; i < decided.Commands.Length; i++)
         {
-            foreach (var connector in machine.ConnectorsFor(decided.Commands[i].Name))
+            var command = decided.Commands[i];
+            foreach (var (connector, isActivity) in machine.RoutesOf(command.Name))
             {
-                (items ??= []).Add(new(connector, Version + 1, i, entry.Time.UtcTicks, decided.Commands[i]) { Trace = entry.Cause == Cause.Deadline ? null : Call?.Trace });
+                var owner = isActivity ? machine.Rules.Machine.OwnerOf(command, decided.States) : null;
+                if (owner is not null)
+                {
+                    items?.RemoveAll(item => item.Connector == connector && item.Activity?.Slot == owner.Slot);
+                }
+
+                // A state may be left in the very step that enters it, and then its activity never starts.
+                if (owner is null || (!decided.Ended && (owner.State is null || decided.States.Contains(owner.State))))
+                {
+                    (items ??= []).Add(new(connector, Version + 1, i, entry.Time.UtcTicks, command) { Trace = entry.Cause == Cause.Deadline ? null : Call?.Trace, Activity = owner });
+                }
             }
         }
 
@@ -106,7 +119,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
     }
 
     /// <summary>Journals an outcome of the runtime's own, which changes nothing else.</summary>
-    public void Overrule(JournalEntry entry, Outcome outcome, string reason)
+    public void Overrule(JournalEntry entry, Outcome outcome, string? reason)
     {
         var decided = new Decided(outcome, reason);
         Append(entry with { Overruled = true }, decided, DeadlinesAfter(entry, decided, Time), null);
@@ -116,7 +129,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
     {
         var (from, modeBefore) = (_active.Set, Mode);
         NoteFailures(entry, decided);
-        (Time, Deadlines, Outbox) = (entry.Time.UtcTicks, deadlines, Outbox.Add(commands));
+        (Time, Deadlines, Outbox) = (entry.Time.UtcTicks, deadlines, Outbox.After(decided, commands).Add(commands));
         if (decided.Mode is { } mode)
         {
             (Mode, _active) = (mode, _active.MoveTo(decided.States, Time));
@@ -176,13 +189,13 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 
         // A deadline that fails again when it is retried still belongs to its state.
         var retried = entry.Cause == Cause.Retry ? Array.Find(Failures, failure => failure.Version == Call!.Retries) : default;
-        var failed = (entry.Cause == Cause.Deadline ? new(0, Deadlines[0].Name, Deadlines[0].State) : retried) with { Version = Version + 1 };
+        var failed = (entry.Cause == Cause.Deadline ? new(0, 0, Deadlines[0].Name, Deadlines[0].State) : retried) with { Version = Version + 1, Time = entry.Time.UtcTicks };
         Failures = [.. Failures.Where(failure => failure != retried && (decided.Mode is null || !failure.EndsWith(decided)))
             .Concat(decided.Outcome == Outcome.Failed ? [failed] : []).TakeLast(Failure.MaxKept)];
     }
 
     private JournalCommand[] JournalCommands(Value[] commands) =>
-        Array.ConvertAll(commands, command => new JournalCommand(command, machine.ConnectorsFor(command.Name).Length > 0));
+        Array.ConvertAll(commands, command => new JournalCommand(command, machine.IsRouted(command.Name)));
 
     private void Remember(JournalEntry entry)
     {

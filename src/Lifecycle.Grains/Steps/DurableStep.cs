@@ -8,7 +8,7 @@ namespace Lifecycle;
 /// <param name="subject">The lifecycle's id.</param>
 /// <param name="before">The committed record.</param>
 /// <param name="now">The silo's clock, or null when importing history, which brings its own times.</param>
-internal sealed class DurableStep(HostedMachine machine, string subject, LifecycleRecord before, long? now)
+internal sealed partial class DurableStep(HostedMachine machine, string subject, LifecycleRecord before, long? now)
 {
     private readonly Draft _draft = new(machine, before);
 
@@ -54,7 +54,7 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
 
         _draft.Call = call;
         var result = Take(e, Math.Max(now!.Value, _draft.Time), isReply: call?.ReplyTo is not null);
-        if (call?.ReplyTo is { } replyTo && result is { Refusal: null })
+        if (call?.ReplyTo is { IsActivity: false } replyTo && result is { Refusal: null })
         {
             _draft.Outbox = _draft.Outbox.Replied(_draft.Outbox.Find(replyTo, before.Incarnation), _draft.Time);
         }
@@ -115,23 +115,6 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
         return true;
     }
 
-    /// <summary>Records what a connector made of some commands.</summary>
-    /// <param name="sent">The commands that it was given.</param>
-    /// <param name="reply">Its answer.</param>
-    /// <param name="retryAt">When to try again, if one failed.</param>
-    public void Report(OutboxItem[] sent, DeliveryReply reply, long retryAt)
-    {
-        if (reply.Delivered > 0)
-        {
-            _draft.Outbox = _draft.Outbox.Delivered(sent[reply.Delivered - 1]);
-        }
-
-        if (reply.Error is { } error)
-        {
-            _draft.Outbox = _draft.Outbox.Failed(sent[reply.Delivered], error, retryAt);
-        }
-    }
-
     /// <summary>The record to commit, which is <see cref="Before"/> itself if nothing changed.</summary>
     public LifecycleRecord Finish() => _draft.ToRecord(WakeRules.WakeAt(before.WakeAt, _draft.Deadlines, _draft.Outbox, _blocked, now));
 
@@ -142,7 +125,8 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
             return null;
         }
 
-        if ((_draft.CheckSource(e) ?? Start(time)) is { } unfit)
+        var byOperator = _draft.Call?.ByOperator == true;
+        if ((_draft.CheckSource(e) ?? (byOperator || isReply ? null : Start(time))) is { } unfit)
         {
             return Refuse(unfit);
         }
@@ -150,9 +134,9 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
         var arrived = time;
         if (!Advance(time))
         {
-            // A connector that waits for its reply to be taken could never empty the outbox. So a reply goes ahead of a
-            // deadline that waits for room there, as of the time at which the lifecycle stands.
-            if (!(isReply && _blocked?.Code == RefusalCodes.OutboxFull))
+            // A connector that waits for its reply to be taken could never empty the outbox, and nor could an operator. So they go
+            // ahead of a deadline that waits for room there, as of the time at which the lifecycle stands.
+            if (_blocked is null || !(byOperator || (isReply && _blocked.Code == RefusalCodes.OutboxFull)))
             {
                 return _blocked is null ? null : Refuse(_blocked);
             }
@@ -160,22 +144,20 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
             time = _draft.Time;
         }
 
-        if (CheckCall() is { } pointless)
+        var entry = new JournalEntry(e) { Cause = byOperator ? Cause.Operator : _draft.Call?.Retries is null ? Cause.Event : Cause.Retry, Time = new(time, TimeSpan.Zero) };
+        return (CheckCall() ?? (byOperator ? OperatorActs.Apply(_draft, entry) : Offer(entry, arrived, isReply))) is { } refusal ? Refuse(refusal) : EventResult.Of(_draft.Entries[^1]);
+    }
+
+    private Refusal? Offer(JournalEntry entry, long arrived, bool isReply)
+    {
+        var e = entry.Event;
+        if (_draft.MarkOf(e) is not { } mark || (e.Epoch, e.Sequence!.Value).CompareTo((mark.Epoch, mark.Sequence)) > 0)
         {
-            return Refuse(pointless);
+            return Decide(entry, arrived, isReply);
         }
 
-        var entry = new JournalEntry(e) { Cause = _draft.Call?.Retries is null ? Cause.Event : Cause.Retry, Time = new(time, TimeSpan.Zero) };
-        if (_draft.MarkOf(e) is { } mark && (e.Epoch, e.Sequence!.Value).CompareTo((mark.Epoch, mark.Sequence)) <= 0)
-        {
-            _draft.Overrule(entry, Outcome.Late, $"Its source has already sent sequence {mark.Sequence} of epoch {mark.Epoch}.");
-        }
-        else if (Decide(entry, arrived, isReply) is { } refusal)
-        {
-            return Refuse(refusal);
-        }
-
-        return EventResult.Of(_draft.Entries[^1]);
+        _draft.Overrule(entry, Outcome.Late, $"Its source has already sent sequence {mark.Sequence} of epoch {mark.Epoch}.");
+        return null;
     }
 
     /// <summary>What a call asks of the lifecycle, once the deadlines before it have fired.</summary>
@@ -184,6 +166,8 @@ internal sealed class DurableStep(HostedMachine machine, string subject, Lifecyc
         { OnlyIn: { } state } when !_draft.States.Contains(state) => new(RefusalCodes.NotInState, $"It is not in the state {Text.Quote(state)}."),
         { Retries: { } version } when !_draft.Failures.Any(failure => failure.Version == version) =>
             new(RefusalCodes.NotFound, $"Version {version} is no failure that can still be retried. A deadline's lapses with its state."),
+        { ReplyTo: { } command } when !command.Id.StartsWith($"{before.Incarnation:N}", StringComparison.Ordinal) => new(RefusalCodes.NotInState, "The lifecycle was erased."),
+        { ReplyTo: { IsActivity: true } activity } when _draft.Outbox.Find(activity, before.Incarnation) is null => new(RefusalCodes.NotInState, "The activity's state has been left."),
         _ => null,
     };
 

@@ -12,6 +12,8 @@ internal static class WakeRules
     /// <summary>How long a delivery may take before a shard looks whether anyone is still at it.</summary>
     public const long DeliveryLease = 5 * TimeSpan.TicksPerSecond;
 
+    // Each running activity costs a write this often, and starts again within this long of a crash.
+    private const long ActivityLease = 15 * TimeSpan.TicksPerSecond;
     private const long HeldRetry = TimeSpan.TicksPerMinute;
 
     /// <summary>The wake time to commit.</summary>
@@ -31,7 +33,9 @@ internal static class WakeRules
         needed = blocked is null ? needed : time + HeldRetry;
         foreach (var head in outbox.Heads)
         {
-            needed = Math.Min(needed, head.NotBefore > time ? head.NotBefore : time + DeliveryLease);
+            // A command that waits or is parked is found by its mark in the index.
+            needed = head.Status != CommandStatus.Pending ? needed
+                : Math.Min(needed, head.NotBefore > time ? head.NotBefore : time + (head.Activity is null ? DeliveryLease : ActivityLease));
         }
 
         // A heartbeat that pushes a deadline back leaves the index alone, until the old time comes so near that the

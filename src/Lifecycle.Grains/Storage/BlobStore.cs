@@ -32,12 +32,43 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
         return state.ETag!;
     }
 
+    /// <summary>Changes a blob of the catalog, starting again if another silo was quicker.</summary>
+    /// <param name="key">Its key.</param>
+    /// <param name="change">Gives the new bytes from the old ones, if there are any. Null leaves it as it is.</param>
+    public async Task UpdateAsync(string key, Func<byte[]?, byte[]?> change)
+    {
+        while (await ReadAsync<(byte[]? Bytes, string? ETag)>(StoredBlob.Catalog, key, static (bytes, etag) => (bytes, etag)) is var old && change(old.Bytes) is { } next)
+        {
+            try
+            {
+                await WriteAsync(StoredBlob.Catalog, key, new(next), old.ETag);
+                return;
+            }
+            catch (InconsistentStateException)
+            {
+                // It is read again.
+            }
+        }
+    }
+
     public static LifecycleException Damaged(string what, string how) =>
         new(RefusalCodes.StoreUnusable, $"In the store, {what} is damaged: {how}. Restore it from a backup.");
 
     /// <summary>Any failure of a store as one that a client understands, and retries unless that would be of no use.</summary>
     public static LifecycleException Explain(Exception error) =>
         error as LifecycleException ?? new(RefusalCodes.Unavailable, $"The store did not answer: {error.Message}");
+
+    public static async Task<T> ExplainedAsync<T>(Func<Task<T>> answer)
+    {
+        try
+        {
+            return await answer();
+        }
+        catch (Exception error) when (error is not LifecycleException)
+        {
+            throw Explain(error);
+        }
+    }
 
     private static GrainId IdOf(string key) => GrainId.Create(ClusterCalls.LifecycleType, key);
 }

@@ -22,7 +22,7 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
             Segments = before.Segments + (sealedThrough > 0 ? 1 : 0),
             Recent = after.Recent.After(sealedThrough),
         };
-        var blob = new StoredBlob(RecordFormat.Write(after), new(machine, before.Active, after.Active, before.WakeAt, after.WakeAt));
+        var blob = new StoredBlob(RecordFormat.Write(after), new(machine, Marks.Indexed(before), Marks.Indexed(after), before.WakeAt, after.WakeAt));
         try
         {
             var started = Stopwatch.GetTimestamp();

@@ -21,7 +21,7 @@ internal sealed record StoredBlob(byte[] Bytes, IndexChange? Index = null)
 /// <summary>A record's place in the index before and after a write. The write's ETag vouches for the place before.</summary>
 internal sealed record IndexChange(string Machine, ActiveStates Before, ActiveStates After, long WakeBefore, long WakeAfter)
 {
-    public bool StatesChanged => Before != After;
+    public bool StatesChanged => !Before.SameAs(After);
 
     public IEnumerable<(string State, long Since)> Left => Except(Before, After);
 

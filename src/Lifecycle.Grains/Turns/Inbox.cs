@@ -56,13 +56,3 @@ internal sealed class Inbox(SiloLoad load)
     private static Refusal Overloaded(string whose, string limitName, int limit) =>
         new(RefusalCodes.Overloaded, $"This {whose} has reached its limit {limitName} of {limit} waiting events. Send again shortly.");
 }
-
-/// <summary>How many events wait in all of a silo's lifecycles.</summary>
-internal sealed class SiloLoad
-{
-    private int _queued;
-
-    public int Queued => Volatile.Read(ref _queued);
-
-    public void Add(int events) => Interlocked.Add(ref _queued, events);
-}

@@ -8,7 +8,7 @@ namespace Lifecycle;
 /// Turns run one at a time, and each takes all that waits, so a busy lifecycle commits many events at once.
 /// </summary>
 [GrainType(ClusterCalls.LifecycleTypeName), Reentrant]
-internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices services) : IGrainBase, ILifecycleGrain
+internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleServices services) : IGrainBase, ILifecycleGrain
 {
     // Well within the time-out of a call. The watcher then looks at the store, in case this activation has a twin.
     private static readonly TimeSpan WatchPatience = TimeSpan.FromSeconds(10);
@@ -22,9 +22,9 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
     private LifecycleRecord? _record;
     private bool _mayBeStale;
     private Task _turns = Task.CompletedTask;
-    private Dictionary<string, Task<string?>>? _deliveries;
     private TaskCompletionSource? _changed;
     private IGrainTimer? _timer;
+    private short _resuming;
     private bool _isWanted;
     private bool _deactivating;
 
@@ -55,12 +55,12 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
     public async Task<ImportReply> Import(ImportCall call)
     {
         var unfit = call.Rows.Select(row => services.Options.Limits.Check(row.Event)).FirstOrDefault(refusal => refusal is not null);
-        Require(services.RequireRole(SiloRole.Import) ?? FindMachine() ?? unfit);
+        (services.RequireRole(SiloRole.Import) ?? FindMachine() ?? unfit)?.Throw();
         _isWanted = true;
         var reply = await Enqueue(new ImportRequest(call));
         while (_deliveries?.Values.FirstOrDefault() is { } delivery)
         {
-            if (await delivery is { } error)
+            if ((await delivery).Error is { } error)
             {
                 throw new LifecycleException(RefusalCodes.ConnectorFailed, error);
             }
@@ -76,14 +76,14 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
 
     public Task Wake(long indexedAt)
     {
-        Require(services.RequireRole(SiloRole.Live) ?? FindMachine() ?? _inbox.CheckRoom(1, services.Options.Limits));
+        (services.RequireRole(SiloRole.Live) ?? FindMachine() ?? _inbox.CheckRoom(1, services.Options.Limits))?.Throw();
         _mayBeStale |= _record is not null && _record.WakeAt != indexedAt;
         return Enqueue(new WakeRequest());
     }
 
     public async Task Changed(long version)
     {
-        Require(services.RequireRole(SiloRole.Live) ?? FindMachine() ?? (_record is null ? _inbox.CheckRoom(1, services.Options.Limits) : null));
+        (services.RequireRole(SiloRole.Live) ?? FindMachine() ?? (_record is null ? _inbox.CheckRoom(1, services.Options.Limits) : null))?.Throw();
         _isWanted = true;
         await (_record is null ? Enqueue(new LookRequest()) : Task.CompletedTask);
         if (_record?.Version <= version)
@@ -93,18 +93,17 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
         }
     }
 
-    public Task OnDeactivateAsync(DeactivationReason reason, CancellationToken token)
+    public Task OnActivateAsync(CancellationToken token)
     {
-        _deactivating = true;
-        return _turns.WaitAsync(token);
+        services.Load.AddAwake(1);
+        return Task.CompletedTask;
     }
 
-    private static void Require(Refusal? refusal)
+    public Task OnDeactivateAsync(DeactivationReason reason, CancellationToken token)
     {
-        if (refusal is not null)
-        {
-            throw new LifecycleException(refusal);
-        }
+        services.Load.AddAwake(-1);
+        _deactivating = true;
+        return _turns.WaitAsync(token);
     }
 
     /// <summary>The whole of one turn: load, step, commit, and only then answer and dispatch.</summary>
@@ -117,12 +116,13 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
                 _mayBeStale = false;
                 _record = await services.Records.LoadAsync(_key);
                 _inbox.Loaded(_record, services.Now);
+                _maybeSentThrough = _record.Version;
             }
 
             // What arrives from here on is later than the step's time, and waits for the next turn.
             var (waiting, taken) = (_inbox.Count, 0);
             var earlier = await EarlierEntries.ForAsync(_inbox, waiting, _record, services.Journal);
-            var step = new DurableStep(_machine!, _subject, _record, services.Now).AfterOutage(services.Uptime.Since);
+            var step = new DurableStep(_machine = _machine!.Latest, _subject, _record, services.Now).AfterOutage(services.Uptime.Since);
             while (taken < waiting && await _inbox[taken].ApplyAsync(step, earlier))
             {
                 taken++;
@@ -130,12 +130,13 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
 
             if (step.Finish() is var next && !ReferenceEquals(next, _record))
             {
-                _record = await services.Records.CommitAsync(_machine!.Name, _key, _record, next);
+                _record = await services.Records.CommitAsync(_machine.Name, _key, _record, next);
             }
 
             _inbox.Complete(taken);
-            services.Observer.Committed(_machine!, _subject, step);
+            services.Observer.Committed(_machine, _subject, step);
             ReleaseWatchers(step.Entries.Count > 0);
+            CancelEndedActivities(step.Before);
             Dispatch();
             SetTimer(step.IsBlocked);
         }
@@ -193,7 +194,7 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
     /// <summary>A lifecycle that nobody sends to goes back to sleep at once, so that an outage's backlog does not fill the memory.</summary>
     private void SleepIfOnlyWoken()
     {
-        if (!_isWanted && _inbox.Count == 0 && _timer is null && _deliveries is null)
+        if (!_isWanted && _inbox.Count == 0 && _timer is null && _deliveries is null && _resuming == 0)
         {
             this.DeactivateOnIdle();
         }
@@ -215,49 +216,6 @@ internal sealed class LifecycleGrain(IGrainContext context, LifecycleServices se
         }
 
         return null;
-    }
-
-    /// <summary>Starts a delivery for each connector that has commands waiting and none on their way. It runs outside the turns.</summary>
-    private void Dispatch()
-    {
-        if (_record is not { Outbox.IsEmpty: false } record || _deactivating)
-        {
-            return;
-        }
-
-        foreach (var head in record.Outbox.Heads)
-        {
-            if (_deliveries?.ContainsKey(head.Connector) != true && services.Courier.IsReady(_machine!.Name, head, services.Now))
-            {
-                (_deliveries ??= [])[head.Connector] = DeliverAsync(record, head.Connector);
-            }
-        }
-    }
-
-    /// <summary>Returns why a command failed, or null.</summary>
-    private async Task<string?> DeliverAsync(LifecycleRecord record, string connector)
-    {
-        await Task.Yield();
-        var (report, error) = await services.Courier.DeliverAsync(new(_machine!.Name, _subject), record, connector);
-        try
-        {
-            await (_deactivating ? Task.CompletedTask : Enqueue(report));
-        }
-        catch (LifecycleException failure)
-        {
-            // The stored record still holds the commands and a wake time, so they go again.
-            error ??= failure.Message;
-        }
-
-        _deliveries!.Remove(connector);
-        _deliveries = _deliveries.Count == 0 ? null : _deliveries;
-        if (error is null || services.Now is not null)
-        {
-            Dispatch();
-        }
-
-        SleepIfOnlyWoken();
-        return error;
     }
 
     private void ClearTimer()

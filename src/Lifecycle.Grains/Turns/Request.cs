@@ -90,7 +90,7 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
 
     protected override SendReply MakeReply() => new(results!);
 
-    private long? RepliedSince(LifecycleRecord record) => call.ReplyTo is not { } command ? null : record.Outbox.Find(command, record.Incarnation) switch
+    private long? RepliedSince(LifecycleRecord record) => call.ReplyTo is not { IsActivity: false } command ? null : record.Outbox.Find(command, record.Incarnation) switch
     {
         // A twin can repeat a command that has left the outbox, and with it the note of its reply.
         null => command.Time.UtcTicks,
@@ -141,7 +141,7 @@ internal sealed class WakeRequest : Request<bool>
     protected override bool MakeReply() => true;
 }
 
-/// <summary>Does nothing but have the record loaded, for a watcher.</summary>
+/// <summary>Does nothing but have the record loaded.</summary>
 internal sealed class LookRequest : Request<bool>
 {
     public override ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries) => new(true);
@@ -150,13 +150,9 @@ internal sealed class LookRequest : Request<bool>
 }
 
 /// <summary>What a connector made of some commands.</summary>
-internal sealed class ReportRequest(OutboxItem[] sent, DeliveryReply reply, long retryAt) : Request<bool>
+internal sealed class ReportRequest(DeliveryReport report) : Request<bool>
 {
-    public override ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries)
-    {
-        step.Report(sent, reply, retryAt);
-        return new(true);
-    }
+    public override ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries) => new(step.Report(report));
 
     protected override bool MakeReply() => true;
 }

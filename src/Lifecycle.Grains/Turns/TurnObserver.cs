@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Logging;
 
 namespace Lifecycle;
@@ -5,6 +7,16 @@ namespace Lifecycle;
 /// <summary>Tells the metrics, the log and the live feed of a committed turn.</summary>
 internal sealed class TurnObserver(LiveFeed feed, ILogger<TurnObserver> log)
 {
+    private const long LagWindowMilliseconds = 30_000;
+
+    private readonly ConcurrentDictionary<string, StrongBox<long>> _entries = new();
+    private Tuple<TimeSpan, long> _worstLag = new(default, 0);
+
+    public Dictionary<string, long> Entries => _entries.ToDictionary(pair => pair.Key, pair => Interlocked.Read(ref pair.Value.Value));
+
+    /// <summary>The most that a deadline was late, of late.</summary>
+    public TimeSpan DeadlineLag => _worstLag is var (lag, until) && Environment.TickCount64 < until ? lag : default;
+
     public void Committed(HostedMachine machine, string subject, DurableStep step)
     {
         if (step.Entries.Count == 0)
@@ -13,6 +25,7 @@ internal sealed class TurnObserver(LiveFeed feed, ILogger<TurnObserver> log)
         }
 
         feed.Publish(machine.Name, subject, step);
+        Interlocked.Add(ref _entries.GetOrAdd(machine.Name, _ => new()).Value, step.Entries.Count);
         var name = new KeyValuePair<string, object?>("machine", machine.Name);
         for (var i = 0; i < step.Entries.Count; i++)
         {
@@ -25,6 +38,7 @@ internal sealed class TurnObserver(LiveFeed feed, ILogger<TurnObserver> log)
             if (entry.FiredAt is { } fired)
             {
                 Telemetry.DeadlineLag.Record((fired - entry.Time).TotalSeconds, name);
+                _worstLag = fired - entry.Time > DeadlineLag ? new(fired - entry.Time, Environment.TickCount64 + LagWindowMilliseconds) : _worstLag;
             }
 
             for (var j = 0; j < entry.Commands.Count; j++)

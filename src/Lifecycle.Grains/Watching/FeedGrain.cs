@@ -11,13 +11,7 @@ internal sealed class FeedGrain(IGrainContext context, LiveFeed feed, SiloStoppi
 
     public Task<FeedPage> Read(string machine, long? from)
     {
-        if (context.Address.SiloAddress!.ToParsableString() == context.GrainId.Key.ToString())
-        {
-            return feed.ReadAsync(machine, from, stopping.Token);
-        }
-
-        // Orleans placed it here because its own silo is gone.
-        this.DeactivateOnIdle();
-        throw new LifecycleException(RefusalCodes.Unavailable, "That silo has left the cluster.");
+        this.RequireOwnSilo();
+        return feed.ReadAsync(machine, from, stopping.Token);
     }
 }

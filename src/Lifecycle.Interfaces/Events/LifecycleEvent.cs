@@ -28,4 +28,13 @@ public sealed record LifecycleEvent([property: Id(0)] string Subject, [property:
     public long? Sequence { get; init; }
 
     internal Value Value => new(Type, Data);
+
+    internal static LifecycleEvent Of(string subject, Value value, EventOptions? options = null) => new(subject, value.Name, value.Data)
+    {
+        Id = options?.Id,
+        Source = options?.Source,
+        Time = options?.Time,
+        Epoch = options?.Epoch ?? 0,
+        Sequence = options?.Sequence,
+    };
 }

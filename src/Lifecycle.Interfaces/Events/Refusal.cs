@@ -9,6 +9,8 @@ public sealed record Refusal([property: Id(0)] string Code, [property: Id(1)] st
     /// <summary>Whether the same request may succeed a little later.</summary>
     public bool Retryable => Code is RefusalCodes.Overloaded or RefusalCodes.OutboxFull or RefusalCodes.Unavailable or RefusalCodes.NewerRecord;
 
+    internal void Throw() => throw new LifecycleException(this);
+
     internal static Refusal UnknownMachine(string name, IEnumerable<string> known)
     {
         string[] names = [.. known.Order(StringComparer.Ordinal)];
@@ -30,10 +32,10 @@ public static class RefusalCodes
     /// <summary>No machine has this name.</summary>
     public const string UnknownMachine = "unknown_machine";
 
-    /// <summary>No lifecycle has this id, or it has no such failure to retry.</summary>
+    /// <summary>There is no such lifecycle, connector, pending command or failure.</summary>
     public const string NotFound = "not_found";
 
-    /// <summary>The lifecycle had left the state that a broadcast was for.</summary>
+    /// <summary>The lifecycle had left the state that a broadcast or an activity was for.</summary>
     public const string NotInState = "not_in_state";
 
     /// <summary>The source and id were used before, for an event with another type or other data.</summary>

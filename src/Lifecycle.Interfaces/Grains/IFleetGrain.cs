@@ -21,6 +21,10 @@ internal interface IFleetGrain : IGrainWithIntegerKey
     [Alias("list")]
     Task<Page<LifecycleSummary>> List(string machine, ListFilter filter, string? after, int limit);
 
+    /// <summary>What waits for an operator in so many lifecycles, those that have waited longest first.</summary>
+    [Alias("attention")]
+    Task<Page<AttentionItem>> Attention(string machine, AttentionKind kind, string? after, int limit);
+
     [Alias("count")]
     Task<FleetCounts> Count(string machine);
 

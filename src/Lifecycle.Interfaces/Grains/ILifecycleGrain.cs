@@ -18,6 +18,10 @@ internal interface ILifecycleGrain : IGrainWithStringKey
     [Alias("wake")]
     Task Wake(long indexedAt);
 
+    /// <summary>Sends the commands that wait for a connector. Returns whether it took any.</summary>
+    [Alias("resume"), ResponseTimeout("00:11:30")]
+    Task<bool> Resume(string connector);
+
     /// <summary>Returns once the lifecycle is past a version, or after some seconds. The journal tells which.</summary>
     [Alias("changed")]
     Task Changed(long version);
@@ -46,6 +50,10 @@ internal sealed record SendCall(LifecycleEvent[] Events, TimeSpan? InDoubtFor = 
     /// <summary>When this attempt left, by the sender's system clock, whatever clock the lifecycles run on.</summary>
     [Id(3)]
     public DateTime? SentAt { get; init; }
+
+    /// <summary>Whether the event is an <see cref="OperatorAct"/>, which the machine does not see.</summary>
+    [Id(4)]
+    public bool ByOperator { get; init; }
 }
 
 [GenerateSerializer, Immutable, Alias("lifecycle.sent")]

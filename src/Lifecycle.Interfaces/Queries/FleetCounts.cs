@@ -19,4 +19,8 @@ public sealed record FleetCounts
     /// <summary>Lifecycles by their leaf states, joined by commas.</summary>
     [Id(2)]
     public IReadOnlyDictionary<string, long> Modes { get; internal init; } = new Dictionary<string, long>();
+
+    /// <summary>Lifecycles that need an operator, by why. A kind with none is left out.</summary>
+    [Id(3)]
+    public IReadOnlyDictionary<AttentionKind, long> Attention { get; internal init; } = new Dictionary<AttentionKind, long>();
 }

@@ -9,17 +9,22 @@ internal sealed record LifecycleBody(
     public static LifecycleBody Of(LifecycleStatus s) => new(
         s.Subject, s.States, s.Context.OrNull() ?? Wire.NoContext, s.Version, s.Since.UtcDateTime,
         [.. s.Deadlines.Select(d => new DeadlineBody(d.Name, d.Due.UtcDateTime, d.Event, d.State))], s.Accepts,
-        [.. s.PendingCommands.Select(c => new CommandBody(c.Id, c.Name, c.Connector, c.Time.UtcDateTime, c.Attempts, c.Data.OrNull(), c.Error))],
+        [.. s.PendingCommands.Select(c => new CommandBody(c.Id, c.Name, c.Connector, c.Time.UtcDateTime, c.Attempts, JournalJson.Word(c.Status), c.IsActivity, c.Data.OrNull(), c.Error))],
         s.ActiveStates, s.Failures, s.MachineVersion);
 }
 
 internal sealed record DeadlineBody(string Name, DateTime Due, string Event, string? State = null);
 
-internal sealed record CommandBody(string Id, string Name, string Connector, DateTime Time, int Attempts, JsonData? Data = null, string? Error = null);
+internal sealed record CommandBody(string Id, string Name, string Connector, DateTime Time, int Attempts, string Status, bool Activity, JsonData? Data = null, string? Error = null);
 
 internal sealed record SummaryBody(string Subject, IReadOnlyList<string> States, DateTime Since);
 
-internal sealed record CountsBody(long Total, IReadOnlyDictionary<string, long> States);
+internal sealed record CountsBody(long Total, IReadOnlyDictionary<string, long> States, IReadOnlyDictionary<string, long> Attention);
+
+internal sealed record AttentionBody(string Subject, string Name, DateTime Time, long Version, string Reason, string? Command = null, string? Connector = null)
+{
+    public static AttentionBody Of(AttentionItem item) => new(item.Subject, item.Name, item.Time.UtcDateTime, item.Version, item.Reason, item.CommandId, item.Connector);
+}
 
 internal sealed record WaitBody(bool Matched, long Version, IReadOnlyList<string> States);
 

@@ -81,6 +81,14 @@ internal sealed class Call(HttpContext http, LifecycleClient client, Admission a
     /// <summary>Counts events against the server's budget until the request ends.</summary>
     public void Hold(int events) => admission.Events.Take(_eventsHeld = events);
 
+    /// <summary>The page that is asked for, of a short list that is in order of name.</summary>
+    public PageBody<T> PageOf<T>(IEnumerable<T> all, Func<T, string> nameOf)
+    {
+        var (after, limit) = (Query("after"), Limit > 0 ? Limit : throw Problems.Invalid("\"limit\" is at least 1."));
+        var rest = all.Where(item => string.CompareOrdinal(nameOf(item), after) > 0).ToList();
+        return new([.. rest.Take(limit)], rest.Count > limit ? nameOf(rest[limit - 1]) : null);
+    }
+
     public Task AnswerAsync<T>(T body) => http.Response.WriteAsJsonAsync(body, Wire.Json, ended);
 
     public void Dispose()

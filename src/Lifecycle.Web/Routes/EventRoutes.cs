@@ -13,8 +13,6 @@ internal static class EventRoutes
         routes.Map("POST", "/{machine}/events", ApiScope.Send, "send", SendAsync)
             .WithSummary("Send an event, or an array of them, which gives an array of results and problems in the same order. CloudEvents' binary form is read too.")
             .WithMetadata(new BodyOf<EventBody>()).Produces<ResultBody>().Produces<ProblemBody>(409, Problems.ContentType).Produces<ProblemBody>(503, Problems.ContentType);
-        routes.Map("POST", "/{machine}/lifecycles/{id}/journal/{version}/retry", ApiScope.Admin, "retry", RetryAsync)
-            .WithSummary("Feed a failed event or deadline to the machine again.").Produces<ResultBody>();
         routes.Map("POST", "/{machine}/broadcast", ApiScope.Admin, "broadcast", BroadcastAsync, lasts: true)
             .WithSummary("Send one event to every lifecycle, or to all in a state. The answer is lines of progress. Repeat it under the same id if the last is not done.")
             .WithMetadata(new BodyOf<BroadcastBody>()).Produces<ProgressBody>(200, JsonLines);
@@ -53,9 +51,6 @@ internal static class EventRoutes
         await call.AnswerAsync(answers);
     }
 
-    private static async Task RetryAsync(Call call) =>
-        await AnswerAsync(call, await call.Fleet.RetryAsync(call.Path("id"), Call.Whole("version", call.Path("version"))!.Value, call.Ended));
-
     private static async Task BroadcastAsync(Call call)
     {
         var body = ReadBroadcast((await call.BodyAsync()).Span);
@@ -91,9 +86,9 @@ internal static class EventRoutes
         }
     }
 
-    private static object Describe(EventResult result) => result.Refusal is { } refusal ? Problems.Of(refusal, result.Subject, result.EventId) : ResultBody.Of(result);
+    public static object Describe(EventResult result) => result.Refusal is { } refusal ? Problems.Of(refusal, result.Subject, result.EventId) : ResultBody.Of(result);
 
-    private static Task AnswerAsync(Call call, EventResult result) =>
+    public static Task AnswerAsync(Call call, EventResult result) =>
         Describe(result) is var answer && answer is ProblemBody problem ? Problems.WriteAsync(call.Http.Response, problem) : call.AnswerAsync((ResultBody)answer);
 
     /// <summary>Keeps only the latest report, so that a slow reader does not slow the broadcast.</summary>

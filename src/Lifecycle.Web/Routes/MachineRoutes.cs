@@ -20,12 +20,8 @@ internal static class MachineRoutes
         routes.Map("GET", "/{machine}/counts", ApiScope.Read, "counts", CountAsync).WithSummary("How many lifecycles are in each state, leaf or ancestor.").Produces<CountsBody>();
     }
 
-    private static async Task ListAsync(Call call)
-    {
-        var (after, limit) = (call.Query("after"), call.Limit > 0 ? call.Limit : throw Problems.Invalid("\"limit\" is at least 1."));
-        var rest = (await call.Client.MachinesAsync(call.Ended)).Where(machine => string.CompareOrdinal(machine.Name, after) > 0).ToList();
-        await call.AnswerAsync(new PageBody<MachineBody>([.. rest.Take(limit).Select(MachineBody.Of)], rest.Count > limit ? rest[limit - 1].Name : null));
-    }
+    private static async Task ListAsync(Call call) =>
+        await call.AnswerAsync(call.PageOf((await call.Client.MachinesAsync(call.Ended)).Select(MachineBody.Of), machine => machine.Name));
 
     private static async Task DescribeAsync(Call call)
     {
@@ -47,6 +43,6 @@ internal static class MachineRoutes
     private static async Task CountAsync(Call call)
     {
         var counts = await call.Fleet.CountAsync(call.Ended);
-        await call.AnswerAsync(new CountsBody(counts.Total, counts.States));
+        await call.AnswerAsync(new CountsBody(counts.Total, counts.States, Enum.GetValues<AttentionKind>().ToDictionary(JournalJson.Word, counts.Attention.GetValueOrDefault)));
     }
 }

@@ -32,10 +32,11 @@ internal sealed class Setup(World world)
 
     public MachineCatalog Catalog(BlobStore blobs)
     {
-        var (oven, tick) = (new MachineRegistration("oven", _ => Rules.Machine), TimeSpan.FromTicks(1));
-        oven.Connectors.Add((new(Driver) { MaxRetry = tick }, typeof(Recorder), null));
-        oven.Connectors.Add((new(Bell) { MaxRetry = tick, Commands = { nameof(OvenCommand.Ring) } }, typeof(Recorder), null));
-        return new([oven], new(blobs), null, OptionsWith(TimeProvider.System), NullLogger<MachineCatalog>.Instance);
+        var options = OptionsWith(TimeProvider.System);
+        ConnectorRegistration drivers = new(() => [new(new(Driver), typeof(Recorder), null), new(new(Bell) { Commands = { nameof(OvenCommand.Ring) } }, typeof(Recorder), null)]);
+        var connectors = new ConnectorHost([drivers], new(blobs), null, options, null);
+        Array.ForEach(connectors.Definitions, connector => connector.Options.MaxRetry = TimeSpan.FromTicks(1));
+        return new([new("oven", _ => Rules.Machine)], new(blobs), connectors, null, options, NullLogger<MachineCatalog>.Instance);
     }
 
     /// <summary>Its ticks come to an end, so that a run can drain.</summary>

@@ -1,7 +1,7 @@
 namespace Lifecycle.Tests.Simulation;
 
 /// <summary>A model of <see cref="ConnectorGrain"/> and of connectors that fail before or after their work, and that reply.</summary>
-internal sealed class SimConnectors(World world, Ledger ledger, SimClient client) : IConnectorGrain
+internal sealed class SimConnectors(World world, Ledger ledger, SimClient client) : IConnectorGrain, IConnectorKeeperGrain
 {
     private readonly SimProcess _process = new(world, "connectors", mortal: false);
     private readonly HashSet<(string Key, string Connector)> _busy = [];
@@ -16,7 +16,7 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
         _process.Spawn(async () =>
         {
             await world.Delay(world.Between(0, 5));
-            var result = new DeliveryReply(0, "An earlier delivery is still running.");
+            var result = new DeliveryReply(0, Setback.Failed, "An earlier delivery is still running.");
             if (_busy.Add((key, call.Commands[0].Connector)))
             {
                 result = await RunAsync(key, call);
@@ -35,14 +35,35 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
         return reply.Task;
     }
 
+    public Task Cancel(DeliveryCall call) => throw new NotSupportedException("The simulated machine has no activities.");
+
+    // The model's backlog looks all the time, so it needs no alert.
+    public Task Tend(bool expectsBacklog) => Task.CompletedTask;
+
+    /// <summary>A model of <see cref="Backlog"/>, which finds waiting commands by their marks in the index alone.</summary>
+    public async Task DrainBacklogAsync(SimStore store, SimCluster cluster)
+    {
+        while (world.HoldsCommands)
+        {
+            await world.Delay(500);
+            await Task.WhenAll(store.Waiting.Select(one => cluster.CallAsync(one.Key, async activation => $"{await activation.Grain.Resume(one.Connector)}")));
+        }
+    }
+
     private async Task<DeliveryReply> RunAsync(string key, DeliveryCall call)
     {
+        if (world.HoldsCommands && !world.IsCalm && world.OneIn(3))
+        {
+            world.Note($"{key}: {call.Commands[0].Connector} holds");
+            return DeliveryReply.Held("It is stopped.");
+        }
+
         var (delivered, started) = (0, world.Now);
         do
         {
             if (!await HandleAsync(key, call.Subject, call.Commands[delivered]))
             {
-                return new(delivered, "It failed.");
+                return new(delivered, Setback.Failed, "It failed.");
             }
         }
         while (++delivered < call.Commands.Length && world.Now - started < TimeSpan.TicksPerSecond);

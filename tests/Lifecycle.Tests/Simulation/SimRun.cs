@@ -42,6 +42,7 @@ internal sealed class SimRun
     {
         await _machines.StartAsync();
         new SimProcess(_world, "reminder", mortal: false).Spawn(new SimShard(_world, _cluster, _store).KeepAliveAsync);
+        new SimProcess(_world, "backlog", mortal: false).Spawn(() => _connectors.DrainBacklogAsync(_store, _cluster));
         (_world.IsCalm, _connectors.Stuck) = (false, _world.OneIn(4) ? _setup.Keys[0] : null);
         await _workload.RunAsync();
         await _world.Delay(_world.Between(0, 3_000));
@@ -103,7 +104,7 @@ internal sealed class SimRun
         var record = RecordFormat.Read(blob.Bytes, null);
         foreach (var head in record.Outbox.Heads)
         {
-            _ = _cluster.AnySilo().Services.Courier.DeliverAsync(LifecycleKey.Parse(key), record, head.Connector);
+            _ = _cluster.AnySilo().Services.Courier.DeliverAsync(LifecycleKey.Parse(key), record, head, isFirst: true);
         }
     }
 }

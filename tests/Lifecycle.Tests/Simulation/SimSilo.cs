@@ -20,7 +20,7 @@ internal sealed class SimSilo
         }
 
         // The product draws its back-off from Random.Shared. Setup makes that zero, and the courier's clock adds a seeded one.
-        var courier = new Courier(Stub.Of<IGrainFactory>(_ => connectors), machines, With(() => Now + (world.Between(250, 4_000) * TimeSpan.TicksPerMillisecond)));
+        var courier = new Courier(Stub.Of<IGrainFactory>(_ => connectors), machines, new(null, null), With(() => Now + (world.Between(250, 4_000) * TimeSpan.TicksPerMillisecond)));
         var (options, journal) = (With(() => Now), new JournalStore(blobs));
 
         // Neither is started, and what is read of them outlives them.

@@ -9,6 +9,7 @@ internal sealed class SimStore(World world, Ledger ledger) : IGrainStorage
 
     private readonly Dictionary<(string Kind, string Key), (StoredBlob Blob, string ETag)> _blobs = [];
     private readonly SortedDictionary<string, long> _wakeTimes = new(StringComparer.Ordinal);
+    private readonly SortedSet<(string Key, string State)> _states = new(Comparer<(string, string)>.Create((a, b) => string.CompareOrdinal($"{a}", $"{b}")));
     private int _tags;
 
     public bool ChecksVersions { get; set; } = true;
@@ -18,6 +19,8 @@ internal sealed class SimStore(World world, Ledger ledger) : IGrainStorage
     public int Calls { get; private set; }
 
     public int WritesInFlight { get; private set; }
+
+    public (string Key, string Connector)[] Waiting => [.. _states.Select(row => (row.Key, Connector: Marks.ConnectorOf(row.State))).Where(row => row.Connector is not null)];
 
     public DueLifecycle[] Due(long from, long until) =>
         [.. _wakeTimes.Where(row => row.Value > from && row.Value <= until).Select(row => new DueLifecycle(row.Key, row.Value))];
@@ -84,6 +87,8 @@ internal sealed class SimStore(World world, Ledger ledger) : IGrainStorage
         {
             // As in the real stores, the index changes only where the write says that it does.
             _wakeTimes[key] = change.WakeBefore == change.WakeAfter ? _wakeTimes.GetValueOrDefault(key, LifecycleRecord.Never) : change.WakeAfter;
+            _states.ExceptWith(change.Left.Select(left => (key, left.State)));
+            _states.UnionWith(change.Entered.Select(entered => (key, entered.State)));
             ledger[key].Committed(RecordFormat.Read(blob.Bytes, etag));
         }
 

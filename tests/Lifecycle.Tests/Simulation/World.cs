@@ -14,11 +14,14 @@ internal sealed class World
 
     public World(int seed)
     {
-        _random = new(seed);
+        (_random, HoldsCommands) = (new(seed), seed % 4 == 2);
         _rates = Array.ConvertAll(Enum.GetValues<Fault>(), _ => Pick(0, 0.01, 0.03, 0.1));
     }
 
     public long Now { get; private set; } = Start;
+
+    /// <summary>Whether connectors are at times stopped or broken, so that commands wait with no wake time.</summary>
+    public bool HoldsCommands { get; }
 
     public bool IsCalm { get; set; }
 

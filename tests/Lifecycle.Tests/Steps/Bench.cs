@@ -34,14 +34,10 @@ internal sealed class Bench(Func<Machine> machine = null, LifecycleLimits limits
         }
     }
 
-    public void Deliver(int count) => Turn(step =>
-    {
-        step.Report(Record.Outbox.Items, new(count), 0);
-        return true;
-    });
+    public void Deliver(int count) => Turn(step => step.Report(new(Record.Incarnation, Record.Outbox.Items, new(count))));
 
     private static HostedMachine Host(BoundMachine rules, LifecycleLimits limits, bool routed) =>
-        new("m", 1, rules, routed ? [new(new("driver"), typeof(Recorder), () => new Recorder(), rules)] : [], limits);
+        new("m", 1, rules, routed ? [new(new("driver"), typeof(Recorder), _ => new Recorder())] : [], limits);
 
     private T Turn<T>(Func<DurableStep, T> work)
     {

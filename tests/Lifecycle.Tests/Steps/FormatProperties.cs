@@ -43,11 +43,11 @@ public class FormatProperties
             Mode = values[0],
             Active = new(new([values[0].Name], [.. values.Select(v => v.Name)]), time, n % 2 == 0 ? null : [.. values.Select((_, i) => time - i)]),
             Deadlines = [.. values.Skip(1).Select(v => new Deadline<Value>(v.Name, time, v, text, n))],
-            Outbox = new([.. values.Skip(2).Select(v => new OutboxItem(v.Name, time, n, time, v) { Attempts = n, NotBefore = time, RepliedAt = time / 2, Error = text, Trace = text })]),
+            Outbox = new([.. values.Skip(2).Select(v => new OutboxItem(v.Name, time, n, time, v) { Attempts = n, NotBefore = time, RepliedAt = time / 2, Error = text, Trace = text, Status = (CommandStatus)(n % 3), Activity = n % 2 == 0 ? null : new(text, v.Name) })]),
             Ids = EventIds.Empty.Add(entry.Event, n, 64),
             Sources = [.. values.Skip(1).Select(v => new SourceMark(v.Name, n, time))],
             History = n % 3 == 0 ? null : new(time, n, [time, -1]),
-            Failures = [new(n, text, text)],
+            Failures = [new(n, time, text, text)],
             Segments = n,
             Recent = new(time + 1, 1, new ByteWriter().Bytes(EntryFormat.Write(entry)).Written.ToArray()),
         });

@@ -90,8 +90,7 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
     {
         using var host = await BuildAsync(_ => { });
         var (records, rules) = (host.Services.GetRequiredService<RecordStore>(), BoundMachine.Of(_machine));
-        using var connector = new HostedConnector(new("driver"), typeof(Recorder), () => new Recorder(), rules);
-        var machine = new HostedMachine("m", 1, rules, [connector], limits);
+        var machine = new HostedMachine("m", 1, rules, [new(new("driver"), typeof(Recorder), null)], limits);
         var (outbox, turns) = (Math.Max(160 * 1_024, limits.MaxDataBytes * 5 / 2), 0);
 
         // An import's fingerprints, then every source, every remembered id and every failure.
@@ -113,7 +112,7 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
         // The outbox's reserve is filled first, behind a failed delivery, so that the last decision can emit all that one may.
         _machine.Next = stay => stay.Emit(Commands(outbox / 2, limits));
         await TurnAsync(_now, step => step.Send(Event()));
-        await TurnAsync(_now, step => step.Report(_record.Outbox.Items, new(0, new('界', 300)), _now + 1));
+        await TurnAsync(_now, step => step.Report(new(_record.Incarnation, _record.Outbox.Items, new(0, Setback.Failed, new('界', 300)), _now + 1)));
 
         // Entries too few to be sealed, a commit that is one byte short of full, and in it the largest reply.
         _machine.Next = stay => stay;

@@ -106,6 +106,8 @@ internal sealed class Rig : IAsyncDisposable, ILoggerProvider, ILogger
         return entries;
     }
 
+    public Task<LifecycleRecord> RecordAsync(string id, string machine = "oven") => Services.GetRequiredService<RecordStore>().LoadAsync(new LifecycleKey(machine, id).ToString());
+
     public async Task<int> ActiveLifecyclesAsync() =>
         (await Services.GetRequiredService<IGrainFactory>().GetGrain<IManagementGrain>(0).GetActiveGrains(ClusterCalls.LifecycleType)).Count;
 

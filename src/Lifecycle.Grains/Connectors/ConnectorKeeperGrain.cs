@@ -1,0 +1,48 @@
+using Orleans.Concurrency;
+using Orleans.Placement;
+
+namespace Lifecycle;
+
+/// <summary>Runs a connector's source and drains its backlog, on one silo that has the connector. The <see cref="ClusterKeeper"/> keeps it alive.</summary>
+[GrainType("lifecycle.keeper"), Reentrant, RandomPlacement, Immovable]
+internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServices services, ILifecycleIndex index) : IGrainBase, IConnectorKeeperGrain, IDisposable
+{
+    private readonly string _name = context.GrainId.Key.ToString()!;
+    private readonly CancellationTokenSource _ended = CancellationTokenSource.CreateLinkedTokenSource(services.Stopping);
+    private Backlog? _backlog;
+    private Task _running = Task.CompletedTask;
+
+    public IGrainContext GrainContext => context;
+
+    public Task Tend(bool expectsBacklog)
+    {
+        if (services.Host.Find(_name) is null || services.Options.Role != SiloRole.Live)
+        {
+            this.DeactivateOnIdle();
+            return Task.CompletedTask;
+        }
+
+        if (_backlog is null)
+        {
+            // What it starts must not inherit this call's placement hint or trace.
+            using var apart = ExecutionContext.SuppressFlow();
+            var (backlog, ended) = (_backlog = new(_name, services, index), _ended.Token);
+            _running = Task.WhenAll(Task.Run(() => backlog.RunAsync(ended)), Task.Run(() => new SourceLoop(_name, services).RunAsync(ended)));
+        }
+
+        if (expectsBacklog)
+        {
+            _backlog.Alert();
+        }
+
+        return Task.CompletedTask;
+    }
+
+    public async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken token)
+    {
+        _ended.CancelAsync().Ignore();
+        await _running.WaitAsync(TimeSpan.FromSeconds(5), token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+    }
+
+    public void Dispose() => _ended.Dispose();
+}

@@ -1,0 +1,25 @@
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
+
+namespace Lifecycle;
+
+/// <summary>What connector grains, deliveries and sources need from their silo.</summary>
+internal sealed class ConnectorServices(
+    IOptions<LifecycleOptions> options, MachineCatalog machines, ConnectorHost host, Roster roster, LifecycleClient client, SiloStopping stopping, ILogger<ConnectorGrain> log)
+{
+    public LifecycleOptions Options { get; } = options.Value;
+
+    public MachineCatalog Machines => machines;
+
+    public ConnectorHost Host => host;
+
+    public Roster Roster => roster;
+
+    public LifecycleClient Client => client;
+
+    public CancellationToken Stopping => stopping.Token;
+
+    public ILogger Log => log;
+
+    public Value Encode(string machine, object e) => (machines.Find(machine) ?? throw new LifecycleException(machines.Unknown(machine))).Rules.EncodeEvent(e);
+}

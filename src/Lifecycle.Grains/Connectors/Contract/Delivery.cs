@@ -1,0 +1,84 @@
+namespace Lifecycle;
+
+/// <summary>One attempt to hand a command to a connector.</summary>
+public sealed class Delivery
+{
+    private readonly PendingCommand _command;
+    private readonly DeliveryCall _call;
+    private readonly ConnectorServices _services;
+    private readonly CancellationToken _cancellation;
+    private int _events;
+
+    internal Delivery(PendingCommand command, DeliveryCall call, ConnectorServices services, CancellationToken cancellation) =>
+        (_command, _call, _services, _cancellation) = (command, call, services, cancellation);
+
+    /// <summary>The command's id: unique to it, and the same at every attempt. Use it to make a repeat harmless.</summary>
+    public string Id => _command.Id;
+
+    /// <summary>The command's name.</summary>
+    public string Name => _command.Name;
+
+    /// <summary>What the command carries.</summary>
+    public JsonData Data => _command.Data;
+
+    /// <summary>The machine's name.</summary>
+    public string Machine => _call.Machine;
+
+    /// <summary>The id of the lifecycle that emitted it.</summary>
+    public string Subject => _call.Subject;
+
+    /// <summary>When it was emitted.</summary>
+    public DateTimeOffset Time => _command.Time;
+
+    /// <summary>One more than the attempts known to have failed. After a crash, attempt 1 may come twice.</summary>
+    public int Attempt => _command.Attempts + 1;
+
+    /// <summary>
+    /// Sends an event back to the lifecycle. Its id is made from the command's, so a reply that is repeated along with
+    /// the command takes effect once, and the first one stands. An activity's replies each count, and are refused once its state is left.
+    /// </summary>
+    /// <param name="e">An event of the machine's event type.</param>
+    /// <exception cref="LifecycleException">It could not be taken now. Let this pass, and the command is tried again.</exception>
+    public Task<EventResult> ReplyAsync<TEvent>(TEvent e)
+        where TEvent : notnull => ReplyAsync(_services.Encode(Machine, e));
+
+    /// <summary>Sends an event back to the lifecycle by name and JSON data. See <see cref="ReplyAsync{TEvent}(TEvent)"/>.</summary>
+    public Task<EventResult> ReplyAsync(string type, JsonData data = default) => ReplyAsync(new Value(type, data));
+
+    /// <summary>
+    /// Sends an event to any lifecycle, waiting out overload. Its id is made from the command's, so it takes effect once however
+    /// often the command is repeated, as long as each attempt sends the same events in the same order.
+    /// </summary>
+    /// <param name="machine">The other lifecycle's machine.</param>
+    /// <param name="id">Its id.</param>
+    /// <param name="e">An event of that machine's event type.</param>
+    /// <exception cref="CommandRefusedException">The event can never be taken. Let this pass, and the command is parked.</exception>
+    public Task<EventResult> SendAsync<TEvent>(string machine, string id, TEvent e)
+        where TEvent : notnull => SendAsync(machine, id, _services.Encode(machine, e));
+
+    /// <summary>Sends an event to any lifecycle by name and JSON data. See <see cref="SendAsync{TEvent}(string, string, TEvent)"/>.</summary>
+    public Task<EventResult> SendAsync(string machine, string id, string type, JsonData data = default) => SendAsync(machine, id, new Value(type, data));
+
+    private async Task<EventResult> SendAsync(string machine, string id, Value value)
+    {
+        if (machine == Machine && id == Subject)
+        {
+            return await ReplyAsync(value);
+        }
+
+        // A repeat may come long after, so the other lifecycle looks as far back as the command, and not only among its remembered ids.
+        var inDoubtFor = _call.IsFirst && !_command.IsActivity ? default(TimeSpan?) : _services.Options.Clock.GetUtcNow() - Time;
+        var result = await new EventSink(_services, null, _cancellation).SendAsync(machine, Numbered(id, value), inDoubtFor);
+        return result.Refusal is { Code: not RefusalCodes.Conflict } refusal ? throw new CommandRefusedException(refusal.Message) : result;
+    }
+
+    private async Task<EventResult> ReplyAsync(Value value)
+    {
+        var e = _command.IsActivity ? LifecycleEvent.Of(Subject, value, new() { Source = _command.Connector }) : Numbered(Subject, value);
+        var result = await _services.Client.Sender.SendAsync(Machine, e, new([], ReplyTo: _command), _cancellation);
+        return result.Refusal is { Code: not (RefusalCodes.Conflict or RefusalCodes.NotInState) } refusal ? throw new LifecycleException(refusal) : result;
+    }
+
+    private LifecycleEvent Numbered(string subject, Value value) =>
+        LifecycleEvent.Of(subject, value, new() { Id = $"{Id}.{Interlocked.Increment(ref _events)}", Source = _command.Connector });
+}

@@ -1,0 +1,55 @@
+using System.Diagnostics;
+
+namespace Lifecycle;
+
+/// <summary>
+/// Takes a source's events. A send ends once its event is on disk or is refused for good. It waits out overload and outages,
+/// which is the source's back-pressure, and takes effect once. Many may be on their way; await one lifecycle's in turn to keep their order.
+/// </summary>
+public sealed class EventSink
+{
+    private readonly ConnectorServices _services;
+    private readonly Action? _onTaken;
+    private readonly CancellationToken _cancellation;
+
+    internal EventSink(ConnectorServices services, Action? onTaken, CancellationToken cancellation) => (_services, _onTaken, _cancellation) = (services, onTaken, cancellation);
+
+    /// <summary>Sends an event by name and JSON data.</summary>
+    /// <param name="machine">The machine's name.</param>
+    /// <param name="e">The event. Give it an id or a sequence if the source may read it again after a crash.</param>
+    /// <exception cref="OperationCanceledException">The connector stopped, so the outcome is unknown.</exception>
+    public Task<EventResult> SendAsync(string machine, LifecycleEvent e) => SendAsync(machine, e ?? throw new ArgumentNullException(nameof(e)), inDoubtFor: null);
+
+    /// <summary>Sends an event of a C# machine's own type.</summary>
+    /// <param name="machine">The machine's name.</param>
+    /// <param name="id">The lifecycle's id.</param>
+    /// <param name="e">The event.</param>
+    /// <param name="options">Its id or sequence, if the source may read it again after a crash.</param>
+    /// <exception cref="OperationCanceledException">The connector stopped, so the outcome is unknown.</exception>
+    public Task<EventResult> SendAsync<TEvent>(string machine, string id, TEvent e, EventOptions? options = null)
+        where TEvent : notnull => SendAsync(machine, LifecycleEvent.Of(id, _services.Encode(machine, e), options));
+
+    internal async Task<EventResult> SendAsync(string machine, LifecycleEvent e, TimeSpan? inDoubtFor)
+    {
+        var (sender, started) = (_services.Client.Sender, Stopwatch.GetTimestamp());
+        e = sender.WithId(e);
+        for (var attempt = 0; ; attempt++)
+        {
+            try
+            {
+                var result = await sender.SendAsync(machine, e, new([], inDoubtFor + Stopwatch.GetElapsedTime(started)), _cancellation);
+                if (result.Refusal is not { Retryable: true })
+                {
+                    (result.Refusal is null ? _onTaken : null)?.Invoke();
+                    return result;
+                }
+            }
+            catch (LifecycleException error) when (error.Refusal.Retryable)
+            {
+                inDoubtFor ??= TimeSpan.Zero;
+            }
+
+            await ClusterCalls.PauseAsync(attempt, _cancellation);
+        }
+    }
+}

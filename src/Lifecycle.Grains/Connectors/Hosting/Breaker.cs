@@ -1,0 +1,64 @@
+namespace Lifecycle;
+
+/// <summary>
+/// Opens when attempts fail for several lifecycles in a row, and then lets one through each second until any succeeds.
+/// First attempts and retries are counted apart, so that devices which keep failing do not shut out the healthy ones.
+/// </summary>
+internal sealed class Breaker(int breakAfter, TimeProvider clock)
+{
+    private static readonly TimeSpan ProbeEvery = TimeSpan.FromSeconds(1);
+
+    private readonly Lock _gate = new();
+    private readonly Circuit _first = new();
+    private readonly Circuit _again = new();
+
+    public bool IsOpen => IsTripped(_first) || IsTripped(_again);
+
+    public bool Admits(bool isRetry)
+    {
+        lock (_gate)
+        {
+            var circuit = isRetry ? _again : _first;
+            if (!IsTripped(_first) && !IsTripped(circuit))
+            {
+                return true;
+            }
+
+            var now = clock.GetUtcNow();
+            var isDue = now >= circuit.NextProbe;
+            circuit.NextProbe = isDue ? now + ProbeEvery : circuit.NextProbe;
+            return isDue;
+        }
+    }
+
+    public void Succeeded()
+    {
+        lock (_gate)
+        {
+            _first.Failing.Clear();
+            _again.Failing.Clear();
+        }
+    }
+
+    /// <param name="lifecycle">Whose attempt it was.</param>
+    /// <param name="isRetry">Whether an earlier one had failed.</param>
+    /// <param name="retryAfter">The wait that the connector asked for. While the breaker is open, it holds for every lifecycle.</param>
+    public void Failed(LifecycleKey lifecycle, bool isRetry, TimeSpan retryAfter)
+    {
+        lock (_gate)
+        {
+            var circuit = isRetry ? _again : _first;
+            _ = circuit.Failing.Count < breakAfter && circuit.Failing.Add(lifecycle);
+            circuit.NextProbe = clock.GetUtcNow() + (retryAfter > ProbeEvery ? retryAfter : ProbeEvery);
+        }
+    }
+
+    private bool IsTripped(Circuit circuit) => breakAfter > 0 && circuit.Failing.Count >= breakAfter;
+
+    private sealed class Circuit
+    {
+        public HashSet<LifecycleKey> Failing { get; } = [];
+
+        public DateTimeOffset NextProbe { get; set; }
+    }
+}

@@ -1,0 +1,61 @@
+using Orleans.Concurrency;
+
+namespace Lifecycle;
+
+/// <summary>The control plane. An order goes to the store first, where a silo that misses the call finds it within seconds.</summary>
+[GrainType("lifecycle.control"), StatelessWorker, Reentrant]
+internal sealed class ControlGrain(
+    IGrainContext context, Roster roster, OrderStore orders, CatalogStore catalog, ILifecycleIndex index, Courier courier, LifecycleServices services) : IGrainBase, IControlGrain
+{
+    public IGrainContext GrainContext => context;
+
+    public Task<ClusterReport> Cluster() => BlobStore.ExplainedAsync(async () =>
+    {
+        var now = services.Now ?? 0;
+        var due = await Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => index.DueAsync(shard, 0, now - WakeRules.Lookahead, null, 1)));
+        return await roster.RefreshAsync() with { Overdue = TimeSpan.FromTicks(due.SelectMany(page => page.Items).Select(oldest => now - oldest.WakeAt).DefaultIfEmpty().Max()) };
+    });
+
+    public Task<ConnectorStatus[]> Connectors() => BlobStore.ExplainedAsync(async () =>
+    {
+        var (silos, given) = ((await roster.RefreshAsync()).Silos, await orders.ListAsync());
+        var instances = silos.SelectMany(silo => silo.Connectors).ToLookup(instance => instance.Name);
+        var waiting = (await Task.WhenAll((await catalog.ListAsync()).Select(stored => stored.Machine).Distinct().Select(index.CountAsync)))
+            .SelectMany(counts => counts).SelectMany(mode => mode.States.All.Select(Marks.ConnectorOf).OfType<string>(), (mode, name) => (name, mode.Count))
+            .ToLookup(one => one.name, one => one.Count);
+        return silos.SelectMany(silo => silo.Configured).Union(waiting.Select(group => group.Key)).Order(StringComparer.Ordinal).Select(name => new ConnectorStatus
+        {
+            Name = name,
+            Version = OrderStore.For(given, name).Version,
+            Health = instances[name].Select(instance => instance.Health).DefaultIfEmpty(ConnectorHealth.Absent).Max(),
+            Waiting = waiting[name].Sum(),
+            Instances = instances[name].ToArray(),
+        }).ToArray();
+    });
+
+    public Task Order(string connector, ConnectorOrder order, TimeSpan? drain) => BlobStore.ExplainedAsync(async () =>
+    {
+        services.RequireRole(SiloRole.Live)?.Throw();
+        await orders.GiveAsync(connector, order, drain);
+        await roster.CallAllAsync(silo => silo.Refresh());
+        courier.TendAsync(connector, expectsBacklog: true).Ignore();
+        return true;
+    });
+
+    public async Task Reload()
+    {
+        services.RequireRole(SiloRole.Live)?.Throw();
+        var answers = await roster.CallAllAsync(silo => silo.Reload());
+        foreach (var name in (await roster.RefreshAsync()).Silos.SelectMany(silo => silo.Configured).Distinct())
+        {
+            courier.TendAsync(name, expectsBacklog: true).Ignore();
+        }
+
+        if (Array.FindAll(answers, answer => !answer.Call.IsCompletedSuccessfully) is [var (first, call), ..] failed)
+        {
+            var cause = call.Exception?.InnerException;
+            var where = answers.Length == 1 ? "" : $" That is so on {failed.Length} of {answers.Length} silos, such as {first.ToParsableString()}.";
+            throw new LifecycleException((cause as LifecycleException)?.Code ?? RefusalCodes.Unavailable, $"{cause?.Message}{where}");
+        }
+    }
+}

@@ -1,0 +1,62 @@
+using Microsoft.Extensions.Options;
+using Orleans.Concurrency;
+using Orleans.Placement;
+
+namespace Lifecycle;
+
+/// <summary>The door to one silo's machines, connectors and load.</summary>
+[GrainType("lifecycle.silo"), Reentrant, RandomPlacement, Immovable]
+internal sealed class SiloGrain(
+    IGrainContext context, MachineCatalog machines, ConnectorHost connectors, SiloLoad load, TurnObserver observer, IOptions<LifecycleOptions> options) : IGrainBase, ISiloGrain
+{
+    public IGrainContext GrainContext => context;
+
+    public Task<SiloReport> Report()
+    {
+        var address = this.RequireOwnSilo();
+        return Task.FromResult(new SiloReport
+        {
+            Address = address,
+            Started = load.Started,
+            Labels = options.Value.Labels.ToArray(),
+            Lifecycles = load.Awake,
+            QueuedEvents = load.Queued,
+            MemoryBytes = Environment.WorkingSet,
+            DeadlineLag = observer.DeadlineLag,
+            Machines = machines.All.ToDictionary(machine => machine.Name, machine => machine.Version),
+            Entries = observer.Entries,
+            Connectors = [.. connectors.Hosted.Select(connector => connector.Snapshot(address))],
+            Configured = [.. connectors.Names],
+        });
+    }
+
+    public async Task Refresh()
+    {
+        this.RequireOwnSilo();
+        await machines.RefreshAsync();
+        await await connectors.ObeyAsync();
+    }
+
+    public Task Reload()
+    {
+        this.RequireOwnSilo();
+        return Task.Run(() => connectors.ReloadAsync(machines.Reroute));
+    }
+}
+
+/// <summary>For grains whose key is the address of the silo that they belong on.</summary>
+internal static class OwnSilo
+{
+    /// <summary>Returns the address. Refuses if Orleans placed the grain elsewhere because that silo is gone.</summary>
+    public static string RequireOwnSilo(this IGrainBase grain)
+    {
+        var address = grain.GrainContext.GrainId.Key.ToString()!;
+        if (grain.GrainContext.Address.SiloAddress!.ToParsableString() == address)
+        {
+            return address;
+        }
+
+        grain.DeactivateOnIdle();
+        throw new LifecycleException(RefusalCodes.Unavailable, "That silo has left the cluster.");
+    }
+}

@@ -1,0 +1,48 @@
+namespace Lifecycle;
+
+/// <summary>Why a lifecycle needs an operator.</summary>
+public enum AttentionKind
+{
+    /// <summary>A command was refused for good, and holds up the later ones for its connector.</summary>
+    Parked,
+
+    /// <summary>The machine threw on an event or a deadline.</summary>
+    Failed,
+}
+
+/// <summary>Something in a lifecycle that waits for an operator.</summary>
+[GenerateSerializer, Immutable, Alias("lifecycle.attention")]
+public sealed record AttentionItem
+{
+    internal AttentionItem()
+    {
+    }
+
+    /// <summary>The lifecycle's id.</summary>
+    [Id(0)]
+    public string Subject { get; internal init; } = "";
+
+    /// <summary>The command's name, or the event's type.</summary>
+    [Id(1)]
+    public string Name { get; internal init; } = "";
+
+    /// <summary>The time of its journal entry.</summary>
+    [Id(2)]
+    public DateTimeOffset Time { get; internal init; }
+
+    /// <summary>The version of that entry.</summary>
+    [Id(3)]
+    public long Version { get; internal init; }
+
+    /// <summary>What went wrong.</summary>
+    [Id(4)]
+    public string Reason { get; internal init; } = "";
+
+    /// <summary>For a command, its id.</summary>
+    [Id(5)]
+    public string? CommandId { get; internal init; }
+
+    /// <summary>For a command, the connector that refused it.</summary>
+    [Id(6)]
+    public string? Connector { get; internal init; }
+}
