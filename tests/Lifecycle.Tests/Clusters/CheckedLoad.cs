@@ -6,11 +6,13 @@ namespace Lifecycle.Tests;
 /// <summary>
 /// Steady load that keeps its own record of what was answered, and then holds the journals, deadlines and deliveries to it.
 /// Talkers each get a stream of events with a command. Bakers each get one event with a deadline, and are never called again.
+/// Nor are mutes, which each get one event with a command and no deadline.
 /// </summary>
 internal sealed class CheckedLoad
 {
     private const int Talkers = 24;
     private const int Bakeries = 3;
+    private const int Mutes = 8;
 
     private readonly SiloCluster _cluster;
     private readonly ConcurrentQueue<(string Subject, long Version, string Word)> _said = new();
@@ -18,6 +20,7 @@ internal sealed class CheckedLoad
     private readonly int[] _answers = new int[Talkers];
     private readonly Task[] _senders;
     private volatile bool _stop;
+    private int _mutes;
 
     public CheckedLoad(SiloCluster cluster, TimeSpan pause)
     {
@@ -47,6 +50,17 @@ internal sealed class CheckedLoad
         await Task.WhenAll(_senders.Where(sender => sender.IsFaulted));
     }
 
+    /// <summary>Leaves commands pending on silos that are about to die, in lifecycles that nothing but their wake time will bring back.</summary>
+    public Task StrandCommandsAsync()
+    {
+        _cluster.HoldCommands();
+        return Task.WhenAll(Enumerable.Range(0, Mutes).Select(async _ =>
+        {
+            var subject = $"m{_mutes++}";
+            _said.Enqueue((subject, await SendAsync(subject, new Say("last")), "last"));
+        }));
+    }
+
     public async Task StopAsync()
     {
         _stop = true;
@@ -59,11 +73,11 @@ internal sealed class CheckedLoad
         await Wait.UntilAsync(() => _cluster.Delivered.DistinctBy(line => line.Id).Count() >= expected.Count);
         var journals = (await _cluster.Fleet.ExportAsync().ToListAsync()).ToLookup(entry => entry.Subject);
 
-        Assert.Equal(Talkers + _baked.Count, journals.Count);
+        Assert.Equal(Talkers + _mutes + _baked.Count, journals.Count);
         Assert.All(journals, journal => Assert.Equal(Enumerable.Range(1, journal.Count()).Select(n => (long)n), journal.Select(entry => entry.Version)));
         Assert.Equal(
             _said.Order(),
-            journals.Where(journal => journal.Key[0] == 't').SelectMany(journal => journal.Skip(1)).Select(entry => (entry.Subject, entry.Version, entry.Event.Data.As<Say>().Words)).Order());
+            journals.Where(journal => journal.Key[0] != 'b').SelectMany(journal => journal.Skip(1)).Select(entry => (entry.Subject, entry.Version, entry.Event.Data.As<Say>().Words)).Order());
         Assert.All(_baked, baked =>
         {
             var entries = journals[baked.Subject].Skip(1).ToList();

@@ -8,16 +8,25 @@ public sealed class Alone;
 
 /// <summary>
 /// Three silo processes under load, through every way of dying. It prints how long each recovery took, and asserts nothing
-/// about that. LIFECYCLE_CRASH_ROUNDS repeats it.
+/// about that. LIFECYCLE_CRASH_ROUNDS repeats it, and LIFECYCLE_CRASH_STORE chooses one store.
 /// </summary>
 [Collection(typeof(Alone))]
 public sealed class ClusterCrashTests(ITestOutputHelper output)
 {
+    // Most of a run is waiting for missed probes, so the two clusters wait side by side.
     [Fact]
-    public async Task A_cluster_on_postgres_loses_nothing()
+    public Task Clusters_on_postgres_and_on_azurite_lose_nothing() => Environment.GetEnvironmentVariable("LIFECYCLE_CRASH_STORE") switch
+    {
+        null => Task.WhenAll(OnPostgresAsync(), OnAzuriteAsync()),
+        "postgres" => OnPostgresAsync(),
+        "azurite" => OnAzuriteAsync(),
+        var other => throw new InvalidOperationException($"LIFECYCLE_CRASH_STORE is postgres or azurite, not {other}."),
+    };
+
+    private async Task OnPostgresAsync()
     {
         await using var postgres = new PostgresServer();
-        await RunAsync(await postgres.NewStoreAsync(), TimeSpan.FromMilliseconds(30), async () =>
+        await RunAsync("PostgreSQL", await postgres.NewStoreAsync(), TimeSpan.FromMilliseconds(30), async () =>
         {
             await postgres.CrashAsync();
             await Task.Delay(2_000);
@@ -25,14 +34,13 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
         });
     }
 
-    [Fact]
-    public async Task A_cluster_on_azurite_loses_nothing()
+    private async Task OnAzuriteAsync()
     {
         await using var azurite = await Azurite.StartAsync();
-        await RunAsync($"azure:{azurite.ConnectionString}", TimeSpan.FromMilliseconds(400));
+        await RunAsync("Azurite", $"azure:{azurite.ConnectionString}", TimeSpan.FromMilliseconds(400));
     }
 
-    private async Task RunAsync(string store, TimeSpan pause, Func<Task> restartStore = null)
+    private async Task RunAsync(string storeName, string store, TimeSpan pause, Func<Task> restartStore = null)
     {
         await using var cluster = new SiloCluster(store);
         await cluster.AddAsync(3);
@@ -46,35 +54,41 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
                 await StrikeAsync("SIGSTOP of one", () => FreezeAsync(cluster, cluster.Running[round % 3]));
                 await StrikeAsync("SIGTERM of one", () => LeaveAsync(cluster.Running[round % 3]));
                 await (restartStore is null ? Task.CompletedTask : StrikeAsync("A crash of the store", restartStore));
-                await StrikeAsync("kill -9 of all", () =>
+                await StrikeAsync("kill -9 of all", async () =>
                 {
+                    await load.StrandCommandsAsync();
                     Array.ForEach(cluster.Running, silo => silo.Kill());
-                    return cluster.AddAsync();
+                    await cluster.AddAsync();
                 });
             }
 
             // The last deadlines and commands must be found with no further event.
-            await cluster.AddAsync();
-            await load.AnswersAsync(5);
+            await GrowAsync(2, answers: 5);
             await load.StopAsync();
             cluster.Running[0].Kill();
             await load.CheckAsync();
-            output.WriteLine(load.Totals);
+            output.WriteLine($"{storeName}: {load.Totals}");
         }
-        catch
+        catch (Exception error)
         {
-            output.WriteLine(cluster.Logs);
+            output.WriteLine($"{storeName} failed: {error}\n{cluster.Logs}");
             throw;
+        }
+
+        // The last two answers are to events that met the whole cluster.
+        async Task GrowAsync(int silos, int answers)
+        {
+            await Task.WhenAll(cluster.AddAsync(silos - cluster.Running.Length), load.AnswersAsync(answers - 2));
+            await load.AnswersAsync(3);
         }
 
         async Task StrikeAsync(string name, Func<Task> strike)
         {
-            await cluster.AddAsync(3 - cluster.Running.Length);
-            await load.AnswersAsync(10);
+            await GrowAsync(3, answers: 10);
             var watch = Stopwatch.StartNew();
             await strike();
             await load.AnswersAsync();
-            output.WriteLine($"{name}: every lifecycle answered again after {watch.Elapsed.TotalSeconds:F1} s");
+            output.WriteLine($"{storeName}, {name}: every lifecycle answered again after {watch.Elapsed.TotalSeconds:F1} s");
         }
     }
 
