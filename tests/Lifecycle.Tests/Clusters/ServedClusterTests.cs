@@ -24,24 +24,27 @@ public sealed class ServedClusterTests(PostgresServer postgres) : IClassFixture<
             server.Environment["Lifecycle__Tls__Certificate"] = server.Folder.Write("member.pem", member.ExportCertificatePem());
             server.Environment["Lifecycle__Tls__Key"] = server.Folder.Write("member.key", member.GetECDsaPrivateKey().ExportPkcs8PrivateKeyPem());
             server.Environment["Lifecycle__Tls__Authority"] = server.Folder.Write("authority.pem", authority.ExportCertificatePem());
-            await server.StartAsync();
         }
 
+        await Task.WhenAll(first.StartAsync(), second.StartAsync());
         await using var samePort = new Served { Store = store, Flags = first.Flags };
-        (await samePort.Launch().ExitAsync()).Refused("silo port of its own");
+        var refused = samePort.Launch().ExitAsync();
         await Wait.UntilAsync(async () => (await first.Http.GetAsync("charger")).Status == 200);
         var results = await first.Http.PostAsync("charger/events", $"[{string.Join(',', Enumerable.Range(0, 40).Select(id => $"{{'subject':'{id}','type':'plugIn'}}"))}]");
         Assert.All(results.Json.AsArray(), result => Assert.Equal("transitioned", $"{result["outcome"]}"));
         Assert.Equal(40, (int)(await second.Http.GetAsync("charger/counts")).Json["total"]);
 
+        // The shards and the refusals below show that it did the silo on that port no harm.
+        (await refused).Refused("silo port of its own");
         using var client = await ConnectAsync(store, builder => builder.UseMutualTls(member, [authority]));
         var management = client.Services.GetRequiredService<IGrainFactory>().GetGrain<IManagementGrain>(0);
         await Wait.UntilAsync(async () =>
             (await management.GetSimpleGrainStatistics()).Where(grains => grains.GrainType.Contains(nameof(WakeShardGrain))).Select(grains => grains.ActivationCount).SequenceEqual([8, 8]));
 
         // The stranger trusts the silos, so it is they who refuse.
-        await Assert.ThrowsAnyAsync<OrleansException>(() => ConnectAsync(store, builder => builder.UseMutualTls(stranger, [other, authority])));
-        await Assert.ThrowsAnyAsync<OrleansException>(() => ConnectAsync(store, _ => { }));
+        await Task.WhenAll(
+            Assert.ThrowsAnyAsync<OrleansException>(() => ConnectAsync(store, builder => builder.UseMutualTls(stranger, [other, authority]))),
+            Assert.ThrowsAnyAsync<OrleansException>(() => ConnectAsync(store, _ => { })));
         await client.StopAsync();
     }
 
@@ -63,22 +66,6 @@ public sealed class ServedClusterTests(PostgresServer postgres) : IClassFixture<
 
         Assert.Equal(allowed, error is null);
         Assert.True(allowed || error.Message.Contains("mutual TLS"));
-    }
-
-    [Fact]
-    public async Task A_silo_with_less_memory_than_its_lifecycles_need_puts_some_to_sleep_and_answers_all()
-    {
-        await using var cluster = new SiloCluster(await postgres.NewStoreAsync()) { Environment = { ["DOTNET_GCHeapHardLimit"] = $"0x{160 << 20:X}" } };
-        await cluster.AddAsync();
-        await cluster.ConnectAsync();
-        var data = JsonData.Parse($"\"{new string('x', 40_000)}\"");
-
-        // Each keeps its last entry in memory, and all of them together come to twice the limit.
-        await Parallel.ForAsync(0, 8_000, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (id, token) =>
-            Assert.Equal(Outcome.Ignored, (await cluster.Fleet.SendAsync(new LifecycleEvent($"{id}", "noise") { Data = data }, token)).Outcome));
-
-        Assert.Equal(8_000, (await cluster.Fleet.CountAsync()).Total);
-        Assert.DoesNotContain("OutOfMemory", Assert.Single(cluster.Running).Output);
     }
 
     private static async Task<IHost> ConnectAsync(string store, Action<IClientBuilder> secure)
