@@ -6,6 +6,7 @@ internal static class Program
     {
         ["group-commit"] = GroupCommit.RunAsync,
         ["fleet-queries"] = FleetQueries.RunAsync,
+        ["fleet-scenarios"] = FleetScenarios.RunAsync,
         ["overload"] = Overload.RunAsync,
         ["postgres-costs"] = PostgresCosts.RunAsync,
     };
