@@ -2,7 +2,7 @@ namespace Lifecycle.Charts;
 
 /// <summary>A statechart: a machine like any other, checked and compiled once, and shared by all its lifecycles.</summary>
 /// <typeparam name="TContext">The data that each lifecycle carries beside its states.</typeparam>
-public class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, ChartCommand>, IChart
+public partial class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, ChartCommand>, IChart
 {
     private const string FailedCommand = "error.command";
 

@@ -29,6 +29,9 @@ internal static class Program
         AttentionCommands.Retry(),
         AttentionCommands.Discard(),
         ConnectorCommands.Create(),
+        DeployCommand.Create(),
+        ChangeCommands.Override(),
+        ChangeCommands.Erase(),
     };
 
     private static async Task<int> Main(string[] args)

@@ -23,7 +23,7 @@ public sealed partial class Fleet
     /// <summary>Takes a failed event or deadline off the list, so that it can no longer be retried. It stays in the journal.</summary>
     /// <inheritdoc cref="RetryAsync"/>
     public Task<EventResult> DiscardAsync(string id, long version, CancellationToken cancellationToken = default) =>
-        ActAsync(id, OperatorAct.DiscardFailure, new(Version: version), cancellationToken);
+        ActAsync(id, OperatorAct.DiscardFailure, new() { Version = version }, cancellationToken);
 
     /// <summary>Sends a parked command again under its id, or cuts short the wait of one that is to be retried.</summary>
     /// <param name="id">The lifecycle's id.</param>
@@ -31,13 +31,13 @@ public sealed partial class Fleet
     /// <param name="connector">Which connector's, if several have the command. By default those that it is parked for, or else all.</param>
     /// <param name="cancellationToken">Stops the wait.</param>
     public Task<EventResult> RetryCommandAsync(string id, string commandId, string? connector = null, CancellationToken cancellationToken = default) =>
-        ActAsync(id, OperatorAct.RetryCommand, new(commandId, connector), cancellationToken);
+        ActAsync(id, OperatorAct.RetryCommand, new() { Command = commandId, Connector = connector }, cancellationToken);
 
     /// <summary>Drops a pending command, so that the later ones go on. One that is on its way may still arrive.</summary>
     /// <inheritdoc cref="RetryCommandAsync"/>
     public Task<EventResult> DiscardCommandAsync(string id, string commandId, string? connector = null, CancellationToken cancellationToken = default) =>
-        ActAsync(id, OperatorAct.DiscardCommand, new(commandId, connector), cancellationToken);
+        ActAsync(id, OperatorAct.DiscardCommand, new() { Command = commandId, Connector = connector }, cancellationToken);
 
-    private Task<EventResult> ActAsync(string id, string type, OperatorAct act, CancellationToken cancellationToken) =>
-        Client.Sender.SendAsync(Machine, new(id, type, JsonData.From(act)), new([]) { ByOperator = true }, cancellationToken);
+    private Task<EventResult> ActAsync(string id, string type, OperatorAct act, CancellationToken cancellationToken, string? eventId = null) =>
+        Client.Sender.SendAsync(Machine, new(id, type, JsonData.From(act)) { Id = eventId }, new([]) { ByOperator = true }, cancellationToken);
 }

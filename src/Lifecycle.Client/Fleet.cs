@@ -113,11 +113,16 @@ public sealed partial class Fleet
         }
     }
 
-    /// <summary>Replays every journal through the chart that the store keeps, and stops at the first difference.</summary>
-    public async Task<Verification> VerifyAsync(CancellationToken cancellationToken = default) =>
-        await new Verifier(this, await StoredCharts.LoadAsync(this, cancellationToken)).RunAsync(cancellationToken);
+    /// <summary>Replays every journal through the charts that the store keeps, each entry through the version that decided it, and stops at the first difference.</summary>
+    public async Task<Verification> VerifyAsync(CancellationToken cancellationToken = default)
+    {
+        await DescribeAsync(cancellationToken);
+        var versions = await MachineVersions.LoadAsync(this, cancellationToken);
+        _ = versions.Rules;
+        return await new Verifier(this, versions.RulesOf, versions).RunAsync(cancellationToken);
+    }
 
-    /// <summary>Replays every journal through a given machine, and stops at the first difference.</summary>
+    /// <summary>Replays every journal through a given machine, and stops at the first difference. C# passes over the entries of its other versions.</summary>
     /// <param name="machine">The machine that made the journals, or a changed one.</param>
     /// <param name="policy">The policy to check its transitions with.</param>
     /// <param name="cancellationToken">Stops the replay.</param>
@@ -125,8 +130,11 @@ public sealed partial class Fleet
         Machine<TMode, TEvent, TCommand> machine, Policy<TMode>? policy = null, CancellationToken cancellationToken = default)
         where TMode : notnull
         where TEvent : notnull
-        where TCommand : notnull =>
-        new Verifier(this, BoundMachine.Of(machine, policy)).RunAsync(cancellationToken);
+        where TCommand : notnull
+    {
+        var rules = BoundMachine.Of(machine, policy);
+        return new Verifier(this, version => machine is Charts.IChart { Source: not null } || version == machine.Version ? rules : null).RunAsync(cancellationToken);
+    }
 
     /// <summary>
     /// Feeds past events to a silo whose role is to import, each decided as of its own time. Events that a lifecycle is

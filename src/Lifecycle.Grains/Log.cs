@@ -35,6 +35,12 @@ internal static partial class Log
     [LoggerMessage(7, LogLevel.Warning, "The store or a part of the cluster could not be reached, and will be tried again: {Error}")]
     public static partial void TendingFailed(this ILogger log, string error);
 
+    [LoggerMessage(9, LogLevel.Warning, "The chart file of {Machine} is an earlier version, so version {Version} from the store runs. To go back, deploy the file.")]
+    public static partial void ChartIsOlder(this ILogger log, string machine, int version);
+
+    [LoggerMessage(10, LogLevel.Warning, "The sweep of {Machine} met a fault, and goes on: {Error}")]
+    public static partial void SweepFailed(this ILogger log, string machine, string error);
+
     [LoggerMessage(1, LogLevel.Debug, "A turn of the lifecycle {Key} failed: {Error}", SkipEnabledCheck = true)]
     private static partial void LogTurnFailed(ILogger log, string key, string error);
 }

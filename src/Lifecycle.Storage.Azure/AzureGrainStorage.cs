@@ -31,8 +31,22 @@ internal sealed class AzureGrainStorage(AzureTables tables, StateRows states, In
         grainState.RecordExists = true;
     }
 
-    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
-        throw new NotSupportedException("Lifecycle's records and segments are never cleared.");
+    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => tables.UseAsync(async () =>
+    {
+        var key = grainId.Key.ToString()!;
+        if (stateName != StoredBlob.Record)
+        {
+            return await tables.DeleteAsync(stateName, key, "*");
+        }
+
+        // The intent outlives the record, so that its rows leave the index even after a crash.
+        var (stored, change) = (Envelope.FromTag(grainState.ETag), ((IGrainState<StoredBlob>)grainState).State!.Index!);
+        var intent = new Intent(key, Random.Shared.NextInt64(1, long.MaxValue), stored.ETag, Rows.Wake(change.WakeBefore, stored.WakeStamp), null, repair.Now);
+        await tables.Index.SubmitTransactionAsync(intent.Before());
+        var isDeleted = await tables.DeleteAsync(stateName, key, stored.ETag!);
+        await repair.TrySettleAsync(intent);
+        return isDeleted;
+    });
 
     private async Task<(byte[], string?)> ReadRecordAsync(string key) =>
         await tables.ReadRecordAsync(key) is { Stamp: not 0 } stored ? (stored.Record, stored.Tag) : ([], null);
@@ -52,14 +66,14 @@ internal sealed class AzureGrainStorage(AzureTables tables, StateRows states, In
         for (var attempt = 1; attempt <= MaxAttempts; attempt++)
         {
             var stamp = Random.Shared.NextInt64(1, long.MaxValue);
-            var after = before with { Stamp = stamp, Moves = before.Moves + (moves ? 1 : 0), WakeStamp = rewakes ? stamp : before.WakeStamp, Record = blob.Bytes };
+            var after = before with { Stamp = stamp, Moves = before.Stamp == 0 ? DateTime.UtcNow.Ticks : before.Moves + (moves ? 1 : 0), WakeStamp = rewakes ? stamp : before.WakeStamp, Record = blob.Bytes };
             var intent = rewakes ? new(key, stamp, before.ETag, Rows.Wake(change.WakeBefore, before.WakeStamp), Rows.Wake(change.WakeAfter, stamp), repair.Now)
                 : moves ? new Intent(key, stamp, before.ETag, null, null, repair.Now)
                 : null;
             var stored = await AttemptAsync(key, after, intent);
             if (stored.Stamp == stamp)
             {
-                return (stored with { MemberETag = intent is null ? before.MemberETag : await FinishAsync(intent, change, before, moves) }).Tag;
+                return (stored with { MemberETag = intent is null ? before.MemberETag : await FinishAsync(intent, change, before, after.Moves) }).Tag;
             }
 
             await (intent is null ? Task.CompletedTask : repair.TrySettleAsync(intent));
@@ -97,18 +111,18 @@ internal sealed class AzureGrainStorage(AzureTables tables, StateRows states, In
     }
 
     /// <summary>Brings the index up to a commit, and returns the member row's tag if it is known. The commit stands whatever happens here.</summary>
-    private async Task<string?> FinishAsync(Intent intent, IndexChange change, Envelope before, bool moves)
+    private async Task<string?> FinishAsync(Intent intent, IndexChange change, Envelope before, long moves)
     {
         try
         {
-            if (!moves)
+            if (moves == before.Moves)
             {
                 await tables.Index.SubmitTransactionAsync(intent.After());
                 return before.MemberETag;
             }
 
             var known = before.Stamp == 0 ? Member.None : before.MemberETag is null ? null : Member.Of(change.Machine, change.Before, before.Moves, before.MemberETag);
-            return await states.UpdateAsync(intent.Key, change.After, before.Moves + 1, known, intent.After());
+            return await states.UpdateAsync(intent.Key, change.After, moves, known, intent.After());
         }
         catch (Exception)
         {

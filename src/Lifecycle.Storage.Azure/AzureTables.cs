@@ -58,6 +58,20 @@ internal sealed class AzureTables(Account account, IActivatorProvider activators
         }
     }
 
+    /// <summary>Deletes on condition of a tag, or with <c>*</c> whatever is there. Returns false if the store holds something else.</summary>
+    public async Task<bool> DeleteAsync(string kind, string key, string etag)
+    {
+        try
+        {
+            await (await OpenAsync()).ClearStateAsync(kind, IdOf(kind, key), new GrainState<RawState>(new(), etag));
+            return true;
+        }
+        catch (InconsistentStateException)
+        {
+            return false;
+        }
+    }
+
     public async Task<Envelope> ReadRecordAsync(string key) => await ReadAsync(StoredBlob.Record, key) is (var bytes, { } etag) ? Envelope.Read(key, bytes, etag) : Envelope.None;
 
     /// <summary>Writes on condition of the envelope's tag, and returns it with the new one.</summary>
@@ -90,7 +104,7 @@ internal sealed class AzureTables(Account account, IActivatorProvider activators
         // It gets no logger since it logs every conflict as an error. All its failures reach our callers.
         var stock = new AzureTableGrainStorage(
             StoredBlob.Provider,
-            new() { TableServiceClient = account.Client, TableName = account.RecordsTable, GrainStorageSerializer = new RawSerializer() },
+            new() { TableServiceClient = account.Client, TableName = account.RecordsTable, GrainStorageSerializer = new RawSerializer(), DeleteStateOnClear = true },
             Options.Create(new ClusterOptions { ServiceId = ServiceId }), NullLogger<AzureTableGrainStorage>.Instance, activators);
         var start = new SiloLifecycleSubject(NullLogger<SiloLifecycleSubject>.Instance);
         stock.Participate(start);

@@ -4,7 +4,7 @@ namespace Lifecycle.Storage.Azure;
 
 /// <summary>A record as it is stored, behind three numbers that tie it to the index.</summary>
 /// <param name="Stamp">Drawn at random for each attempt to commit. 0 where there is no record. A fence changes Azure's tag and leaves this.</param>
-/// <param name="Moves">How many commits have changed its states, which puts updates of the index in order.</param>
+/// <param name="Moves">Rises with each commit that changes its states, which puts updates of the index in order. It starts from the clock, so past any of an erased lifecycle.</param>
 /// <param name="WakeStamp">The stamp of the commit that set its wake time, which is part of the wake row's name.</param>
 /// <param name="Record">The record's bytes.</param>
 internal sealed record Envelope(long Stamp, long Moves, long WakeStamp, byte[] Record)

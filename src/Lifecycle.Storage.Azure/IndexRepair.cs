@@ -122,6 +122,9 @@ internal sealed partial class IndexRepair(AzureTables tables, StateRows states, 
             }
         }
 
+        // The record may have been erased, even while its rows were being written here.
+        await states.ForgetIfErasedAsync(intent.Key);
+
         // A wake row's name is never used again, so one that the record does not name now is needed by no later commit.
         foreach (var wake in new[] { intent.OldWake, intent.NewWake }.OfType<string>().Where(wake => Rows.ReadWake(wake).Stamp != stored.WakeStamp))
         {

@@ -25,7 +25,8 @@ internal sealed class RecordSize : IValidateOptions<LifecycleOptions>
         var journal = (129 * KiB) + (data + (3 * id)) + data + commands + (4 * limits.MaxDeadlines * (NameBytes + 10));
 
         // Replies may fill the outbox half as much again. The rest is for active states, failures and connectors' errors.
-        return data + deadlines + (commands * 3 / 2) + marks + journal + (8 * KiB);
+        // A journal that retention has cut keeps a second mode.
+        return (2 * data) + deadlines + (commands * 3 / 2) + marks + journal + (8 * KiB);
     }
 
     public ValidateOptionsResult Validate(string? name, LifecycleOptions options) =>

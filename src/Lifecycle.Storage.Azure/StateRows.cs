@@ -10,6 +10,17 @@ internal sealed class StateRows(AzureTables tables)
     private const int MaxRows = 97;
     private const int MaxBytes = 1 << 20;
 
+    /// <summary>Deletes the rows of a lifecycle that has no record. They are read before the record is, so those of a new lifecycle with its id are safe.</summary>
+    public async Task ForgetIfErasedAsync(string key)
+    {
+        var (partition, id, name) = NamesOf(key);
+        if (await ReadAsync(partition, name) is { ETag: { } etag } member && (await tables.ReadRecordAsync(key)).Stamp == 0)
+        {
+            await Task.WhenAll(member.Places.Select(place => tables.Index.DeleteEntityAsync(partition, $"{place}.{id}")));
+            await tables.Index.DeleteEntityAsync(partition, name, new(etag));
+        }
+    }
+
     /// <summary>Returns the member row's tag, or null if the row is past this commit.</summary>
     /// <param name="key">The lifecycle.</param>
     /// <param name="active">Its committed states.</param>
@@ -19,10 +30,8 @@ internal sealed class StateRows(AzureTables tables)
     /// <exception cref="RequestFailedException">Among other causes, the rows changed meanwhile.</exception>
     public async Task<string?> UpdateAsync(string key, ActiveStates active, long moves, Member? known, TableTransactionAction[] also)
     {
-        var (machine, subject) = LifecycleKey.Parse(key);
-        var (partition, id) = (Rows.PartitionOf(key), LifecycleKey.Encode(subject));
-        var name = $"{Rows.Members(machine)}.{id}";
-        var member = known ?? (await tables.Index.GetEntityIfExistsAsync<TableEntity>(partition, name) is { HasValue: true } found ? Member.Read(found.Value!) : Member.None);
+        var (machine, (partition, id, name)) = (LifecycleKey.Parse(key).Machine, NamesOf(key));
+        var member = known ?? await ReadAsync(partition, name);
         if (member.Moves > moves || (member.Moves == moves && member.IsWhole))
         {
             await (also is [] ? Task.CompletedTask : tables.Index.SubmitTransactionAsync(also));
@@ -53,4 +62,13 @@ internal sealed class StateRows(AzureTables tables)
 
         return etag;
     }
+
+    private static (string Partition, string Id, string MemberRow) NamesOf(string key)
+    {
+        var (machine, subject) = LifecycleKey.Parse(key);
+        return (Rows.PartitionOf(key), LifecycleKey.Encode(subject), $"{Rows.Members(machine)}.{LifecycleKey.Encode(subject)}");
+    }
+
+    private async Task<Member> ReadAsync(string partition, string name) =>
+        await tables.Index.GetEntityIfExistsAsync<TableEntity>(partition, name) is { HasValue: true } found ? Member.Read(found.Value!) : Member.None;
 }

@@ -16,19 +16,21 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
     private readonly ILogger _log;
     private readonly LogThrottle _errors = new();
     private readonly BatchWorker<Write> _writes;
-    private readonly BatchWorker<Read> _reads;
+    private readonly BatchWorker<Lookup> _reads;
+    private readonly BatchWorker<Lookup> _clears;
 
     public PostgresGrainStorage(Database database, ILogger<PostgresGrainStorage> log)
     {
         (_database, _log) = (database, log);
         _writes = new("Lifecycle PostgreSQL writer", MaxBatch, Commit);
         _reads = new("Lifecycle PostgreSQL reader", MaxBatch, Fetch);
+        _clears = new("Lifecycle PostgreSQL eraser", MaxBatch, Delete);
     }
 
     public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
         await _database.OpenAsync();
-        var (read, state) = (new Read(stateName, grainId.Key.ToString()!), (IGrainState<StoredBlob?>)grainState);
+        var (read, state) = (new Lookup(stateName, grainId.Key.ToString()!), (IGrainState<StoredBlob?>)grainState);
         _reads.Add(read);
         (state.State, state.ETag) = await read.Result.Task;
         state.RecordExists = state.ETag is not null;
@@ -36,7 +38,7 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
 
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        await (_database.IsReadOnly ? throw new LifecycleException(RefusalCodes.WrongRole, "The store is open for reading only.") : _database.OpenAsync());
+        await OpenForWritingAsync();
         var expected = long.Parse(grainState.ETag ?? "0", CultureInfo.InvariantCulture);
         var write = new Write(stateName, grainId.Key.ToString()!, ((IGrainState<StoredBlob>)grainState).State!, expected);
         _writes.Add(write);
@@ -44,16 +46,41 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
         grainState.RecordExists = true;
     }
 
-    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
-        throw new NotSupportedException("Lifecycle's records and segments are never cleared.");
+    public async Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
+    {
+        await OpenForWritingAsync();
+        var key = grainId.Key.ToString()!;
+        if (stateName == StoredBlob.Record)
+        {
+            await _database.ChangeAsync($"DELETE FROM {_database.Schema}.records WHERE key = $1 AND etag = $2", key, long.Parse(grainState.ETag!, CultureInfo.InvariantCulture));
+            return;
+        }
+
+        var clear = new Lookup(stateName, key);
+        _clears.Add(clear);
+        await clear.Result.Task;
+    }
 
     public void Dispose()
     {
         _writes.Dispose();
         _reads.Dispose();
+        _clears.Dispose();
     }
 
     private static string Tag(long number) => number.ToString(CultureInfo.InvariantCulture);
+
+    private Task OpenForWritingAsync() => _database.IsReadOnly ? throw new LifecycleException(RefusalCodes.WrongRole, "The store is open for reading only.") : _database.OpenAsync();
+
+    // Deletions have a worker of their own, so that a long journal's keep no commit waiting.
+    private void Delete(List<Lookup> blobs)
+    {
+        _database.RunBatch(
+            $"DELETE FROM {_database.Schema}.blobs WHERE ctid = ANY (ARRAY(SELECT (SELECT ctid FROM {_database.Schema}.blobs WHERE kind = w.kind AND key = w.key) FROM unnest($1, $2) w (kind, key)))",
+            [blobs.ConvertAll(blob => blob.Kind), blobs.ConvertAll(blob => blob.Key)],
+            _ => { });
+        blobs.ForEach(blob => blob.Result.SetResult(default));
+    }
 
     private void Commit(List<Write> writes)
     {
@@ -76,7 +103,7 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
         }
     }
 
-    private void Fetch(List<Read> reads)
+    private void Fetch(List<Lookup> reads)
     {
         _database.RunBatch(
             $"""
@@ -89,7 +116,7 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
         reads.ForEach(read => read.Result.TrySetResult(default));
     }
 
-    private sealed record Read(string Kind, string Key) : IBatchItem
+    private sealed record Lookup(string Kind, string Key) : IBatchItem
     {
         public TaskCompletionSource<(StoredBlob? Blob, string? ETag)> Result { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 

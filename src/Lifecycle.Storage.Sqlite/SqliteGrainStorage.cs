@@ -27,7 +27,9 @@ internal sealed class SqliteGrainStorage(SqliteStore store) : IGrainStorage
     }
 
     public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
-        throw new NotSupportedException("Lifecycle's records and segments are never cleared.");
+        store.WriteAsync((Kind: stateName, Key: grainId.Key.ToString()!, Tag: Tag.Parse(grainState.ETag)), 0, static (connection, row) => row.Kind == StoredBlob.Record
+            ? connection["DELETE FROM records WHERE id = ? AND etag = ?"].With(row.Tag!.Value.Row).With(row.Tag.Value.Token).Run()
+            : connection["DELETE FROM blobs WHERE kind = ? AND key = ?"].With(row.Kind).With(row.Key).Run());
 
     private static InconsistentStateException Conflict(string kind, string key) => new($"The {kind} {key} was changed by another writer.");
 

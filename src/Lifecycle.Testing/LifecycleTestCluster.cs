@@ -78,6 +78,9 @@ public sealed class LifecycleTestCluster : IAsyncDisposable
         await SettleAsync();
     }
 
+    /// <summary>Puts the idle lifecycles to sleep, so that each is placed anew and read from the store.</summary>
+    internal Task SleepAsync() => _grains.GetGrain<IManagementGrain>(0).ForceActivationCollection(TimeSpan.Zero);
+
     /// <summary>Stops the silos and deletes the store.</summary>
     public async ValueTask DisposeAsync()
     {

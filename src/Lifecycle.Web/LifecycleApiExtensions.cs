@@ -25,6 +25,8 @@ public static class LifecycleApiExtensions
         LifecycleRoutes.Map(routes);
         WatchRoutes.Map(routes);
         AttentionRoutes.Map(routes);
+        DeployRoutes.Map(routes);
+        ChangeRoutes.Map(routes);
         ControlRoutes.Map(new(api));
         return api;
     }

@@ -110,7 +110,7 @@ public sealed class StateBuilder<TContext>
         var type = $"after.{name}.{_state.Name}".TrimEnd('.');
         if (!_plan.Chart.ShieldedEvents.Contains(type))
         {
-            _state.Entry.Add(ChartAction.Timer(_state, type, delay));
+            _state.AddTimer(name, type, delay);
         }
 
         return Own(type, $"after {name}", define);

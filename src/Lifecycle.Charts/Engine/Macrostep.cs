@@ -148,10 +148,16 @@ internal sealed class Macrostep(ChartEngine engine, IEnumerable<StateNode> activ
             return e;
         }
 
-        var type = e.Type[..mark];
-        return Chart.Activities.Find(a => a.Activity.DoneEvent == type || a.Activity.ErrorEvent == type).Activity is not { } activity ? e
-            : Memory.Activities.GetValueOrDefault(activity.Id) == visit ? e with { Type = type }
-            : default(ChartEvent?);
+        var (type, running) = (e.Type[..mark], Memory.Activities);
+        if (Activity.IsResult(type, out var isDone))
+        {
+            // The visit alone says whose it is, since a migration may have renamed the activity while it ran.
+            return Chart.Activities.Find(a => running.GetValueOrDefault(a.Activity.Id, -1) == visit).Activity is { } activity
+                ? e with { Type = isDone ? activity.DoneEvent : activity.ErrorEvent }
+                : default(ChartEvent?);
+        }
+
+        return e;
     }
 
     private Selection Offer(ChartEvent e, bool isInternal)

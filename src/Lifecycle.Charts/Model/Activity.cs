@@ -22,6 +22,11 @@ internal sealed record Activity(string Id, string Work, string DoneEvent, string
         command.Name.EndsWith(StartSuffix, StringComparison.Ordinal) && command.Data.ToElement() is { ValueKind: JsonValueKind.Object } data
         && data.TryGetProperty("visit", out _) && data.TryGetProperty(name, out var part) ? part : null;
 
+    /// <summary>Whether an event's type is that of some activity's result, in a chart file or a built chart.</summary>
+    public static bool IsResult(string type, out bool isDone) =>
+        (isDone = type.StartsWith("xstate.done.actor.", StringComparison.Ordinal) || type.StartsWith("done.activity.", StringComparison.Ordinal))
+        || type.StartsWith("xstate.error.actor.", StringComparison.Ordinal) || type.StartsWith("error.activity.", StringComparison.Ordinal);
+
     public void AddTo(ChartDefinition chart, StateNode state, Func<Macrostep, JsonData>? input)
     {
         chart.Activities.Add((this, state));

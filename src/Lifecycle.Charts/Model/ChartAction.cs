@@ -14,8 +14,4 @@ internal sealed record ChartAction(string? Label, Action<Macrostep> Run)
         new($"raise {type}", step => step.Raise(new(type, data?.Invoke(step) ?? default)));
 
     public static ChartAction Reject(Func<Macrostep, string> reason) => new("reject", step => step.Reject(reason(step)));
-
-    /// <summary>Sets the deadline of a state's delayed transition. It is named after its event, and ends with the state.</summary>
-    public static ChartAction Timer(StateNode state, string type, Func<Macrostep, TimeSpan> delay) => new(null, step =>
-        step.Schedule(new(type, delay(step), new(type)) { State = state.Name, AcrossStates = state.Parent is null }));
 }

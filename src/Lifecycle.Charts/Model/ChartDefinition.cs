@@ -20,6 +20,21 @@ internal interface IChart
 
     /// <summary>The file that gives this chart whole, or null if some of it is C#.</summary>
     ChartSource? Source { get; }
+
+    /// <summary>The state here for each of the version before.</summary>
+    IReadOnlyDictionary<string, string> Migrate { get; }
+
+    /// <summary>Takes up a lifecycle of another version.</summary>
+    /// <param name="from">Where it stands.</param>
+    /// <param name="old">The chart that it stands in, if that is known.</param>
+    /// <param name="map">The state mappings.</param>
+    /// <param name="time">The time from which new deadlines count.</param>
+    /// <exception cref="ArgumentException">This chart has no place for it.</exception>
+    Standing Adopt(Standing from, ChartDefinition? old, IReadOnlyDictionary<string, string> map, long time);
+
+    /// <summary>Puts a lifecycle into some states, with their initial children and the other regions. The context stays, unless one is given.</summary>
+    /// <exception cref="ArgumentException">This chart has no such mode.</exception>
+    Standing Place(Standing from, string[] states, JsonData context, long time);
 }
 
 /// <summary>The states and rules of a chart, and what is wrong with them. Every reader and the builder make one.</summary>
@@ -56,6 +71,9 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
     public List<string> Variables { get; } = [];
 
     public ChartSource? Source { get; set; }
+
+    /// <summary>The state here for each of the version before, as the file gives them.</summary>
+    public Dictionary<string, string> Migrate { get; } = [];
 
     /// <summary>Whether a state with no way out is as the format intends, because it has no final states.</summary>
     public bool AllowsDeadEnds { get; set; }
@@ -107,6 +125,10 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
             Error(line, $"{what} is 1 to {MaxNameBytes} UTF-8 bytes with no control characters. {Text.Quote(name)} is not.");
         }
     }
+
+    /// <summary>Returns what is wrong with a state mapping, or null.</summary>
+    public string? CheckMapping(string old, string target) =>
+        Find(target) is null ? $"{Text.Quote(old)} is mapped to {Text.Quote(target)}, which the chart does not have.{Text.SuggestState(target, [.. StateNames])}" : null;
 
     public string Suggest(string word, IEnumerable<string> candidates) => TakesMoreProblems ? Text.Suggest(word, candidates) : "";
 

@@ -44,6 +44,9 @@ internal sealed class StateNode(StateNode? parent, string key, string name, int 
 
     public List<ChartAction> Exit { get; } = [];
 
+    /// <summary>The deadlines of its delayed transitions: how each is written, the type of its event, and the entry action that sets it.</summary>
+    public List<(string Key, string Type, ChartAction Set)> Timers { get; } = [];
+
     public List<EventPattern> Defers { get; } = [];
 
     /// <summary>The type of the event that is raised when it completes.</summary>
@@ -78,6 +81,13 @@ internal sealed class StateNode(StateNode? parent, string key, string name, int 
                 yield return state;
             }
         }
+    }
+
+    /// <summary>Has entering it set the deadline of a delayed transition. That is named after its event, and ends with the state.</summary>
+    public void AddTimer(string key, string type, Func<Macrostep, TimeSpan> delay)
+    {
+        Entry.Add(new(null, step => step.Schedule(new(type, delay(step), new(type)) { State = name, AcrossStates = parent is null })));
+        Timers.Add((key, type, Entry[^1]));
     }
 
     /// <summary>Whether it is a proper descendant. Every state is inside null.</summary>

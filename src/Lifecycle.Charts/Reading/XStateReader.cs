@@ -13,7 +13,7 @@ internal sealed class XStateReader
         ["id", "type", "initial", "states", "on", "after", "always", "entry", "exit", "onEntry", "onExit", "onDone", "invoke", "defer", "history", "target", "output", "data", .. Notes];
 
     private static readonly string[] RootKeys =
-        [.. StateKeys, "context", "setup", "version", "$schema", "types", "schema", "schemas", "tsTypes", "predictableActionArguments", "preserveActionOrder"];
+        [.. StateKeys, "context", "setup", "migrate", "version", "$schema", "types", "schema", "schemas", "tsTypes", "predictableActionArguments", "preserveActionOrder"];
 
     private static readonly string[] RuleKeys = ["target", "guard", "cond", "in", "actions", "reenter", "internal", .. Notes];
 
@@ -45,6 +45,16 @@ internal sealed class XStateReader
         // All states first, since a target may be further down the file.
         reader.Declare(chart.Root, root);
         reader._states.ForEach(state => reader.Define(state.State, state.Node, state.Id));
+        foreach (var (old, target) in chart.AsObject(root["migrate"], "\"migrate\""))
+        {
+            if (chart.AsString(target, $"the new state for {Text.Quote(old)}") is { } name && chart.CheckMapping(old, chart.Migrate[old] = name) is { } problem)
+            {
+                chart.Error(target.Line, problem);
+            }
+        }
+
+        // The mappings say how to get to this chart, and are no part of what it is.
+        root.Members.Remove("migrate");
         return root.ToJson().ToString();
     }
 
@@ -114,7 +124,7 @@ internal sealed class XStateReader
         {
             var type = $"xstate.after.{key}.{id}";
             var (label, delay) = _setup.Delay(key, rules.Line);
-            state.Entry.Add(ChartAction.Timer(state, type, delay));
+            state.AddTimer(key, type, delay);
             ReadRules(state, rules, [EventPattern.Exactly(type)], $"after {label}");
         }
 

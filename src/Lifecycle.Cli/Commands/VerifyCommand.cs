@@ -36,13 +36,15 @@ internal static class VerifyCommand
     private static string Describe(Verification result) => result is { Mismatch: { } mismatch, Entry: { } entry }
         ? $"Lifecycle {Text.Quote(entry.Subject)} differs at version {entry.Version}, on {Text.Quote(entry.Event.Type)} at {Tables.Time(entry.Time)}, "
             + $"in its {JournalJson.Word(mismatch.Kind)}: the journal has {mismatch.Recorded}, and the replay gives {mismatch.Replayed}."
-        : $"Replayed {Tables.Count(result.Entries, "entry", "entries")} of {Tables.Count(result.Lifecycles, "lifecycle")}. Every decision is the same.";
+        : $"Replayed {Tables.Count(result.Entries, "entry", "entries")} of {Tables.Count(result.Lifecycles, "lifecycle")}. Every decision is the same."
+            + (result.Skipped == 0 ? "" : $" {Tables.Number(result.Skipped)} were decided by C#, and were taken as they are.");
 
     private static void Write(Utf8JsonWriter json, Verification result)
     {
         json.WriteStartObject();
         json.WriteNumber("lifecycles", result.Lifecycles);
         json.WriteNumber("entries", result.Entries);
+        json.WriteNumber("skipped", result.Skipped);
         if (result is { Mismatch: { } mismatch, Entry: { } entry })
         {
             json.WriteStartObject("mismatch");

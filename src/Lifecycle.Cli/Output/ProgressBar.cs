@@ -12,6 +12,12 @@ internal sealed class ProgressBar(ProgressTask? task) : IProgress<long>
                 .StartAsync(context => work(new(context.AddTask(title))))
             : work(new(null));
 
+    public ProgressBar Titled(string title)
+    {
+        task?.Description = title;
+        return this;
+    }
+
     public ProgressBar OutOf(long total)
     {
         task?.MaxValue = Math.Max(1, total);

@@ -51,6 +51,8 @@ internal sealed class Api : IDisposable
 
     public Task<T> GetAsync<T>(string path) => CallAsync<T>(HttpMethod.Get, path, null);
 
+    public Task<T> DeleteAsync<T>(string path) => CallAsync<T>(HttpMethod.Delete, path, null);
+
     public Task<T> PostAsync<T>(string path, object? body) => CallAsync<T>(HttpMethod.Post, path, body);
 
     /// <summary>The items of a list, page after page, at most so many.</summary>
@@ -107,7 +109,8 @@ internal sealed class Api : IDisposable
             try
             {
                 using var request = new HttpRequestMessage(method, _root + path);
-                request.Content = body is null ? null : new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(body, Wire.Json)) { Headers = { ContentType = new("application/json") } };
+                request.Content = body is null ? null : new ByteArrayContent(body as byte[] ?? JsonSerializer.SerializeToUtf8Bytes(body, Wire.Json)) { Headers = { ContentType = new("application/json") } };
+                request.Headers.Accept.Add(new(method == HttpMethod.Put ? Wire.JsonLines : "*/*"));
                 var response = await _http.SendAsync(request, completion, _cancellation);
                 _wasReached = true;
                 if (response.IsSuccessStatusCode)

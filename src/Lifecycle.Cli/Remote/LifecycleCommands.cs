@@ -44,6 +44,7 @@ internal static class LifecycleCommands
         Console.WriteLine(Text.Printable($"{lifecycle.Subject} is in {string.Join(", ", lifecycle.States)} since {Tables.Time(lifecycle.Since)} ({Tables.Ago(lifecycle.Since)}), at version {lifecycle.Version}."));
         foreach (var (label, text) in new[]
         {
+            ("Held", lifecycle.Held ?? ""),
             ("Context", lifecycle.Context == Wire.NoContext ? "" : $"{lifecycle.Context}"),
             ("Accepts", string.Join(", ", lifecycle.Accepts)),
             ("Failed versions, for lifecycle retry", string.Join(", ", lifecycle.Failures)),

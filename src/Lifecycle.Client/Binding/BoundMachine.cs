@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace Lifecycle;
 
 /// <summary>A machine and its policy, working on stored values. It is the one kind of machine that the runtime knows.</summary>
-internal abstract class BoundMachine
+internal abstract partial class BoundMachine
 {
     private const int MaxReasonLength = 1_000;
 
@@ -59,7 +59,7 @@ internal abstract class BoundMachine
                 : throw new ArgumentException($"The policy for {machine.GetType().Name} must be a Policy<{typeof(TMode).Name}>.");
     }
 
-    private sealed class Typed<TMode, TEvent, TCommand>(Machine<TMode, TEvent, TCommand> machine, Policy<TMode>? policy) : BoundMachine
+    private sealed partial class Typed<TMode, TEvent, TCommand>(Machine<TMode, TEvent, TCommand> machine, Policy<TMode>? policy) : BoundMachine
         where TMode : notnull
         where TEvent : notnull
         where TCommand : notnull
@@ -225,7 +225,7 @@ internal abstract class BoundMachine
             }
 
             throw new LifecycleException(
-                RefusalCodes.Held, $"The machine cannot take up the stored mode {Text.Quote(mode.Name)}: {cause}. The lifecycle is kept as it is.");
+                RefusalCodes.Held, $"The machine cannot take up the stored mode {Text.Quote(mode.Name)}: {cause}.");
         }
     }
 }

@@ -23,5 +23,37 @@ internal sealed record Decided(Outcome Outcome, string? Reason = null)
     /// <summary>Whether this ends the visit to a state, or with no state the lifecycle.</summary>
     public bool Ends(string? state) => Mode is not null && (Ended || (state is not null && (!States.Contains(state) || Entered.Contains(state))));
 
+    /// <summary>The deadlines that are pending after it.</summary>
+    /// <param name="before">Those that were pending before.</param>
+    /// <param name="fired">Whether it is the decision on the first of them.</param>
+    /// <param name="from">The time from which its delays count.</param>
+    public Deadline<Value>[] DeadlinesAfter(Deadline<Value>[] before, bool fired, long from)
+    {
+        var rest = fired ? before[1..] : before;
+        if (Mode is null || (rest.Length == 0 && Deadlines.Length == 0))
+        {
+            return rest;
+        }
+
+        if (Ended)
+        {
+            return [];
+        }
+
+        List<Deadline<Value>> pending = [.. rest];
+        if (LeftAll)
+        {
+            DeadlineRules.Leave(pending, null);
+        }
+
+        foreach (var change in Deadlines)
+        {
+            DeadlineRules.Apply(pending, change, change.State, from, fired ? before[0].Chain + 1 : 0);
+        }
+
+        DeadlineRules.Leave(pending, States);
+        return [.. pending];
+    }
+
     public JournalDeadline[] JournalDeadlines() => Deadlines.Length == 0 ? [] : Array.ConvertAll(Deadlines, d => new JournalDeadline(d.Name, d.Delay));
 }

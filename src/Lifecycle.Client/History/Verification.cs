@@ -13,6 +13,9 @@ public sealed record Verification
     /// <summary>How many journal entries were replayed.</summary>
     public long Entries { get; internal init; }
 
+    /// <summary>How many of them were taken as they are, since a version that is not at hand decided them.</summary>
+    public long Skipped { get; internal init; }
+
     /// <summary>The first difference, or null if there is none.</summary>
     public ReplayMismatch? Mismatch { get; internal init; }
 

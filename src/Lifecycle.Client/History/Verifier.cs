@@ -1,11 +1,15 @@
 namespace Lifecycle;
 
 /// <summary>Replays stored journals through a machine and compares each decision with the recorded one.</summary>
-internal sealed class Verifier(Fleet fleet, BoundMachine machine)
+/// <param name="fleet">The lifecycles.</param>
+/// <param name="rulesOf">The rules for a version's entries, or null to pass over them.</param>
+/// <param name="versions">Where they are known, the versions by which migrations are replayed too.</param>
+internal sealed class Verifier(Fleet fleet, Func<int, BoundMachine?> rulesOf, MachineVersions? versions = null)
 {
     private Value _mode;
     private IReadOnlyList<string> _states = [];
     private long _version;
+    private long _skipped;
 
     public async Task<Verification> RunAsync(CancellationToken cancellationToken)
     {
@@ -19,7 +23,13 @@ internal sealed class Verifier(Fleet fleet, BoundMachine machine)
                 lifecycles++;
             }
 
-            foreach (var entry in page.Entries.Decode(id))
+            var decoded = page.Entries.Decode(id);
+            if (page.Cut is { } cut && decoded is [var first, ..])
+            {
+                (_version, _states, _mode) = (cut.Version - 1, first.From, cut.Mode);
+            }
+
+            foreach (var entry in decoded)
             {
                 entries++;
                 var mismatch = Replay(entry) ?? (entry.Version == page.Version
@@ -27,12 +37,12 @@ internal sealed class Verifier(Fleet fleet, BoundMachine machine)
                     : null);
                 if (mismatch is not null)
                 {
-                    return new() { Lifecycles = lifecycles, Entries = entries, Mismatch = mismatch, Entry = entry };
+                    return new() { Lifecycles = lifecycles, Entries = entries, Skipped = _skipped, Mismatch = mismatch, Entry = entry };
                 }
             }
         }
 
-        return new() { Lifecycles = lifecycles, Entries = entries };
+        return new() { Lifecycles = lifecycles, Entries = entries, Skipped = _skipped };
     }
 
     private static string Explained(Outcome outcome, string? reason) => JournalJson.Word(outcome) + (reason is null ? "" : $" ({reason})");
@@ -45,9 +55,11 @@ internal sealed class Verifier(Fleet fleet, BoundMachine machine)
             return gap;
         }
 
-        if (entry.Overruled)
+        if (entry.Overruled || rulesOf(entry.MachineVersion) is not { } machine)
         {
-            return null;
+            var before = new Standing(_mode, new([.. _states], [.. _states]), []);
+            (_mode, _states, _skipped) = (entry.Mode ?? _mode, entry.To, _skipped + (entry.Overruled ? 0 : 1));
+            return entry.Cause == Cause.Migration && versions is not null ? ReplayMigration(entry, versions.UpTo(entry.MachineVersion), before) : null;
         }
 
         var decided = entry.Cause == Cause.Start ? machine.Start() : machine.Decide(_mode, entry.Event.Value);
@@ -62,5 +74,18 @@ internal sealed class Verifier(Fleet fleet, BoundMachine machine)
             ?? ReplayMismatch.Between(at, MismatchKind.Mode, recordedMode, _mode)
             ?? ReplayMismatch.BetweenLists(at, MismatchKind.Commands, entry.Commands.Select(command => command.Value), decided.Commands)
             ?? ReplayMismatch.BetweenLists(at, MismatchKind.Deadlines, entry.Deadlines, decided.JournalDeadlines());
+    }
+
+    private static ReplayMismatch? ReplayMigration(JournalEntry entry, MachineVersions versions, Standing before)
+    {
+        try
+        {
+            var after = versions.Migrate(entry.Event.Data.ToElement().GetProperty("from").GetInt32(), before, entry.Time.UtcTicks);
+            return ReplayMismatch.BetweenLists(entry.Version, MismatchKind.Mode, entry.To, after.States.Leaves);
+        }
+        catch (LifecycleException held)
+        {
+            return new(entry.Version, MismatchKind.Mode, string.Join(", ", entry.To), held.Message);
+        }
     }
 }

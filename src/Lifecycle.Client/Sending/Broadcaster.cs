@@ -25,7 +25,7 @@ internal sealed class Broadcaster(Fleet fleet, Broadcast broadcast)
         var progress = new BroadcastProgress { Total = broadcast.State is { } state ? counts.States.GetValueOrDefault(state) : counts.Total };
         for (string? after = null; !progress.Done; listener?.Report(progress))
         {
-            var started = watch.Elapsed;
+            var started = Stopwatch.GetTimestamp();
 
             // Those that enter the state meanwhile are left out, or a busy fleet would never let it end.
             var page = await fleet.Client.Cluster.AskAsync(
@@ -35,8 +35,7 @@ internal sealed class Broadcaster(Fleet fleet, Broadcast broadcast)
             var how = new SendCall([], now - firstBegan + watch.Elapsed) { OnlyIn = broadcast.State };
             progress = (await Task.WhenAll(page.Items.Select(item => SendAsync(item.Subject, how, cancellationToken)))).Aggregate(progress, Count) with { Done = page.Next is null };
             after = page.Next;
-            var rest = TimeSpan.FromSeconds((double)page.Items.Count / broadcast.PerSecond) - (watch.Elapsed - started);
-            await Task.Delay(progress.Done || rest < TimeSpan.Zero ? TimeSpan.Zero : rest, cancellationToken);
+            await Pace.RestAsync(progress.Done ? 0 : page.Items.Count, broadcast.PerSecond, started, cancellationToken);
         }
 
         return progress;

@@ -11,6 +11,10 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
 
     private static readonly GrainInterfaceType LifecycleInterface = GrainInterfaceType.Create(LifecycleTypeName);
 
+    public IFleetGrain Fleet => grains().GetGrain<IFleetGrain>(0);
+
+    public IControlGrain Control => grains().GetGrain<IControlGrain>(0);
+
     public static bool MayPass(Exception error) =>
         error is TimeoutException or OrleansException or OperationCanceledException or LifecycleException { Refusal.Retryable: true };
 
@@ -25,9 +29,7 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
     public IFeedGrain Feed(SiloAddress silo) => grains().GetGrain<IFeedGrain>(silo.ToParsableString());
 
     public Task<T> AskAsync<T>(Func<IFleetGrain, Task<T>> question, CancellationToken cancellationToken) =>
-        RetryAsync(() => question(grains().GetGrain<IFleetGrain>(0)), cancellationToken);
-
-    public IControlGrain Control => grains().GetGrain<IControlGrain>(0);
+        RetryAsync(() => question(Fleet), cancellationToken);
 
     public Task RetryAsync(Func<Task> call, CancellationToken cancellationToken) => RetryAsync(
         async () =>

@@ -11,9 +11,17 @@ internal static class Follower
     public static async IAsyncEnumerable<JournalEntry> FollowAsync(Fleet fleet, string id, long after, [EnumeratorCancellation] CancellationToken cancellationToken)
     {
         var cluster = fleet.Client.Cluster;
-        while (true)
+        for (Guid? incarnation = null; ;)
         {
             var page = await fleet.JournalPageAsync(id, after, 100, cancellationToken);
+            if (after > 0 && incarnation is not null && incarnation != page?.Incarnation)
+            {
+                // It was erased, and its versions begin again.
+                (after, incarnation) = (0, null);
+                continue;
+            }
+
+            incarnation = page?.Incarnation;
             foreach (var entry in page?.Entries.Decode(id) ?? [])
             {
                 after = entry.Version;

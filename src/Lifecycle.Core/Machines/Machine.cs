@@ -7,6 +7,18 @@ public abstract class Machine
     {
     }
 
+    /// <summary>
+    /// Raise it whenever the machine decides otherwise or its modes change, going back included. Each lifecycle is then migrated once,
+    /// and code with a lower version no longer writes to it. A chart file's version is counted by the store.
+    /// </summary>
+    public virtual int Version => 1;
+
+    /// <summary>
+    /// Brings a mode from an earlier <see cref="Version"/> up to this one: <c>old with { Name = "New" }</c>, or <c>old.To(mode)</c>.
+    /// It must be pure. If it throws, or gives a mode that the machine does not have, the lifecycle is held as it is.
+    /// </summary>
+    public virtual StoredMode Upgrade(StoredMode old) => old;
+
     internal abstract TResult Accept<TResult>(IMachineVisitor<TResult> visitor);
 
     /// <summary>What a command belongs to when it is run as an activity.</summary>

@@ -17,4 +17,7 @@ public enum Cause
 
     /// <summary>An operator acted on the lifecycle, and the machine was not asked. The event's type says how.</summary>
     Operator = 4,
+
+    /// <summary>The lifecycle was brought up to a later version of its machine.</summary>
+    Migration = 5,
 }

@@ -3,7 +3,7 @@ namespace Lifecycle;
 /// <summary>A mode, event or command as it crosses the wire and is stored: a name, and JSON for the data that it carries.</summary>
 internal readonly record struct Value(string Name, JsonData Data = default)
 {
-    public int Size => Name.Length + Data.Utf8.Length;
+    public int Size => System.Text.Encoding.UTF8.GetByteCount(Name) + Data.Utf8.Length;
 
     public override string ToString() => Data.IsEmpty ? Name : $"{Name} {Data}";
 }

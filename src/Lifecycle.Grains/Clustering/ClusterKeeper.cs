@@ -1,15 +1,16 @@
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
 
 namespace Lifecycle;
 
 /// <summary>
 /// When a silo joins or leaves, and every few seconds in case that failed: takes up the charts and orders that other silos have stored,
-/// and sees that every wake-up shard and connector runs. The shards' reminders alone would take a minute or two.
+/// and sees that every wake-up shard, connector and sweep runs. The shards' reminders alone would take a minute or two.
 /// </summary>
 internal sealed class ClusterKeeper(
     IClusterMembershipService membership, MachineCatalog machines, ConnectorHost connectors, Roster roster, Courier courier,
-    IGrainFactory grains, SiloStopping stopping, ILogger<ClusterKeeper> log)
+    IGrainFactory grains, SiloStopping stopping, IOptions<LifecycleOptions> options, ILogger<ClusterKeeper> log)
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(5);
 
@@ -35,7 +36,7 @@ internal sealed class ClusterKeeper(
     {
         try
         {
-            await Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => grains.GetGrain<IWakeShardGrain>(shard).Start()).Append(machines.RefreshAsync()).Append(TendConnectorsAsync()))
+            await Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => grains.GetGrain<IWakeShardGrain>(shard).Start()).Append(TendMachinesAsync()))
                 .WaitAsync(Period, stopping.Token);
         }
         catch (Exception error)
@@ -47,10 +48,11 @@ internal sealed class ClusterKeeper(
         }
     }
 
-    private async Task TendConnectorsAsync()
+    private async Task TendMachinesAsync()
     {
-        await Task.WhenAll(roster.RefreshAsync(), connectors.ObeyAsync());
-        await Task.WhenAll(connectors.Hosted.Select(connector => courier.TendAsync(connector.Definition.Name)));
+        await Task.WhenAll(machines.RefreshAsync(), roster.RefreshAsync(), connectors.ObeyAsync());
+        await Task.WhenAll(connectors.Hosted.Select(connector => courier.TendAsync(connector.Definition.Name)).Concat(
+            machines.All.Where(machine => machine.Version > 1 || options.Value.Retention.ContainsKey(machine.Name)).Select(machine => grains.GetGrain<ISweepGrain>(machine.Name).Tend())));
     }
 
     private async Task ListenAsync(ChannelWriter<bool> changed)

@@ -2,7 +2,7 @@ using Orleans.Runtime.Placement;
 
 namespace Lifecycle;
 
-/// <summary>What each silo of the cluster runs, as they last said. It decides where connectors are placed.</summary>
+/// <summary>What each silo of the cluster runs, as they last said. It decides where connectors, and lifecycles in a rolling upgrade, are placed.</summary>
 internal sealed class Roster(IClusterMembershipService membership, IGrainFactory grains)
 {
     private Dictionary<SiloAddress, SiloReport> _reports = [];
@@ -23,6 +23,13 @@ internal sealed class Roster(IClusterMembershipService membership, IGrainFactory
     public SiloAddress? HomeOf(string connector, int partition) => _homes.GetValueOrDefault(connector) is { } silos ? silos[partition % silos.Length] : null;
 
     public int CountOf(string connector) => _homes.GetValueOrDefault(connector)?.Length ?? 1;
+
+    /// <summary>Some silo that runs at least this version of a machine, or null.</summary>
+    public SiloAddress? SiloWith(string machine, int version) =>
+        _reports.Where(silo => silo.Value.Machines.GetValueOrDefault(machine, -1) >= version).Select(silo => silo.Key).ToList() is [_, ..] silos ? silos[Random.Shared.Next(silos.Count)] : null;
+
+    /// <summary>Whether every active silo is known to run this version of a machine, or none of it.</summary>
+    public bool AllRun(string machine, int version) => Active.All(silo => _reports.GetValueOrDefault(silo)?.Machines.GetValueOrDefault(machine, version) == version);
 
     /// <summary>Calls every active silo, side by side. Each task has that silo's answer or failure.</summary>
     public async Task<(SiloAddress Silo, TTask Call)[]> CallAllAsync<TTask>(Func<ISiloGrain, TTask> call)

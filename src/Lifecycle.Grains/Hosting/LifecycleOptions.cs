@@ -31,10 +31,17 @@ public sealed class LifecycleOptions
     /// <summary>By machine name, how long deadlines are held back after an outage. See <see cref="MachineBuilder.WithGracePeriod"/>.</summary>
     public IDictionary<string, TimeSpan> GracePeriods { get; } = new Dictionary<string, TimeSpan>();
 
+    /// <summary>By machine name, how much of each journal is kept. All of it by default.</summary>
+    public IDictionary<string, Retention> Retention { get; } = new Dictionary<string, Retention>();
+
+    /// <summary>How many of a machine's lifecycles a sweep goes over in a second, to migrate them or trim their journals. 5,000 by default.</summary>
+    [Range(1, 10_000_000)]
+    public int MaxSweepPerSecond { get; set; } = 5_000;
+
     /// <summary>What sets this silo apart, such as the network that it can reach. See <see cref="ConnectorOptions.Label"/>.</summary>
     public ICollection<string> Labels { get; } = [];
 
-    /// <summary>How many sleeping lifecycles the whole cluster wakes in a second, as after an outage. 20,000 by default.</summary>
+    /// <summary>How many sleeping lifecycles the whole cluster wakes in a second for what is overdue, as after an outage, and as many for what falls due. 20,000 by default.</summary>
     [Range(16, 10_000_000)]
     public int MaxWakesPerSecond { get; set; } = 20_000;
 

@@ -26,7 +26,7 @@ public static class LifecycleSiloExtensions
                 .AddSingleton<Uptime>().AddSingleton<LiveFeed>().AddSingleton<TurnObserver>().AddSingleton<LifecycleServices>()
                 .AddSingleton<ClusterKeeper>().AddSingleton<ILifecycleParticipant<ISiloLifecycle>, SiloStartup>()
                 .AddSingleton<Roster>().AddSingleton<OrderStore>().AddSingleton<ConnectorHost>().AddSingleton<ConnectorServices>().AddScoped(_ => new ConnectorContext())
-                .AddSleeping();
+                .AddSingleton<FleetReader>().AddSingleton<SweepStore>().AddSleeping();
         }
 
         configure(new(silo));

@@ -8,8 +8,6 @@ namespace Lifecycle;
 /// <summary>Sets up a silo's store and machines.</summary>
 public class LifecyclesBuilder
 {
-    private static readonly LifecycleLimits NameLimits = new() { MaxIdBytes = 64 };
-
     internal LifecyclesBuilder(ISiloBuilder silo) => Silo = silo;
 
     internal ISiloBuilder Silo { get; }
@@ -45,7 +43,7 @@ public class LifecyclesBuilder
         return Add(new(name, _ => machine));
     }
 
-    /// <summary>Adds the chart in a file, under the chart's own name. The store keeps a copy.</summary>
+    /// <summary>Adds the chart in a file, under the chart's own name. The store keeps a copy, and takes an edited one as a new version.</summary>
     /// <exception cref="ChartException">The file is missing or has mistakes.</exception>
     public MachineBuilder AddChart(string path)
     {
@@ -91,9 +89,9 @@ public class LifecyclesBuilder
 
     private MachineBuilder Add(MachineRegistration machine)
     {
-        if (NameLimits.CheckName("machine's name", machine.Name) is not null || machine.Name is "." or "..")
+        if (LifecycleLimits.CheckMachine(machine.Name) is { } refusal)
         {
-            throw new ArgumentException($"A machine's name is 1 to 64 UTF-8 bytes with no control characters, and not \".\" or \"..\". {Text.Quote(machine.Name ?? "")} is not.");
+            throw new ArgumentException(refusal.Message);
         }
 
         if (Silo.Services.Any(service => !service.IsKeyedService && (service.ImplementationInstance as MachineRegistration)?.Name == machine.Name))

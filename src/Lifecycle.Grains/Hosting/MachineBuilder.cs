@@ -26,6 +26,13 @@ public sealed class MachineBuilder : LifecyclesBuilder
         return this;
     }
 
+    /// <summary>Drops the journal entries that are past an age, or all but the latest so many. See <see cref="Retention"/> for what always stays.</summary>
+    public MachineBuilder WithRetention(TimeSpan? age = null, long? entries = null)
+    {
+        Configure(options => options.Retention[_machine.Name] = new() { Age = age, Entries = entries });
+        return this;
+    }
+
     /// <summary>
     /// Routes the machine's commands to a connector. Dependency injection makes one for the silo, and a new one at each restart.
     /// Machines that are given the same class under the same name share it, with the bounds of the first.

@@ -7,5 +7,6 @@ internal sealed class MachineRegistration(string name, Func<IServiceProvider, Ma
 
     public object? Policy { get; set; }
 
-    public BoundMachine Build(IServiceProvider services) => BoundMachine.Of(create(services), Policy);
+    public BoundMachine Build(IServiceProvider services) =>
+        create(services) is var machine && machine.Version >= 1 ? BoundMachine.Of(machine, Policy) : throw new ArgumentException($"The Version of {Text.Quote(name)} must be 1 or more.");
 }

@@ -1,46 +1,31 @@
-using Orleans.Storage;
-
 namespace Lifecycle;
 
-/// <summary>One version of a machine in the store.</summary>
-/// <param name="Machine">The machine's name.</param>
-/// <param name="Version">From 1.</param>
-/// <param name="Format">Its chart file's format, or null for a machine written in C#.</param>
-/// <param name="Fingerprint">Identifies what the chart file means, whatever its layout. Null for a machine written in C#.</param>
-/// <param name="HasConnectors">Whether the last live silo to add it gave it connectors, which the store does not keep.</param>
-internal sealed record StoredMachine(string Machine, int Version, string? Format, string? Fingerprint, bool HasConnectors = false);
-
-/// <summary>Keeps the list of machines, and their chart files, in the store.</summary>
+/// <summary>Keeps the list of machines' versions, and their chart files, in the store.</summary>
 internal sealed class CatalogStore(BlobStore blobs)
 {
     private const string ListKey = "machines";
 
-    public async Task<StoredMachine[]> ListAsync() => (await ReadListAsync()).Machines ?? [];
+    /// <summary>Every version of every machine, each machine's oldest first.</summary>
+    public async Task<StoredMachine[]> ListAsync() => await blobs.ReadAsync(StoredBlob.Catalog, ListKey, static (bytes, _) => Read(bytes)) ?? [];
 
-    /// <summary>Returns the store's latest version of a machine, having added this one if there was none.</summary>
-    public async Task<StoredMachine> RegisterAsync(StoredMachine machine, string? chart, bool isLive)
+    public async Task<StoredMachine[]> ListAsync(string machine) => Array.FindAll(await ListAsync(), stored => stored.Machine == machine);
+
+    public async Task<MachineVersions> VersionsAsync(string machine) => await MachineVersions.LoadAsync(await ListAsync(machine), ChartAsync);
+
+    /// <summary>Adds a version, unless the store has that number or a later one. Returns whether it then has this one.</summary>
+    public async Task<bool> AddAsync(StoredMachine version, string? chart)
     {
-        while (true)
-        {
-            var (machines, etag) = await ReadListAsync();
-            var latest = machines?.LastOrDefault(stored => stored.Machine == machine.Machine);
-            if (latest is not null && (!isLive || latest.Fingerprint != machine.Fingerprint || latest.HasConnectors == machine.HasConnectors))
-            {
-                return latest;
-            }
-
-            // The file goes first, under a key made from its content, so the list never names one that is not there.
-            if (chart is not null)
-            {
-                await TryWriteAsync(ChartKey(machine), ByteWriter.Begin().Text(chart).Seal(), etag: null);
-            }
-
-            var list = ByteWriter.Begin().List<StoredMachine>(
-                [.. (machines ?? []).Where(stored => stored != latest), machine],
-                static (w, m) => w.Text(m.Machine).Number(m.Version).OptionalText(m.Format).OptionalText(m.Fingerprint).Number(m.HasConnectors ? 1 : 0));
-            await TryWriteAsync(ListKey, list.Seal(), etag);
-        }
+        // The file goes first, under a key made from its content, so the list never names one that is not there.
+        await (chart is null ? Task.CompletedTask : blobs.UpdateAsync(ChartKey(version), stored => stored is null ? ByteWriter.Begin().Text(chart).Seal() : null));
+        await ChangeAsync(all => Array.Exists(all, other => other.Machine == version.Machine && other.Version >= version.Version) ? null : [.. all, version]);
+        return Array.Find(await ListAsync(version.Machine), stored => stored.Version == version.Version) is { } found
+            && found.Fingerprint == version.Fingerprint && !version.Migrate.Except(found.Migrate).Any();
     }
+
+    public Task NoteConnectorsAsync(string machine, bool hasConnectors) => ChangeAsync(all =>
+        Array.Exists(all, stored => stored.Machine == machine && stored.HasConnectors != hasConnectors)
+            ? Array.ConvertAll(all, stored => stored.Machine == machine ? stored with { HasConnectors = hasConnectors } : stored)
+            : null);
 
     public async Task<ChartFile?> ChartAsync(StoredMachine machine) =>
         machine.Format is null ? null : new(
@@ -48,21 +33,16 @@ internal sealed class CatalogStore(BlobStore blobs)
             await blobs.ReadAsync(StoredBlob.Catalog, ChartKey(machine), static (bytes, _) => ByteReader.Open(bytes).Text())
                 ?? throw BlobStore.Damaged($"the chart of {Text.Quote(machine.Machine)}", "it is missing"));
 
-    private static string ChartKey(StoredMachine machine) => $"chart.{machine.Fingerprint}";
+    private static string ChartKey(StoredMachine machine) => $"chart.{machine.Fingerprint}.{machine.Format}";
 
-    private Task<(StoredMachine[]? Machines, string? ETag)> ReadListAsync() =>
-        blobs.ReadAsync<(StoredMachine[]?, string?)>(StoredBlob.Catalog, ListKey, static (bytes, etag) =>
-            (ByteReader.Open(bytes).List(static (ref r) => new StoredMachine(r.Text(), r.Count(), r.OptionalText(), r.OptionalText(), r.Count() > 0)), etag));
-
-    private async Task TryWriteAsync(string key, byte[] bytes, string? etag)
+    private static StoredMachine[] Read(byte[] bytes) => ByteReader.Open(bytes).List(static (ref r) => new StoredMachine(r.Text(), r.Count(), r.OptionalText(), r.OptionalText(), r.Count() > 0)
     {
-        try
-        {
-            await blobs.WriteAsync(StoredBlob.Catalog, key, new(bytes), etag);
-        }
-        catch (InconsistentStateException)
-        {
-            // Another silo was quicker. The caller reads the list again.
-        }
-    }
+        Deployed = r.Fixed64(),
+        Migrate = r.List(static (ref pair) => (pair.Text(), pair.Text())).ToDictionary(),
+    });
+
+    private Task ChangeAsync(Func<StoredMachine[], StoredMachine[]?> change) => blobs.UpdateAsync(ListKey, bytes => change(bytes is null ? [] : Read(bytes)) is not { } all ? null
+        : ByteWriter.Begin().List(all, static (w, m) => w
+            .Text(m.Machine).Number(m.Version).OptionalText(m.Format).OptionalText(m.Fingerprint).Number(m.HasConnectors ? 1 : 0).Fixed64(m.Deployed)
+            .List([.. m.Migrate], static (inner, pair) => inner.Text(pair.Key).Text(pair.Value))).Seal());
 }

@@ -20,6 +20,9 @@ internal sealed class HostedMachine(string name, int version, BoundMachine rules
 
     public LifecycleLimits Limits => limits;
 
+    /// <summary>The versions up to this one, for migrating lifecycles of earlier ones.</summary>
+    public MachineVersions Versions { get; init; } = MachineVersions.None;
+
     public TimeSpan GracePeriod { get; init; }
 
     /// <summary>Whether a program gave it connectors of its own, which the store does not keep.</summary>

@@ -1,22 +1,25 @@
 using System.Collections.Concurrent;
 using Lifecycle.Charts;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
 namespace Lifecycle;
 
-/// <summary>The machines that this silo runs: those that its program added, and the charts that the store keeps.</summary>
+/// <summary>The machines that this silo runs: those that its program added, and the latest of each chart that the store keeps.</summary>
 internal sealed class MachineCatalog(
     IEnumerable<MachineRegistration> registrations, CatalogStore store, ConnectorHost connectors, IServiceProvider services,
     IOptions<LifecycleOptions> options, ILogger<MachineCatalog> log)
 {
     private readonly ConcurrentDictionary<string, HostedMachine> _machines = new();
-    private readonly ConcurrentDictionary<StoredMachine, bool> _unusable = new();
+    private readonly ConcurrentDictionary<(string, int), bool> _unusable = new();
+    private readonly Lock _gate = new();
     private Task? _started;
-
-    private bool IsLive => options.Value.Role == SiloRole.Live;
+    private Task _catchingUp = Task.CompletedTask;
 
     public IEnumerable<HostedMachine> All => _machines.Values;
+
+    private bool IsLive => options.Value.Role == SiloRole.Live;
 
     public HostedMachine? Find(string name) => _machines.GetValueOrDefault(name);
 
@@ -25,21 +28,30 @@ internal sealed class MachineCatalog(
     /// <summary>Agrees with the store on each machine, before the silo takes any event.</summary>
     public Task StartAsync() => _started ??= LoadAsync();
 
-    /// <summary>Takes up the stored charts that this silo does not run yet.</summary>
+    /// <summary>A refresh that many lifecycles share, when each finds its record newer than its machine.</summary>
+    public Task CatchUpAsync()
+    {
+        lock (_gate)
+        {
+            return _catchingUp.IsCompleted ? _catchingUp = Task.Run(RefreshAsync) : _catchingUp;
+        }
+    }
+
+    /// <summary>Takes up the stored charts that this silo does not run yet, and their later versions.</summary>
     public async Task RefreshAsync()
     {
-        foreach (var stored in (await store.ListAsync()).Where(stored => stored.Format is not null && Find(stored.Machine) is null && !_unusable.ContainsKey(stored)))
+        foreach (var last in (await store.ListAsync()).GroupBy(stored => stored.Machine, (_, versions) => versions.Last()).Where(IsNews))
         {
             try
             {
-                _machines.TryAdd(stored.Machine, stored.HasConnectors && IsLive
+                Use(last.HasConnectors && IsLive && Find(last.Machine) is null
                     ? throw new LifecycleException(RefusalCodes.Invalid, "It was added with connectors, and without them its commands would be lost. Add the chart to this silo.")
-                    : Host(stored.Machine, stored.Version, StoredCharts.Bind(stored.Machine, (await store.ChartAsync(stored))!), connectors.Definitions));
+                    : await store.VersionsAsync(last.Machine));
             }
-            catch (Exception error) when (error is ChartException or LifecycleException { Refusal.Code: not RefusalCodes.Unavailable })
+            catch (Exception error) when (error is ChartException or ArgumentException or LifecycleException { Refusal.Code: not RefusalCodes.Unavailable })
             {
-                _unusable[stored] = true;
-                log.StoredChartUnusable(Text.Quote(stored.Machine), Text.Printable(error.Message));
+                _unusable[(last.Machine, last.Version)] = true;
+                log.StoredChartUnusable(Text.Quote(last.Machine), Text.Printable(error.Message));
             }
         }
     }
@@ -47,34 +59,51 @@ internal sealed class MachineCatalog(
     /// <summary>Checks that connectors fit the machines, and gives what makes the machines use them.</summary>
     public Action Reroute(ConnectorDefinition[] definitions)
     {
-        var next = All.Select(machine => (Old: machine, New: Host(machine.Name, machine.Version, machine.Rules, definitions))).ToList();
-        return () => next.ForEach(one => _machines[one.Old.Name] = one.Old.Successor = one.New);
+        All.ToList().ForEach(machine => Host(machine.Versions, definitions));
+        return () => All.ToList().ForEach(machine => Use(machine.Versions));
     }
 
-    private HostedMachine Host(string name, int version, BoundMachine rules, ConnectorDefinition[] definitions) =>
-        new(name, version, rules, definitions, options.Value.Limits) { GracePeriod = options.Value.GracePeriods.TryGetValue(name, out var grace) ? grace : default };
+    private bool IsNews(StoredMachine last) =>
+        last.Format is not null && !_unusable.ContainsKey((last.Machine, last.Version)) && (Find(last.Machine) is not { } running || running.Version < last.Version);
+
+    /// <summary>Runs the last of some versions with the present connectors, or a later one if that runs already.</summary>
+    private void Use(MachineVersions versions)
+    {
+        lock (_gate)
+        {
+            var old = Find(versions.Last!.Machine);
+            var next = Host(old?.Version > versions.Last.Version ? old.Versions : versions, connectors.Definitions);
+            _machines[next.Name] = next;
+            old?.Successor = next;
+        }
+    }
+
+    private HostedMachine Host(MachineVersions versions, ConnectorDefinition[] definitions)
+    {
+        var name = versions.Last!.Machine;
+        var rules = registrations.FirstOrDefault(added => added.Name == name)?.Policy is { } policy ? BoundMachine.Of(versions.Rules.Machine, policy) : versions.Rules;
+        return new(name, versions.Last.Version, rules, definitions, options.Value.Limits)
+        {
+            Versions = versions,
+            GracePeriod = options.Value.GracePeriods.TryGetValue(name, out var grace) ? grace : default,
+        };
+    }
 
     private async Task LoadAsync()
     {
         // All are bound before any is stored, so that a mistake in the set-up leaves nothing behind.
-        var added = registrations.Select(registration => Host(registration.Name, 1, registration.Build(services), connectors.Definitions)).ToList();
+        var added = registrations.Select(registration => new HostedMachine(registration.Name, 0, registration.Build(services), connectors.Definitions, options.Value.Limits)).ToList();
+        var enrolment = new Enrolment(store, () => services.GetRequiredService<FleetReader>(), options.Value, log);
         foreach (var machine in added)
         {
-            var (name, rules) = (machine.Name, machine.Rules);
-            var source = (rules.Machine as IChart)?.Source;
-            var ours = new StoredMachine(name, 1, source?.Format, source?.Fingerprint, IsLive && machine.HasOwnConnectors);
-            var stored = options.Value.Role == SiloRole.Read ? ours : await store.RegisterAsync(ours, source?.Text, IsLive);
-            _machines[name] = stored.Fingerprint == ours.Fingerprint
-                ? machine
-                : throw new LifecycleException(
-                    RefusalCodes.MachineChanged,
-                    $"The store already holds another machine named {Text.Quote(name)}, whose journals this one might not fit. Use a new store, or give this machine another name.");
+            Use(await enrolment.EnrolAsync(machine.Name, machine.Rules));
+            await (IsLive ? store.NoteConnectorsAsync(machine.Name, machine.HasOwnConnectors) : Task.CompletedTask);
         }
 
         await RefreshAsync();
-        if (options.Value.GracePeriods.Keys.FirstOrDefault(name => Find(name) is null) is { } unknown)
+        if (options.Value.GracePeriods.Keys.Concat(options.Value.Retention.Keys).FirstOrDefault(name => Find(name) is null) is { } unknown)
         {
-            throw new LifecycleException(RefusalCodes.UnknownMachine, $"A grace period is set for a machine that this silo does not run. {Unknown(unknown).Message}");
+            throw new LifecycleException(RefusalCodes.UnknownMachine, $"A grace period or a retention is set for a machine that this silo does not run. {Unknown(unknown).Message}");
         }
     }
 }

@@ -18,6 +18,11 @@ internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, 
     private async Task<IEnumerable<AttentionItem>> ItemsAsync(LifecycleKey key, AttentionKind kind)
     {
         var record = await records.LoadAsync(key.ToString());
+        if (kind == AttentionKind.Held)
+        {
+            return record.Held is null ? [] : [Item(string.Join(", ", record.Active.Set.Leaves), record.Active.Since, record.Version, record.Held)];
+        }
+
         if (kind == AttentionKind.Parked)
         {
             return record.Outbox.Items.Where(item => item.Status == CommandStatus.Parked).Select(item =>

@@ -9,21 +9,40 @@ namespace Lifecycle;
 [GrainType("lifecycle.fleet"), StatelessWorker, Reentrant]
 internal sealed class FleetGrain(
     IGrainContext context, MachineCatalog machines, CatalogStore catalog, RecordStore records, JournalStore journal, ILifecycleIndex index,
-    BlobStore blobs, IClusterMembershipService membership, IOptions<LifecycleOptions> options) : IGrainBase, IFleetGrain
+    FleetReader fleet, SweepStore sweeps, BlobStore blobs, Roster roster, IOptions<LifecycleOptions> options) : IGrainBase, IFleetGrain
 {
     public IGrainContext GrainContext => context;
 
     public Task<MachineInfo[]> Machines() => BlobStore.ExplainedAsync(async () =>
-        (await catalog.ListAsync()).GroupBy(stored => stored.Machine).Select(versions => versions.Last()).OrderBy(m => m.Machine, StringComparer.Ordinal)
-            .Select(stored => new MachineInfo
+        await Task.WhenAll((await catalog.ListAsync()).GroupBy(stored => stored.Machine).OrderBy(versions => versions.Key, StringComparer.Ordinal).Select(async versions =>
+        {
+            var (last, rules) = (versions.Last(), machines.Find(versions.Key)?.Rules);
+            var sweep = last.Version > 1 ? await sweeps.ReadAsync(last.Machine) : SweepMark.None;
+            return new MachineInfo
             {
-                Name = stored.Machine,
-                Version = stored.Version,
-                ChartFormat = stored.Format,
-                TypeName = machines.Find(stored.Machine)?.Rules.Machine.GetType().ToString(),
-                States = machines.Find(stored.Machine)?.Rules.StateNames?.ToArray(),
-                Events = machines.Find(stored.Machine)?.Rules.EventTypes?.ToArray(),
-            }).ToArray());
+                Name = last.Machine,
+                Version = last.Version,
+                Versions = versions.Select(stored => stored.Version).ToArray(),
+                Swept = sweep.Covers(last.Version) ? null : sweep.Version == last.Version ? sweep.Visited : 0,
+                ChartFormat = last.Format,
+                TypeName = rules?.Machine.GetType().ToString(),
+                States = rules?.StateNames?.ToArray(),
+                Events = rules?.EventTypes?.ToArray(),
+            };
+        })));
+
+    public Task<StoredMachine[]> Versions(string machine) => BlobStore.ExplainedAsync(() => catalog.ListAsync(machine));
+
+    public Task Deploy(StoredMachine version, string chart) => BlobStore.ExplainedAsync(async () =>
+    {
+        var hasConnectors = (await catalog.ListAsync(version.Machine)).Any(stored => stored.HasConnectors);
+        var now = options.Value.Role == SiloRole.Live ? options.Value.Clock.GetUtcNow().UtcTicks : 0;
+        return await catalog.AddAsync(version with { HasConnectors = hasConnectors, Deployed = now }, chart)
+            ? await roster.CallAllAsync(silo => silo.Refresh().WaitAsync(TimeSpan.FromSeconds(10)))
+            : throw new LifecycleException(RefusalCodes.MachineChanged, $"Another deploy has made version {version.Version} of {Text.Quote(version.Machine)} meanwhile. Look at it, and deploy again.");
+    });
+
+    public Task<Page<StoredStanding>> Standings(string machine, bool statesSuffice, string? after) => About(machine, () => fleet.StandingsAsync(machine, statesSuffice, after));
 
     public Task<ChartFile?> Chart(string machine, int version) => About(machine, async () =>
         await catalog.ChartAsync((await catalog.ListAsync()).FirstOrDefault(stored => stored.Machine == machine && stored.Version == version)
@@ -34,16 +53,29 @@ internal sealed class FleetGrain(
 
     public Task<JournalPage?> Journal(string machine, string subject, long after, int limit) => About(machine, async () =>
     {
-        if (await LoadAsync(machine, subject) is not { } record)
+        for (var record = await LoadAsync(machine, subject); record is not null;)
         {
-            return null;
+            try
+            {
+                var entries = await journal.ReadAsync(record, after, limit);
+                return new JournalPage(entries, record.Version, record.Mode.Name, entries.Last == record.Version ? record.Mode.Data : default)
+                {
+                    Incarnation = record.Incarnation,
+                    Cut = record.Cut.Segment > 0 && entries.First == record.Cut.Version ? record.Cut : null,
+                };
+            }
+            catch (LifecycleException error) when (error.Code == RefusalCodes.StoreUnusable)
+            {
+                // A segment that is missing is no damage if the journal was cut or erased meanwhile.
+                var now = await LoadAsync(machine, subject);
+                record = (now?.Incarnation, now?.Cut.Segment) != (record.Incarnation, record.Cut.Segment) ? now : throw new LifecycleException(error.Refusal);
+            }
         }
 
-        var entries = await journal.ReadAsync(record, after, limit);
-        return new JournalPage(entries, record.Version, record.Mode.Name, entries.Last == record.Version ? record.Mode.Data : default);
+        return null;
     });
 
-    public Task<Page<LifecycleSummary>> List(string machine, ListFilter filter, string? after, int limit) => About(machine, () => index.ListAsync(
+    public Task<Page<LifecycleSummary>> List(string machine, ListFilter filter, string? after, int limit) => About(machine, () => fleet.ListAsync(
         machine, filter.State, filter.Since?.UtcTicks ?? (options.Value.Clock.GetUtcNow().UtcTicks - filter.LongerThan?.Duration().Ticks) ?? long.MaxValue, after, limit));
 
     public Task<Page<AttentionItem>> Attention(string machine, AttentionKind kind, string? after, int limit) =>
@@ -51,7 +83,7 @@ internal sealed class FleetGrain(
 
     public Task<FleetCounts> Count(string machine) => About(machine, async () =>
     {
-        var counts = await index.CountAsync(machine);
+        var counts = await fleet.CountAsync(machine);
         return new FleetCounts
         {
             Total = counts.Sum(mode => mode.Count),
@@ -82,8 +114,7 @@ internal sealed class FleetGrain(
         return (now, began);
     });
 
-    public Task<SiloAddress[]> Silos() =>
-        Task.FromResult(membership.CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress).ToArray());
+    public Task<SiloAddress[]> Silos() => Task.FromResult(roster.Active);
 
     private static Dictionary<string, long> Tally(IEnumerable<(string Name, long Count)> counts) =>
         counts.GroupBy(c => c.Name).OrderBy(group => group.Key, StringComparer.Ordinal).ToDictionary(group => group.Key, group => group.Sum(c => c.Count));
@@ -104,6 +135,8 @@ internal sealed class FleetGrain(
             MachineVersion = record.MachineVersion,
             ActiveStates = record.Active.Set.All,
             Failures = Array.ConvertAll(record.Failures, failure => failure.Version),
+            Held = record.Held,
+            Incarnation = record.Incarnation,
             ModeName = record.Mode.Name,
             ModeData = record.Mode.Data,
         };

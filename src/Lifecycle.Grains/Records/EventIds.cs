@@ -26,6 +26,19 @@ internal readonly record struct EventIds(int Count, long Latest, byte[] Bytes)
         return new(keep + 1, version, ByteWriter.Scratch().Fixed32(hash).Number(version - Latest).Raw(Bytes.AsSpan(0, kept.Position)).Written.ToArray());
     }
 
+    /// <summary>The version of the oldest, whose entry must still be in the journal.</summary>
+    public long? Oldest()
+    {
+        long? oldest = null;
+        var version = Latest;
+        for (var reader = new ByteReader(Bytes); !reader.AtEnd; version -= reader.Number())
+        {
+            (oldest, _) = (version, reader.Fixed32());
+        }
+
+        return oldest;
+    }
+
     /// <summary>The versions of the entries that may be this event's, or null if there are none.</summary>
     public List<long>? Candidates(LifecycleEvent e)
     {

@@ -42,13 +42,21 @@ internal sealed record LifecycleRecord(Guid Incarnation)
 
     public HistoryMark? History { get; init; }
 
-    /// <summary>How many segments hold the journal before <see cref="Recent"/>.</summary>
+    /// <summary>Why its machine has no place for it, if so.</summary>
+    public string? Held { get; init; }
+
+    public JournalCut Cut { get; init; } = JournalCut.None;
+
+    /// <summary>How many segments have been sealed before <see cref="Recent"/>.</summary>
     public int Segments { get; init; }
 
     public JournalBlock Recent { get; init; } = JournalBlock.Empty(1);
 
     /// <summary>The version of the latest journal entry, or 0 before the lifecycle starts.</summary>
     public long Version => Recent.Last;
+
+    /// <summary>Whether this is only the note that the segments of an erased lifecycle are still to be deleted.</summary>
+    public bool IsErased => Version == 0 && Marks.IsErased(Active.Set.Leaves);
 }
 
 /// <summary>The last epoch and sequence number seen from a source.</summary>

@@ -22,6 +22,12 @@ internal static class RecordFormat
             writer.Fixed64(history.Time).List(history.Fingerprints, static (w, fingerprint) => w.Fixed64(fingerprint));
         }
 
+        writer.OptionalText(record.Held).Number(record.Cut.Segment);
+        if (record.Cut.Segment > 0)
+        {
+            writer.Number(record.Cut.Version).Value(record.Cut.Mode).Number(record.Cut.Cleared);
+        }
+
         record.Recent.Write(writer.Number(record.Segments));
         return writer.Seal();
     }
@@ -47,6 +53,8 @@ internal static class RecordFormat
             Sources = reader.List(static (ref r) => new SourceMark(r.Text(), r.Number(), r.Number())),
             Failures = reader.List(static (ref r) => new Failure(r.Number(), r.Fixed64(), r.OptionalText(), r.OptionalText())),
             History = reader.Count() is > 0 and var ties ? new(reader.Fixed64(), ties, reader.List(static (ref r) => r.Fixed64())) : null,
+            Held = reader.OptionalText(),
+            Cut = reader.Count() is > 0 and var segment ? new(segment, reader.Number(), reader.Text(), reader.Data(), reader.Count()) : JournalCut.None,
             Segments = reader.Count(),
             Recent = JournalBlock.Read(ref reader),
         };

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Lifecycle;
 
 /// <summary>Keeps what a machine decides within what a record can hold. At the default limits that fits an Azure table's row.</summary>
@@ -14,8 +16,9 @@ internal static class DecisionLimits
         var limits = machine.Limits;
         var refusal = Over("The size in bytes of the mode", mode.Size, nameof(limits.MaxDataBytes), limits.MaxDataBytes)
             ?? Over("The number of pending deadlines", deadlines.Length, nameof(limits.MaxDeadlines), limits.MaxDeadlines)
-            ?? Over("The size in bytes of the pending deadlines", deadlines.Sum(d => d.Name.Length + d.Event.Size), nameof(limits.MaxDataBytes), limits.MaxDataBytes)
-            ?? Over("The number of changes to deadlines", decided.Deadlines.Length, "of four times MaxDeadlines", 4 * limits.MaxDeadlines);
+            ?? Over("The size in bytes of the pending deadlines", deadlines.Sum(d => Encoding.UTF8.GetByteCount(d.Name) + d.Event.Size), nameof(limits.MaxDataBytes), limits.MaxDataBytes)
+            ?? Over("The number of changes to deadlines", decided.Deadlines.Length, "of four times MaxDeadlines", 4 * limits.MaxDeadlines)
+            ?? Over("The size in bytes of the names of the deadlines that change", decided.Deadlines.Sum(d => Encoding.UTF8.GetByteCount(d.Name)), "of 128 times MaxDeadlines", 128 * limits.MaxDeadlines);
         foreach (var state in decided.Entered)
         {
             refusal ??= state.Length == 0 || state.AsSpan().ContainsAnyInRange('\0', '\u001f') ? limits.CheckName("state's name", state) : null;

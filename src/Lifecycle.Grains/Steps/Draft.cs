@@ -22,6 +22,15 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 
     public StateSet States => _active.Set;
 
+    public Standing Standing => new(Mode, States, Deadlines);
+
+    /// <summary>The version of the machine that the mode belongs to.</summary>
+    public int MachineVersion { get; private set; } = before.Version == 0 ? machine.Version : before.MachineVersion;
+
+    public string? Held { get; set; } = before.Held;
+
+    public JournalCut Cut { get; set; } = before.Cut;
+
     public Guid Incarnation => before.Incarnation;
 
     /// <summary>The call that the next entry answers, if it answers one.</summary>
@@ -63,34 +72,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
             : null;
 
     /// <summary>The deadlines that would be pending after an entry, with its delays counted from a time.</summary>
-    public Deadline<Value>[] DeadlinesAfter(JournalEntry entry, Decided decided, long from)
-    {
-        var fired = entry.Cause == Cause.Deadline;
-        var rest = fired ? Deadlines[1..] : Deadlines;
-        if (decided.Mode is null || (rest.Length == 0 && decided.Deadlines.Length == 0))
-        {
-            return rest;
-        }
-
-        if (decided.Ended)
-        {
-            return [];
-        }
-
-        List<Deadline<Value>> pending = [.. rest];
-        if (decided.LeftAll)
-        {
-            DeadlineRules.Leave(pending, null);
-        }
-
-        foreach (var change in decided.Deadlines)
-        {
-            DeadlineRules.Apply(pending, change, change.State, from, fired ? Deadlines[0].Chain + 1 : 0);
-        }
-
-        DeadlineRules.Leave(pending, decided.States);
-        return [.. pending];
-    }
+    public Deadline<Value>[] DeadlinesAfter(JournalEntry entry, Decided decided, long from) => decided.DeadlinesAfter(Deadlines, entry.Cause == Cause.Deadline, from);
 
     /// <summary>What the next entry's commands would add to the outbox, or null for nothing.</summary>
     public List<OutboxItem>? Route(JournalEntry entry, Decided decided)
@@ -125,6 +107,35 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
         Append(entry with { Overruled = true }, decided, DeadlinesAfter(entry, decided, Time), null);
     }
 
+    /// <summary>Journals a move that the machine did not decide, into its present version. What belongs to a state follows it.</summary>
+    /// <param name="entry">The entry to make.</param>
+    /// <param name="to">Where to, worked out from <see cref="Standing"/>.</param>
+    /// <param name="reason">Why.</param>
+    /// <param name="since">Since when the states that are new to it count as active.</param>
+    /// <returns>What is wrong with it, if a record could not hold it.</returns>
+    public string? Move(JournalEntry entry, Standing to, string? reason, long since)
+    {
+        var decided = new Decided(States.SameAs(to.States) ? Outcome.Stayed : Outcome.Transitioned, reason) { Mode = to.Mode, States = to.States, Entered = [.. to.States.All.Except(States.All)] };
+        if (DecisionLimits.Check(decided, to.Deadlines, machine) is { } fault)
+        {
+            return fault;
+        }
+
+        var (was, failures, items) = (_active, Failures, Outbox.Items);
+        (MachineVersion, Held) = (machine.Version, null);
+        Append(entry with { Overruled = true }, decided, to.Deadlines, null);
+        var times = Array.ConvertAll(to.States.All, state => to.Names.Where(name => name.Value == state).Min(name => was.SinceOf(name.Key)) ?? since);
+        _active = new(to.States, to.States.Leaves.All(to.Names.ContainsValue) && times.Length > 0 ? was.Since : since, times);
+        Failures = [.. failures.Where(failure => Stays(failure.State)).Select(failure => failure with { State = Renamed(failure.State) })];
+        Outbox = new([.. items.Where(item => item.Activity is null || Stays(item.Activity.State))
+            .Select(item => item.Activity is { } owner ? item with { Activity = owner with { State = Renamed(owner.State) } } : item)]);
+        return null;
+
+        bool Stays(string? state) => !to.Ended && (state is null || to.Names.ContainsKey(state));
+
+        string? Renamed(string? state) => state is null ? null : to.Names[state];
+    }
+
     public void Append(JournalEntry entry, Decided decided, Deadline<Value>[] deadlines, List<OutboxItem>? commands)
     {
         var (from, modeBefore) = (_active.Set, Mode);
@@ -138,7 +149,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
         entry = entry with
         {
             Version = Version + 1,
-            MachineVersion = machine.Version,
+            MachineVersion = MachineVersion,
             Outcome = decided.Outcome,
             Reason = decided.Reason,
             From = from.Leaves,
@@ -156,9 +167,10 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
     }
 
     public LifecycleRecord ToRecord(long wakeAt) =>
-        _entries.Count == 0 && Outbox == before.Outbox && wakeAt == before.WakeAt && ReferenceEquals(History, before.History) && Deadlines == before.Deadlines ? before : before with
+        _entries.Count == 0 && Outbox == before.Outbox && wakeAt == before.WakeAt && ReferenceEquals(History, before.History) && Deadlines == before.Deadlines
+        && Held == before.Held && ReferenceEquals(Cut, before.Cut) ? before : before with
         {
-            MachineVersion = machine.Version,
+            MachineVersion = MachineVersion,
             Time = Time,
             Mode = Mode,
             Active = _active,
@@ -169,6 +181,8 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
             Sources = _sources,
             Failures = Failures,
             History = History,
+            Held = Held,
+            Cut = Cut,
             Recent = _journal is null ? before.Recent : before.Recent.Append(_entries.Count, _journal.Written),
         };
 

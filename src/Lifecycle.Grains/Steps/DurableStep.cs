@@ -116,7 +116,7 @@ internal sealed partial class DurableStep(HostedMachine machine, string subject,
     }
 
     /// <summary>The record to commit, which is <see cref="Before"/> itself if nothing changed.</summary>
-    public LifecycleRecord Finish() => _draft.ToRecord(WakeRules.WakeAt(before.WakeAt, _draft.Deadlines, _draft.Outbox, _blocked, now));
+    public LifecycleRecord Finish() => IsErasing ? Tombstone() : _draft.ToRecord(WakeRules.WakeAt(before.WakeAt, _draft.Deadlines, _draft.Outbox, _blocked, now));
 
     private EventResult? Take(LifecycleEvent e, long time, bool isReply)
     {
@@ -145,7 +145,7 @@ internal sealed partial class DurableStep(HostedMachine machine, string subject,
         }
 
         var entry = new JournalEntry(e) { Cause = byOperator ? Cause.Operator : _draft.Call?.Retries is null ? Cause.Event : Cause.Retry, Time = new(time, TimeSpan.Zero) };
-        return (CheckCall() ?? (byOperator ? OperatorActs.Apply(_draft, entry) : Offer(entry, arrived, isReply))) is { } refusal ? Refuse(refusal) : EventResult.Of(_draft.Entries[^1]);
+        return (CheckCall() ?? (byOperator ? OperatorActs.Apply(_draft, entry, machine.Rules) : Offer(entry, arrived, isReply))) is { } refusal ? Refuse(refusal) : EventResult.Of(_draft.Entries[^1]);
     }
 
     private Refusal? Offer(JournalEntry entry, long arrived, bool isReply)
@@ -192,12 +192,19 @@ internal sealed partial class DurableStep(HostedMachine machine, string subject,
     {
         try
         {
-            return Apply(entry, machine.Rules.Decide(_draft.Mode, entry.Event.Value), from, isReply);
+            if (_draft.MachineVersion == machine.Version)
+            {
+                var decided = machine.Rules.Decide(_draft.Mode, entry.Event.Value);
+                _draft.Held = null;
+                return Apply(entry, decided, from, isReply);
+            }
         }
         catch (LifecycleException held)
         {
-            return held.Refusal;
+            _draft.Held = held.Message;
         }
+
+        return new(RefusalCodes.Held, $"{_draft.Held} The lifecycle is kept as it is, until a deploy or an override gives it a place.");
     }
 
     private Refusal? Apply(JournalEntry entry, Decided decided, long from, bool isReply)

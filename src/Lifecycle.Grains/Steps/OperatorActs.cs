@@ -1,12 +1,17 @@
 namespace Lifecycle;
 
-/// <summary>The rules for what an operator does to a lifecycle's commands and failures.</summary>
+/// <summary>The rules for what an operator does to a lifecycle's mode, commands and failures.</summary>
 internal static class OperatorActs
 {
     /// <summary>Does it and journals it, or returns why not.</summary>
-    public static Refusal? Apply(Draft draft, JournalEntry entry)
+    public static Refusal? Apply(Draft draft, JournalEntry entry, BoundMachine rules)
     {
         var act = entry.Event.Data.As<OperatorAct>()!;
+        if (entry.Event.Type == OperatorAct.Override)
+        {
+            return Override(draft, entry, act, rules);
+        }
+
         var refusal = entry.Event.Type == OperatorAct.DiscardFailure ? DiscardFailure(draft, act) : ChangeCommand(draft, act, retry: entry.Event.Type == OperatorAct.RetryCommand);
         if (refusal is null)
         {
@@ -14,6 +19,20 @@ internal static class OperatorActs
         }
 
         return refusal;
+    }
+
+    private static Refusal? Override(Draft draft, JournalEntry entry, OperatorAct act, BoundMachine rules)
+    {
+        try
+        {
+            var time = entry.Time.UtcTicks;
+            var fault = act.Since > entry.Time ? "Its \"since\" is in the future." : draft.Move(entry, rules.Place(draft.Standing, act.States!, act.Context, time), act.Reason, act.Since?.UtcTicks ?? time);
+            return fault is null ? null : new(RefusalCodes.Invalid, fault);
+        }
+        catch (LifecycleException error)
+        {
+            return error.Refusal;
+        }
     }
 
     private static Refusal? DiscardFailure(Draft draft, OperatorAct act)

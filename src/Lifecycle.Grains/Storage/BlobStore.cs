@@ -32,6 +32,22 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
         return state.ETag!;
     }
 
+    /// <summary>Deletes a segment, if it is there.</summary>
+    public Task ClearSegmentAsync(string key) => storage.ClearStateAsync(StoredBlob.Segment, IdOf(key), new GrainState<StoredBlob>());
+
+    /// <summary>Deletes an erased lifecycle's record, if the stored tag is still its own. It is under no state in the index, and its wake time goes with it.</summary>
+    public async Task ClearRecordAsync(string key, IndexChange place, string etag)
+    {
+        try
+        {
+            await storage.ClearStateAsync(StoredBlob.Record, IdOf(key), new GrainState<StoredBlob>(new([], place), etag) { RecordExists = true });
+        }
+        catch (InconsistentStateException)
+        {
+            // The caller reads what is there now.
+        }
+    }
+
     /// <summary>Changes a blob of the catalog, starting again if another silo was quicker.</summary>
     /// <param name="key">Its key.</param>
     /// <param name="change">Gives the new bytes from the old ones, if there are any. Null leaves it as it is.</param>

@@ -9,6 +9,7 @@ internal sealed class JournalStore(BlobStore blobs)
     private const int SealAtBytes = 768;
     private const int MaxPageBytes = 1 << 20;
     private const int MaxReadAhead = 16;
+    private const int ClearAtOnce = 128;
 
     // Allows for the clocks of two silos to differ.
     private const long DoubtMargin = 30 * TimeSpan.TicksPerSecond;
@@ -35,9 +36,10 @@ internal sealed class JournalStore(BlobStore blobs)
         }
     }
 
-    /// <summary>The entries after a version: so many, or as many as fit a page.</summary>
+    /// <summary>The entries after a version: so many, or as many as fit a page. They begin later if retention has cut the journal.</summary>
     public async Task<JournalBlock> ReadAsync(LifecycleRecord record, long after, int limit)
     {
+        after = Math.Max(after, record.Cut.Version - 1);
         if (after >= record.Recent.First - 1)
         {
             return record.Recent.After(Math.Min(after, record.Version), limit);
@@ -82,7 +84,7 @@ internal sealed class JournalStore(BlobStore blobs)
     {
         List<JournalEntry> found = [];
         var wanted = events.Select(e => (e.Source, e.Id)).ToHashSet();
-        for (var number = record.Segments; number >= 0 && wanted.Count > 0; number--)
+        for (var number = record.Segments; number >= record.Cut.Segment && wanted.Count > 0; number--)
         {
             var entries = (await BlockAsync(record, number)).Decode(events[0].Subject);
             found.AddRange(entries.Where(entry => wanted.Remove((entry.Event.Source, entry.Event.Id))));
@@ -94,6 +96,17 @@ internal sealed class JournalStore(BlobStore blobs)
 
         return found;
     }
+
+    /// <summary>Deletes the segments from one number and below another. The last goes last, so that it tells whether any are left.</summary>
+    public async Task ClearAsync(Guid incarnation, int from, int to)
+    {
+        foreach (var numbers in Enumerable.Range(from, to - from - 1).Chunk(ClearAtOnce).Append([to - 1]))
+        {
+            await Task.WhenAll(numbers.Select(number => blobs.ClearSegmentAsync(KeyOf(incarnation, number))));
+        }
+    }
+
+    public Task<bool> HasAsync(Guid incarnation, int segment) => blobs.ReadAsync(StoredBlob.Segment, KeyOf(incarnation, segment), static (_, _) => true);
 
     private async Task<JournalEntry?> ConfirmAsync(LifecycleRecord record, LifecycleEvent e, List<long> versions)
     {
@@ -112,7 +125,7 @@ internal sealed class JournalStore(BlobStore blobs)
     /// <summary>Finds the segment that holds a version. Guesses in proportion take turns with halving, which bounds the reads.</summary>
     private async Task<(int Number, JournalBlock Block)> FindAsync(LifecycleRecord record, long version)
     {
-        var (low, lowVersion, high, highVersion) = (0, 1L, record.Segments, record.Recent.First);
+        var (low, lowVersion, high, highVersion) = (record.Cut.Segment, record.Cut.Version, record.Segments, record.Recent.First);
         for (var probe = 0; low < high; probe++)
         {
             var share = probe % 3 == 2 ? 0.5 : (double)(version - lowVersion) / (highVersion - lowVersion);
@@ -139,7 +152,7 @@ internal sealed class JournalStore(BlobStore blobs)
     private Task<JournalBlock> BlockAsync(LifecycleRecord record, int number) =>
         number == record.Segments ? Task.FromResult(record.Recent) : SegmentAsync(record, number);
 
-    private async Task<JournalBlock> SegmentAsync(LifecycleRecord record, int number)
+    public async Task<JournalBlock> SegmentAsync(LifecycleRecord record, int number)
     {
         var key = KeyOf(record.Incarnation, number);
         return await blobs.ReadAsync<JournalBlock?>(StoredBlob.Segment, key, static (bytes, _) =>

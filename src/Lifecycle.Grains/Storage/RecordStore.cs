@@ -10,12 +10,27 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
     public async Task<LifecycleRecord> LoadAsync(string key) =>
         await blobs.ReadAsync(StoredBlob.Record, key, static (bytes, etag) => RecordFormat.Read(bytes, etag)) ?? new(Guid.NewGuid());
 
+    /// <summary>Completes an erasure, if this record is the note of one, and returns what is stored then.</summary>
+    public async ValueTask<LifecycleRecord> SettledAsync(string key, LifecycleRecord record)
+    {
+        for (var attempt = 0; record.IsErased; attempt++, record = await LoadAsync(key))
+        {
+            _ = attempt < 3 ? 0 : throw new LifecycleException(RefusalCodes.Unavailable, "The erasure of this lifecycle is not complete yet.");
+            // One segment past the count may have been sealed by a commit that then failed.
+            await journal.ClearAsync(record.Incarnation, record.Cut.Cleared, record.Segments + 1);
+            var place = Marks.Indexed(record);
+            await blobs.ClearRecordAsync(key, new(LifecycleKey.Parse(key).Machine, place, place, record.WakeAt, LifecycleRecord.Never), record.ETag!);
+        }
+
+        return record;
+    }
+
     /// <summary>Replaces one record by the next, if the store still holds the first. Returns the record as stored.</summary>
     /// <exception cref="InconsistentStateException">Another activation has written since.</exception>
     public async Task<LifecycleRecord> CommitAsync(string machine, string key, LifecycleRecord before, LifecycleRecord after)
     {
         // Only committed entries go into a segment, and they leave the record only once the segment is on disk.
-        var sealedThrough = JournalStore.IsReadyToSeal(before) ? await journal.SealAsync(before) : 0;
+        var sealedThrough = JournalStore.IsReadyToSeal(before) && !after.IsErased ? await journal.SealAsync(before) : 0;
         after = after with
         {
             Writer = Random.Shared.NextInt64(),
@@ -39,6 +54,9 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
                 return stored;
             }
 
+            // A stale twin has just put back a segment that an erasure or retention had deleted.
+            var isGone = stored.Incarnation != before.Incarnation || stored.IsErased || stored.Cut.Segment > before.Segments;
+            await (sealedThrough > 0 && isGone ? journal.ClearAsync(before.Incarnation, before.Segments, before.Segments + 1) : Task.CompletedTask);
             throw;
         }
     }

@@ -12,7 +12,7 @@ internal sealed partial class LifecycleGrain
 
     public async Task<bool> Resume(string connector)
     {
-        (services.RequireRole(SiloRole.Live) ?? FindMachine() ?? _inbox.CheckRoom(1, services.Options.Limits))?.Throw();
+        RequireRoom();
         // The index knows of something that this activation does not, so it may have a twin.
         _mayBeStale |= _record is not null && !Waiting(connector).Any();
         _resuming++;

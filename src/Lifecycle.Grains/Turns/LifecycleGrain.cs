@@ -76,9 +76,23 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
 
     public Task Wake(long indexedAt)
     {
-        (services.RequireRole(SiloRole.Live) ?? FindMachine() ?? _inbox.CheckRoom(1, services.Options.Limits))?.Throw();
+        RequireRoom();
         _mayBeStale |= _record is not null && _record.WakeAt != indexedAt;
         return Enqueue(new WakeRequest());
+    }
+
+    public Task Erase(Guid incarnation)
+    {
+        RequireRoom();
+        // It must not answer for a later incarnation that only a twin knows of.
+        _mayBeStale |= _record?.Incarnation != incarnation;
+        return Enqueue(new EraseRequest(incarnation));
+    }
+
+    public Task<bool> Cut(Guid incarnation, JournalCut cut)
+    {
+        RequireRoom();
+        return Enqueue(new CutRequest(incarnation, cut));
     }
 
     public async Task Changed(long version)
@@ -114,7 +128,8 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
             if (_record is null || _mayBeStale)
             {
                 _mayBeStale = false;
-                _record = await services.Records.LoadAsync(_key);
+                _record = await services.Records.SettledAsync(_key, await services.Records.LoadAsync(_key));
+                await RequireVersionAsync(_record.MachineVersion);
                 _inbox.Loaded(_record, services.Now);
                 _maybeSentThrough = _record.Version;
             }
@@ -122,8 +137,8 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
             // What arrives from here on is later than the step's time, and waits for the next turn.
             var (waiting, taken) = (_inbox.Count, 0);
             var earlier = await EarlierEntries.ForAsync(_inbox, waiting, _record, services.Journal);
-            var step = new DurableStep(_machine = _machine!.Latest, _subject, _record, services.Now).AfterOutage(services.Uptime.Since);
-            while (taken < waiting && await _inbox[taken].ApplyAsync(step, earlier))
+            var step = new DurableStep(_machine = _machine!.Latest, _subject, _record, services.Now).AfterOutage(services.Uptime.Since).Migrated();
+            while (taken < waiting && !step.IsErasing && await _inbox[taken].ApplyAsync(step, earlier))
             {
                 taken++;
             }
@@ -131,11 +146,12 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
             if (step.Finish() is var next && !ReferenceEquals(next, _record))
             {
                 _record = await services.Records.CommitAsync(_machine.Name, _key, _record, next);
+                _record = step.IsErasing ? await EndErasureAsync(_record) : _record;
             }
 
             _inbox.Complete(taken);
             services.Observer.Committed(_machine, _subject, step);
-            ReleaseWatchers(step.Entries.Count > 0);
+            ReleaseWatchers(step.Entries.Count > 0 || step.IsErasing);
             CancelEndedActivities(step.Before);
             Dispatch();
             SetTimer(step.IsBlocked);
@@ -200,22 +216,12 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
         }
     }
 
-    private Refusal? FindMachine()
+    private void RequireRoom() => (services.RequireRole(SiloRole.Live) ?? FindMachine() ?? _inbox.CheckRoom(1, services.Options.Limits))?.Throw();
+
+    private ValueTask<LifecycleRecord> EndErasureAsync(LifecycleRecord tombstone)
     {
-        if (_machine is not null)
-        {
-            return null;
-        }
-
-        (var name, _subject) = LifecycleKey.Parse(_key);
-        _machine = services.Machines.Find(name);
-        if (_machine is null)
-        {
-            this.DeactivateOnIdle();
-            return services.Machines.Unknown(name);
-        }
-
-        return null;
+        (_isWanted, _maybeSentThrough) = (_inbox.Count > 1, 0);
+        return services.Records.SettledAsync(_key, tombstone);
     }
 
     private void ClearTimer()

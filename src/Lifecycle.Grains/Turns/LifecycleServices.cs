@@ -5,7 +5,7 @@ namespace Lifecycle;
 
 /// <summary>What every lifecycle grain of a silo needs, behind one reference, since there may be millions of them.</summary>
 internal sealed class LifecycleServices(
-    IOptions<LifecycleOptions> options, MachineCatalog machines, RecordStore records, JournalStore journal, Courier courier, SiloLoad load,
+    IOptions<LifecycleOptions> options, MachineCatalog machines, RecordStore records, JournalStore journal, Courier courier, Roster roster, SiloLoad load,
     Uptime uptime, TurnObserver observer, SiloStopping stopping, ILogger<LifecycleGrain> log)
 {
     public LifecycleOptions Options { get; } = options.Value;
@@ -17,6 +17,8 @@ internal sealed class LifecycleServices(
     public JournalStore Journal => journal;
 
     public Courier Courier => courier;
+
+    public Roster Roster => roster;
 
     public SiloLoad Load => load;
 

@@ -156,3 +156,25 @@ internal sealed class ReportRequest(DeliveryReport report) : Request<bool>
 
     protected override bool MakeReply() => true;
 }
+
+/// <summary>An erasure. It is answered once nothing of the lifecycle is left.</summary>
+internal sealed class EraseRequest(Guid incarnation) : Request<bool>
+{
+    public override ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries) => new(step.Erase(incarnation));
+
+    protected override bool MakeReply() => true;
+}
+
+/// <summary>A new beginning for the journal, from the sweep.</summary>
+internal sealed class CutRequest(Guid incarnation, JournalCut cut) : Request<bool>
+{
+    private bool _fits;
+
+    public override ValueTask<bool> ApplyAsync(DurableStep step, EarlierEntries earlierEntries)
+    {
+        _fits = step.Cut(incarnation, cut);
+        return new(true);
+    }
+
+    protected override bool MakeReply() => _fits;
+}

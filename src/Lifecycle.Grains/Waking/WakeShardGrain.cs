@@ -37,7 +37,7 @@ internal sealed class WakeShardGrain(
         // A silo that imports or reads can meet the reminders that a live one left in the store.
         if (services.Now is { } now)
         {
-            _waker = new(Shard, index, client, services.Machines, services.Options.MaxWakesPerSecond / ILifecycleIndex.Shards);
+            _waker = new(Shard, index, client, services, services.Options.MaxWakesPerSecond / ILifecycleIndex.Shards);
             _sweptTo = now;
             Repeat(SweepAheadAsync, AheadPeriod);
             Repeat(SweepOverdueAsync, OverduePeriod);

@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace Lifecycle;
 
 /// <summary>Wakes the lifecycles of one shard that fall due in a span of time, at a bounded rate and in bounded memory.</summary>
-internal sealed class Waker(int shard, ILifecycleIndex index, LifecycleClient client, MachineCatalog machines, int wakesPerSecond)
+internal sealed class Waker(int shard, ILifecycleIndex index, LifecycleClient client, LifecycleServices services, int wakesPerSecond)
 {
     private const int AtOnce = 64;
 
@@ -21,8 +21,7 @@ internal sealed class Waker(int shard, ILifecycleIndex index, LifecycleClient cl
             var problems = await Task.WhenAll(page.Items.Select(due => WakeAsync(due, cancellationToken)));
             problem ??= Array.Find(problems, p => p is not null);
             after = page.Next;
-            var rest = TimeSpan.FromSeconds((double)page.Items.Count / wakesPerSecond) - Stopwatch.GetElapsedTime(started);
-            await Task.Delay(rest > TimeSpan.Zero ? rest : TimeSpan.Zero, cancellationToken);
+            await Pace.RestAsync(page.Items.Count, wakesPerSecond, started, cancellationToken);
         }
         while (after is not null);
         return problem;
@@ -31,9 +30,9 @@ internal sealed class Waker(int shard, ILifecycleIndex index, LifecycleClient cl
     private async Task<string?> WakeAsync(DueLifecycle due, CancellationToken cancellationToken)
     {
         var machine = LifecycleKey.Parse(due.Key).Machine;
-        if (machines.Find(machine) is null)
+        if (services.Machines.Find(machine) is null && services.Roster.SiloWith(machine, 0) is null)
         {
-            return $"This silo does not run the machine {Text.Quote(machine)}.";
+            return $"No silo runs the machine {Text.Quote(machine)}.";
         }
 
         try

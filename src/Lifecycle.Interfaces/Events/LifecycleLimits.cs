@@ -41,6 +41,11 @@ public sealed class LifecycleLimits
     /// <summary>The limits with which clients check what every silo would refuse.</summary>
     internal static LifecycleLimits Widest { get; } = new() { MaxIdBytes = 512, MaxDataBytes = 1 << 20 };
 
+    internal static Refusal? CheckMachine(string name) =>
+        new LifecycleLimits { MaxIdBytes = 64 }.CheckName("machine's name", name) is not null || name is "." or ".."
+            ? new(RefusalCodes.Invalid, $"A machine's name is 1 to 64 UTF-8 bytes with no control characters, and not \".\" or \"..\". {Text.Quote(name ?? "")} is not.")
+            : null;
+
     internal static Refusal TooLarge(string what, long value, string limitName, long limit) =>
         new(RefusalCodes.TooLarge, $"{what} is {value}, past the limit {limitName} of {limit}.");
 

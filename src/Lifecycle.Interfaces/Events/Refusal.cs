@@ -50,14 +50,17 @@ public static class RefusalCodes
     /// <summary>The store or a silo did not answer, so the outcome is unknown. Retryable with the same event id.</summary>
     public const string Unavailable = "unavailable";
 
-    /// <summary>The record was written by newer code than this silo's. Retryable.</summary>
+    /// <summary>The record was written by newer code than this silo's, or this silo lacks its machine. Retryable.</summary>
     public const string NewerRecord = "newer_record";
 
     /// <summary>The machine cannot start, or has no place for the stored mode. The lifecycle is kept as it is.</summary>
     public const string Held = "held";
 
-    /// <summary>The machine differs from the one that the store knows by this name.</summary>
+    /// <summary>The machine cannot follow the one that the store knows by this name, or another deploy came first.</summary>
     public const string MachineChanged = "machine_changed";
+
+    /// <summary>A chart was not deployed, since it has no place for some lifecycles.</summary>
+    public const string Stranded = "stranded";
 
     /// <summary>A connector failed during an import. The command waits in the store for the next one.</summary>
     public const string ConnectorFailed = "connector_failed";

@@ -11,6 +11,18 @@ internal interface IFleetGrain : IGrainWithIntegerKey
     [Alias("chart")]
     Task<ChartFile?> Chart(string machine, int version);
 
+    /// <summary>A machine's versions, oldest first. There are none for a name that the store does not know.</summary>
+    [Alias("versions")]
+    Task<StoredMachine[]> Versions(string machine);
+
+    /// <summary>Stores a version, and has every silo take it up. It must be the next after the store's latest, or be stored already.</summary>
+    [Alias("deploy")]
+    Task Deploy(StoredMachine version, string chart);
+
+    /// <summary>Where the lifecycles stand: from their records, or if that will do and they all have the latest version, from the index's counts.</summary>
+    [Alias("standings")]
+    Task<Page<StoredStanding>> Standings(string machine, bool statesSuffice, string? after);
+
     [Alias("read"), ResponseTimeout("00:00:08")]
     Task<LifecycleStatus?> Read(string machine, string subject);
 
@@ -54,4 +66,12 @@ internal sealed record ChartFile(string Format, string Text);
 /// <param name="ModeName">The name of its mode at that version.</param>
 /// <param name="ModeData">The data of that mode, on the last page only.</param>
 [GenerateSerializer, Immutable, Alias("lifecycle.journal")]
-internal sealed record JournalPage(JournalBlock Entries, long Version, string ModeName, JsonData ModeData);
+internal sealed record JournalPage(JournalBlock Entries, long Version, string ModeName, JsonData ModeData)
+{
+    [Id(0)]
+    public Guid Incarnation { get; init; }
+
+    /// <summary>On a page that begins where retention has cut the journal, that cut.</summary>
+    [Id(1)]
+    public JournalCut? Cut { get; init; }
+}

@@ -22,6 +22,14 @@ internal interface ILifecycleGrain : IGrainWithStringKey
     [Alias("resume"), ResponseTimeout("00:11:30")]
     Task<bool> Resume(string connector);
 
+    /// <summary>Erases one incarnation of the lifecycle, and returns once nothing of it is left. A later one is left alone.</summary>
+    [Alias("erase"), ResponseTimeout("00:10:00")]
+    Task Erase(Guid incarnation);
+
+    /// <summary>Commits a new beginning of the journal. Returns false if the journal is not the one that the cut was worked out from.</summary>
+    [Alias("cut")]
+    Task<bool> Cut(Guid incarnation, JournalCut cut);
+
     /// <summary>Returns once the lifecycle is past a version, or after some seconds. The journal tells which.</summary>
     [Alias("changed")]
     Task Changed(long version);

@@ -4,6 +4,7 @@ namespace Lifecycle;
 public sealed record JournalEntry
 {
     internal const string StartType = "lifecycle.start";
+    internal const string MigrationType = "lifecycle.migrate";
 
     internal JournalEntry(LifecycleEvent e) => Event = e;
 

@@ -8,6 +8,9 @@ public enum AttentionKind
 
     /// <summary>The machine threw on an event or a deadline.</summary>
     Failed,
+
+    /// <summary>The machine has no place for its mode.</summary>
+    Held,
 }
 
 /// <summary>Something in a lifecycle that waits for an operator.</summary>
@@ -22,7 +25,7 @@ public sealed record AttentionItem
     [Id(0)]
     public string Subject { get; internal init; } = "";
 
-    /// <summary>The command's name, or the event's type.</summary>
+    /// <summary>The command's name, the event's type, or the states that are held.</summary>
     [Id(1)]
     public string Name { get; internal init; } = "";
 

@@ -52,6 +52,13 @@ public record LifecycleStatus
     [Id(12)]
     public IReadOnlyList<long> Failures { get; internal init; } = [];
 
+    /// <summary>Why its machine cannot take it up, if so. It is kept as it is until a deploy or an override gives it a place.</summary>
+    [Id(13)]
+    public string? Held { get; internal init; }
+
+    [Id(14)]
+    internal Guid Incarnation { get; init; }
+
     [Id(9)]
     internal string ModeName { get; init; } = "";
 

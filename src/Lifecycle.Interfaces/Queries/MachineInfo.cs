@@ -31,4 +31,12 @@ public sealed record MachineInfo
     /// <summary>The types of its events, or null where they cannot be known beforehand.</summary>
     [Id(5)]
     public IReadOnlyList<string>? Events { get; internal init; }
+
+    /// <summary>All its versions, oldest first.</summary>
+    [Id(6)]
+    public IReadOnlyList<int> Versions { get; internal init; } = [];
+
+    /// <summary>How many lifecycles the sweep to the current version has been over, or null once it is done.</summary>
+    [Id(7)]
+    public long? Swept { get; internal init; }
 }

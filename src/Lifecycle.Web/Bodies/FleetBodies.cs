@@ -4,13 +4,13 @@ namespace Lifecycle.Web;
 
 internal sealed record LifecycleBody(
     string Subject, IReadOnlyList<string> States, JsonData Context, long Version, DateTime Since, IReadOnlyList<DeadlineBody> Deadlines, IReadOnlyList<string> Accepts,
-    IReadOnlyList<CommandBody> PendingCommands, IReadOnlyList<string> ActiveStates, IReadOnlyList<long> Failures, int MachineVersion)
+    IReadOnlyList<CommandBody> PendingCommands, IReadOnlyList<string> ActiveStates, IReadOnlyList<long> Failures, int MachineVersion, string? Held = null)
 {
     public static LifecycleBody Of(LifecycleStatus s) => new(
         s.Subject, s.States, s.Context.OrNull() ?? Wire.NoContext, s.Version, s.Since.UtcDateTime,
         [.. s.Deadlines.Select(d => new DeadlineBody(d.Name, d.Due.UtcDateTime, d.Event, d.State))], s.Accepts,
         [.. s.PendingCommands.Select(c => new CommandBody(c.Id, c.Name, c.Connector, c.Time.UtcDateTime, c.Attempts, JournalJson.Word(c.Status), c.IsActivity, c.Data.OrNull(), c.Error))],
-        s.ActiveStates, s.Failures, s.MachineVersion);
+        s.ActiveStates, s.Failures, s.MachineVersion, s.Held);
 }
 
 internal sealed record DeadlineBody(string Name, DateTime Due, string Event, string? State = null);
@@ -32,10 +32,13 @@ internal sealed record MachineBody(string Name, int Version, string? Format = nu
 {
     public IReadOnlyList<int>? Versions { get; init; }
 
+    /// <summary>While lifecycles are being migrated to this version, how many the sweep has been over.</summary>
+    public long? Swept { get; init; }
+
     /// <summary>The chart: a config as JSON, or the text of any other format.</summary>
     public JsonElement? Chart { get; init; }
 
-    public static MachineBody Of(MachineInfo m) => new(m.Name, m.Version, m.ChartFormat, m.States, m.Events);
+    public static MachineBody Of(MachineInfo m) => new(m.Name, m.Version, m.ChartFormat, m.States, m.Events) { Versions = m.Versions, Swept = m.Swept };
 }
 
 internal sealed record HealthBody(string Status);

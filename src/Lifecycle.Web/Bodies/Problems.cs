@@ -1,9 +1,16 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.WebUtilities;
 
 namespace Lifecycle.Web;
 
 /// <summary>An RFC 9457 problem document. In the answer to a batch, it stands in the place of the item that was refused.</summary>
-internal sealed record ProblemBody(string Title, int Status, string Code, string Detail, bool Retryable, string? Subject = null, string? Id = null);
+internal sealed record ProblemBody(string Title, int Status, string Code, string Detail, bool Retryable, string? Subject = null, string? Id = null)
+{
+    /// <summary>Further members, for a code that has more to say.</summary>
+    [JsonExtensionData]
+    public Dictionary<string, JsonElement>? More { get; set; }
+}
 
 /// <summary>Refusals as HTTP.</summary>
 internal static class Problems
@@ -26,7 +33,7 @@ internal static class Problems
             Forbidden => 403,
             RefusalCodes.UnknownMachine or RefusalCodes.NotFound => 404,
             MethodNotAllowed => 405,
-            RefusalCodes.Conflict or RefusalCodes.Held or RefusalCodes.MachineChanged or RefusalCodes.NotInState => 409,
+            RefusalCodes.Conflict or RefusalCodes.Held or RefusalCodes.MachineChanged or RefusalCodes.NotInState or RefusalCodes.Stranded => 409,
             RefusalCodes.TooLarge => 413,
             UnsupportedMediaType => 415,
             RefusalCodes.Overloaded or RefusalCodes.OutboxFull => 429,

@@ -7,6 +7,8 @@ namespace Lifecycle.Web;
 /// <summary>The JSON of the API, which no host's own settings change. The tool prints the same.</summary>
 internal static class Wire
 {
+    public const string JsonLines = "application/jsonl";
+
     public static JsonSerializerOptions Json { get; } = new(JsonSerializerDefaults.Web)
     {
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,

@@ -1,13 +1,10 @@
 using System.Text.Json;
-using System.Threading.Channels;
 
 namespace Lifecycle.Web;
 
 /// <summary>The routes that send events.</summary>
 internal static class EventRoutes
 {
-    private const string JsonLines = "application/jsonl";
-
     public static void Map(Router routes)
     {
         routes.Map("POST", "/{machine}/events", ApiScope.Send, "send", SendAsync)
@@ -15,7 +12,7 @@ internal static class EventRoutes
             .WithMetadata(new BodyOf<EventBody>()).Produces<ResultBody>().Produces<ProblemBody>(409, Problems.ContentType).Produces<ProblemBody>(503, Problems.ContentType);
         routes.Map("POST", "/{machine}/broadcast", ApiScope.Admin, "broadcast", BroadcastAsync, lasts: true)
             .WithSummary("Send one event to every lifecycle, or to all in a state. The answer is lines of progress. Repeat it under the same id if the last is not done.")
-            .WithMetadata(new BodyOf<BroadcastBody>()).Produces<ProgressBody>(200, JsonLines);
+            .WithMetadata(new BodyOf<BroadcastBody>()).Produces<ProgressBody>(200, Wire.JsonLines);
     }
 
     private static async Task SendAsync(Call call)
@@ -55,20 +52,8 @@ internal static class EventRoutes
     {
         var body = ReadBroadcast((await call.BodyAsync()).Span);
         var broadcast = new Broadcast(body.Id, body.Type, body.Data ?? default) { State = body.State };
-        var progress = new LatestProgress();
-        var running = call.Fleet.BroadcastAsync(broadcast with { PerSecond = body.PerSecond ?? broadcast.PerSecond }, progress, call.Ended);
-        _ = running.ContinueWith(_ => progress.Latest.Writer.Complete(), TaskScheduler.Default);
-        await foreach (var latest in progress.Latest.Reader.ReadAllAsync(call.Ended))
-        {
-            if (!call.Http.Response.HasStarted)
-            {
-                call.Http.Response.ContentType = JsonLines;
-            }
-
-            await call.Http.Response.WriteAsync(JsonSerializer.Serialize(ProgressBody.Of(latest), Wire.Json) + "\n", call.Ended);
-        }
-
-        await running;
+        var lines = new ProgressLines<BroadcastProgress>(call);
+        await lines.FollowAsync(call.Fleet.BroadcastAsync(broadcast with { PerSecond = body.PerSecond ?? broadcast.PerSecond }, lines, call.Ended), ProgressBody.Of);
     }
 
     private static BroadcastBody ReadBroadcast(ReadOnlySpan<byte> body)
@@ -90,12 +75,4 @@ internal static class EventRoutes
 
     public static Task AnswerAsync(Call call, EventResult result) =>
         Describe(result) is var answer && answer is ProblemBody problem ? Problems.WriteAsync(call.Http.Response, problem) : call.AnswerAsync((ResultBody)answer);
-
-    /// <summary>Keeps only the latest report, so that a slow reader does not slow the broadcast.</summary>
-    private sealed class LatestProgress : IProgress<BroadcastProgress>
-    {
-        public Channel<BroadcastProgress> Latest { get; } = Channel.CreateBounded<BroadcastProgress>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
-
-        public void Report(BroadcastProgress value) => Latest.Writer.TryWrite(value);
-    }
 }

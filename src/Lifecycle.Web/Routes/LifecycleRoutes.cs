@@ -13,6 +13,9 @@ internal static class LifecycleRoutes
             .WithMetadata(MachineRoutes.Paging).Produces<PageBody<EntryBody>>();
     }
 
+    public static LifecycleException NotFound(Call call) =>
+        new(RefusalCodes.NotFound, $"The machine {Text.Quote(call.Fleet.Machine)} has no lifecycle {Text.Quote(call.Path("id"))}. One starts with its first event.");
+
     private static async Task ListAsync(Call call)
     {
         var page = await call.Fleet.ListAsync(call.Query("state"), call.Duration("longerThan"), call.Query("after"), call.Limit, call.Ended);
@@ -28,7 +31,5 @@ internal static class LifecycleRoutes
         await call.AnswerAsync(new PageBody<EntryBody>([.. page.Items.Select(EntryBody.Of)], page.Next));
     }
 
-    private static async Task<LifecycleStatus> ReadAsync(Call call) =>
-        await call.Fleet.ReadAsync(call.Path("id"), call.Ended)
-        ?? throw new LifecycleException(RefusalCodes.NotFound, $"The machine {Text.Quote(call.Fleet.Machine)} has no lifecycle {Text.Quote(call.Path("id"))}. One starts with its first event.");
+    private static async Task<LifecycleStatus> ReadAsync(Call call) => await call.Fleet.ReadAsync(call.Path("id"), call.Ended) ?? throw NotFound(call);
 }

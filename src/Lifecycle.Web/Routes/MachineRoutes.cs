@@ -16,7 +16,8 @@ internal static class MachineRoutes
     public static void Map(Router routes)
     {
         routes.Map("GET", "", ApiScope.Read, "machines", ListAsync).WithSummary("The machines.").WithMetadata(Paging).Produces<PageBody<MachineBody>>();
-        routes.Map("GET", "/{machine}", ApiScope.Read, "machine", DescribeAsync).WithSummary("One machine, with its versions and chart.").Produces<MachineBody>();
+        routes.Map("GET", "/{machine}", ApiScope.Read, "machine", DescribeAsync).WithSummary("One machine, with its versions and chart.")
+            .WithMetadata(new QueryParameter("chartVersion", "The version whose chart to give. The current one by default.", JsonSchemaType.Integer)).Produces<MachineBody>();
         routes.Map("GET", "/{machine}/counts", ApiScope.Read, "counts", CountAsync).WithSummary("How many lifecycles are in each state, leaf or ancestor.").Produces<CountsBody>();
     }
 
@@ -26,12 +27,13 @@ internal static class MachineRoutes
     private static async Task DescribeAsync(Call call)
     {
         var machine = await call.Fleet.DescribeAsync(call.Ended);
-        var text = await call.Fleet.ChartAsync(machine.Version, call.Ended);
+        var version = (int)Math.Min(call.Number("chartVersion") ?? machine.Version, int.MaxValue);
+        var file = await call.Client.Cluster.AskAsync(fleet => fleet.Chart(machine.Name, version), call.Ended);
+        var text = file?.Text;
         var scratch = new ChartDefinition(machine.Name, Dialect.XState);
         await call.AnswerAsync(MachineBody.Of(machine) with
         {
-            Versions = [.. Enumerable.Range(1, machine.Version)],
-            Chart = text is null ? null : machine.ChartFormat switch
+            Chart = text is null ? null : file!.Format switch
             {
                 "json" => JsonElement.Parse(JsonTree.Read(text, scratch).ToJson().Utf8, new() { MaxDepth = Node.MaxDepth + 1 }),
                 "yaml" => JsonElement.Parse(YamlTree.Read(text, scratch).ToJson().Utf8, new() { MaxDepth = Node.MaxDepth + 1 }),

@@ -27,7 +27,7 @@ internal sealed class SimSilo
         using var uptime = new Uptime(blobs, options);
         using var stopping = new SiloStopping();
         Services = new(
-            options, machines, new(blobs, journal), journal, courier, new(), uptime, new(new(), NullLogger<TurnObserver>.Instance), stopping, NullLogger<LifecycleGrain>.Instance);
+            options, machines, new(blobs, journal), journal, courier, new(null, null), new(), uptime, new(new(), NullLogger<TurnObserver>.Instance), stopping, NullLogger<LifecycleGrain>.Instance);
 
         IOptions<LifecycleOptions> With(Func<long> clock) => setup.OptionsWith(new Clock(clock));
     }

@@ -48,6 +48,8 @@ public class FormatProperties
             Sources = [.. values.Skip(1).Select(v => new SourceMark(v.Name, n, time))],
             History = n % 3 == 0 ? null : new(time, n, [time, -1]),
             Failures = [new(n, time, text, text)],
+            Held = text,
+            Cut = n % 2 == 0 ? JournalCut.None : new(n, time, values[0].Name, values[0].Data, n / 2),
             Segments = n,
             Recent = new(time + 1, 1, new ByteWriter().Bytes(EntryFormat.Write(entry)).Written.ToArray()),
         });

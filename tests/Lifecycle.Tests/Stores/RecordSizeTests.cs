@@ -26,15 +26,15 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
     }
 
     [Fact]
-    public async Task The_largest_record_of_the_default_limits_leaves_70_KiB_of_a_row_free()
+    public async Task The_largest_record_of_the_default_limits_fits_a_row()
     {
         var size = await CommitLargestAsync(new(), RecordSize.NameBytes);
 
-        Assert.InRange(RecordSize.Largest(new()), size, RecordSize.Max - (70 * 1_024));
+        Assert.InRange(RecordSize.Largest(new()), size, RecordSize.Max);
     }
 
     [Theory]
-    [InlineData(71 * 1_024, 256, 100, 256)]
+    [InlineData(65 * 1_024, 256, 100, 256)]
     [InlineData(32 * 1_024, 512, 200, 512)]
     public async Task Other_limits_that_are_accepted_fit_too(int data, int deadlines, int sources, int id)
     {
@@ -44,12 +44,14 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
     }
 
     [Fact]
-    public async Task A_record_that_long_names_make_too_large_is_refused_with_its_size()
+    public void A_decision_whose_deadline_names_would_outgrow_a_row_fails_with_the_limit()
     {
-        var error = await Assert.ThrowsAsync<LifecycleException>(() => CommitLargestAsync(new(), nameBytes: 200));
+        _machine.Next = stay => Enumerable.Range(0, 1_024).Aggregate(stay, (decision, n) => decision.CancelNamed($"{n}".PadRight(200, '-')));
 
-        output.WriteLine(error.Message);
-        Assert.Matches(@"would take \d+ bytes, and Azure Table Storage holds 983015", error.Message);
+        var result = new Bench(() => _machine).Send(Event());
+
+        Assert.Equal(Outcome.Failed, result.Outcome);
+        Assert.Contains("names of the deadlines that change is 204800", result.Reason);
     }
 
     [Theory]
@@ -125,6 +127,7 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
                 step.Send(Event(room - overhead > 2_000 ? 1_000 : room - overhead));
             }
 
+            Assert.True(step.Cut(_record.Incarnation, new(_record.Segments, 2, "m", JsonData.From(Pad(limits.MaxDataBytes - 3)), 0)));
             _machine.Next = _ => Largest();
             var reply = step.Send(From(0, Event(limits.MaxDataBytes), long.MaxValue), null, new([], ReplyTo: _record.Outbox.Items[0].Describe(_record.Incarnation)));
             Assert.Equal((null, null, Outcome.Stayed), (reply.Refusal, reply.Reason, reply.Outcome));

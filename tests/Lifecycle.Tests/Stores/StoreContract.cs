@@ -7,7 +7,7 @@ using Orleans.Storage;
 namespace Lifecycle.Tests;
 
 /// <summary>What every store must do. Each test has an instance of its own, and so an empty store.</summary>
-public abstract class StoreContract : IAsyncLifetime
+public abstract partial class StoreContract : IAsyncLifetime
 {
     private const long Never = LifecycleRecord.Never;
 
@@ -19,6 +19,8 @@ public abstract class StoreContract : IAsyncLifetime
 
     private readonly ManualClock _clock = new();
     private readonly Recorder _connector = new();
+    private Oven _oven = new();
+    private TimeSpan _retryFor = TimeSpan.FromMinutes(1);
     private IHost _host;
     private bool _started;
 
@@ -74,7 +76,7 @@ public abstract class StoreContract : IAsyncLifetime
     public async Task Machines_that_are_registered_at_once_are_all_in_the_catalog_with_their_charts()
     {
         var catalog = Services.GetRequiredService<CatalogStore>();
-        await Task.WhenAll(Enumerable.Range(0, 4).Select(i => catalog.RegisterAsync(new($"m{i}", 1, "json", $"f{i}"), $"chart {i}", isLive: true)));
+        await Task.WhenAll(Enumerable.Range(0, 4).Select(i => catalog.AddAsync(new($"m{i}", 1, "json", $"f{i}"), $"chart {i}")));
         var stored = (await catalog.ListAsync()).OrderBy(machine => machine.Machine);
         Assert.Equal(["chart 0", "chart 1", "chart 2", "chart 3"], (await Task.WhenAll(stored.Select(catalog.ChartAsync))).Select(chart => chart.Text));
     }
@@ -336,7 +338,8 @@ public abstract class StoreContract : IAsyncLifetime
             silo.AddLifecycles(lifecycles =>
             {
                 Configure(lifecycles);
-                lifecycles.Configure(options => options.Clock = _clock).AddMachine<Oven>("oven").WithConnector(_connector);
+                lifecycles.Configure(options => options.Clock = _clock).AddConnector(_ => _connector).AddMachine("oven", _oven).WithRetention(entries: 100);
+                silo.Services.Configure<LifecycleClientOptions>(client => client.RetryFor = _retryFor);
             });
         });
         return builder.Build();

@@ -1,0 +1,61 @@
+namespace Lifecycle;
+
+/// <summary>Finds the lifecycles that a version has no place for, in bounded memory.</summary>
+internal sealed class Survey
+{
+    private const int MaxKinds = 1_000;
+
+    /// <summary>By leaf states, joined by commas.</summary>
+    public SortedDictionary<string, long> ByState { get; } = new(StringComparer.Ordinal);
+
+    public long Lifecycles { get; private set; }
+
+    public long Stranded { get; private set; }
+
+    /// <summary>Why the first has no place.</summary>
+    public string? Reason { get; private set; }
+
+    /// <summary>The time of the latest journal entry among the records that were read.</summary>
+    public long Latest { get; private set; }
+
+    /// <param name="versions">The machine's versions, ending with the new one.</param>
+    /// <param name="read">Reads the page after a cursor.</param>
+    /// <param name="progress">Told how many have been looked at.</param>
+    public static async Task<Survey> TakeAsync(MachineVersions versions, Func<string?, Task<Page<StoredStanding>>> read, Action<long>? progress = null)
+    {
+        var survey = new Survey();
+        for (var reading = read(null); reading is not null; progress?.Invoke(survey.Lifecycles))
+        {
+            var page = await reading;
+            reading = page.Next is null ? null : read(page.Next);
+            foreach (var alike in page.Items.GroupBy(one => (one.MachineVersion, one.ModeName, one.ModeData.ToString())))
+            {
+                survey.Add(versions, alike.First(), alike.Sum(one => one.Count), alike.Max(one => one.Time));
+            }
+        }
+
+        return survey;
+    }
+
+    public static string Explain(long stranded, IEnumerable<KeyValuePair<string, long>> byState, string? reason) =>
+        $"{stranded} {(stranded == 1 ? "lifecycle" : "lifecycles")} would be stranded: {string.Join(", ", byState.Take(5).Select(state => $"{state.Value} in {Text.Quote(state.Key)}"))}. {reason} "
+        + "Map their states with \"migrate\": { \"old\": \"new\" }.";
+
+    private void Add(MachineVersions versions, StoredStanding stored, long count, long time)
+    {
+        (Lifecycles, Latest) = (Lifecycles + count, Math.Max(Latest, time));
+        try
+        {
+            versions.Migrate(stored.MachineVersion, stored.Standing, time);
+        }
+        catch (LifecycleException held)
+        {
+            var states = string.Join(',', stored.Leaves);
+            (Stranded, Reason) = (Stranded + count, Reason ?? held.Message);
+            if (ByState.ContainsKey(states) || ByState.Count < MaxKinds)
+            {
+                ByState[states] = ByState.GetValueOrDefault(states) + count;
+            }
+        }
+    }
+}

@@ -1,0 +1,30 @@
+namespace Lifecycle;
+
+/// <summary>Where a lifecycle stands, on its way from one version of its machine to another or into a mode that an operator chose.</summary>
+/// <param name="Mode">Its mode.</param>
+/// <param name="States">Its active states.</param>
+/// <param name="Deadlines">Its pending deadlines, in firing order.</param>
+internal sealed record Standing(Value Mode, StateSet States, Deadline<Value>[] Deadlines)
+{
+    /// <summary>For each state that it set out in and is still in, that state's present name.</summary>
+    public Dictionary<string, string> Names { get; private init; } = States.All.ToDictionary(state => state);
+
+    public bool Ended { get; private init; }
+
+    /// <param name="mode">The next mode.</param>
+    /// <param name="states">Its states.</param>
+    /// <param name="deadlines">The deadlines that go with it, in any order.</param>
+    /// <param name="names">What each present state is called there, if it has a place.</param>
+    /// <param name="ended">Whether that mode is final.</param>
+    public Standing MoveTo(Value mode, StateSet states, IEnumerable<Deadline<Value>> deadlines, IReadOnlyDictionary<string, string> names, bool ended) =>
+        new(mode, states, ended ? [] : [.. deadlines.OrderBy(deadline => deadline.DueTicks)])
+        {
+            Names = Names.Where(pair => names.TryGetValue(pair.Value, out var next) && states.Contains(next)).ToDictionary(pair => pair.Key, pair => names[pair.Value]),
+            Ended = ended,
+        };
+
+    /// <summary>The deadlines that last across states, and those whose state has a place, under its new name.</summary>
+    public IEnumerable<Deadline<Value>> DeadlinesIn(StateSet states, IReadOnlyDictionary<string, string> names) => Deadlines
+        .Where(deadline => deadline.State is null || (names.TryGetValue(deadline.State, out var next) && states.Contains(next)))
+        .Select(deadline => new Deadline<Value>(deadline.Name, deadline.DueTicks, deadline.Event, deadline.State is null ? null : names[deadline.State], deadline.Chain));
+}

@@ -1,0 +1,14 @@
+namespace Lifecycle;
+
+/// <summary>A mode as an earlier version of its machine stored it.</summary>
+/// <param name="Version">That version.</param>
+/// <param name="Name">The enum member's name, or the record's type name.</param>
+/// <param name="Data">The record's properties as JSON, in camel case.</param>
+public sealed record StoredMode(int Version, string Name, JsonData Data = default)
+{
+    /// <summary>The mode of the present version that stands in its place, if <see cref="To"/> gave one.</summary>
+    public object? Replacement { get; private init; }
+
+    /// <summary>Puts a mode of the present version in its place.</summary>
+    public StoredMode To(object mode) => this with { Replacement = mode ?? throw new ArgumentNullException(nameof(mode)) };
+}

@@ -1,0 +1,32 @@
+namespace Lifecycle;
+
+/// <summary>Reads a machine's lifecycles from the index and the store, leaving out those that are being erased.</summary>
+internal sealed class FleetReader(ILifecycleIndex index, RecordStore records, CatalogStore catalog, SweepStore sweeps)
+{
+    private const int RecordsPerPage = 256;
+
+    public async Task<Page<LifecycleSummary>> ListAsync(string machine, string? state, long since, string? after, int limit)
+    {
+        var page = await index.ListAsync(machine, state, since, after, limit);
+        return new(page.Items.Where(item => !Marks.IsErased(item.States)).ToArray(), page.Next);
+    }
+
+    public async Task<List<(StateSet States, long Count)>> CountAsync(string machine) => [.. (await index.CountAsync(machine)).Where(mode => !Marks.IsErased(mode.States.Leaves))];
+
+    /// <inheritdoc cref="IFleetGrain.Standings"/>
+    public async Task<Page<StoredStanding>> StandingsAsync(string machine, bool statesSuffice, string? after)
+    {
+        // The index does not know versions, so its names can be trusted only when all lifecycles have the same one.
+        if (statesSuffice && after is null && (await catalog.ListAsync(machine))[^1].Version is var version && (await sweeps.ReadAsync(machine)).Covers(version)
+            && await CountAsync(machine) is var counts && !counts.Exists(mode => mode.States.Contains(Marks.Of(AttentionKind.Held))))
+        {
+            return new(counts.Select(mode => new StoredStanding(
+                version, mode.States.JoinedLeaves, default, mode.States.Leaves, Array.FindAll(mode.States.All, state => !Marks.IsMark(state)), 0, mode.Count)).ToArray(), null);
+        }
+
+        var page = await ListAsync(machine, null, long.MaxValue, after, RecordsPerPage);
+        var stored = await Task.WhenAll(page.Items.Select(item => records.LoadAsync(new LifecycleKey(machine, item.Subject).ToString())));
+        return new(stored.Where(record => record.Version > 0).Select(record =>
+            new StoredStanding(record.MachineVersion, record.Mode.Name, record.Mode.Data, record.Active.Set.Leaves, record.Active.Set.All, record.Time)).ToArray(), page.Next);
+    }
+}

@@ -1,0 +1,158 @@
+using Lifecycle.Charts;
+
+namespace Lifecycle.Tests;
+
+/// <summary>What follows a lifecycle from one chart to the next, in the pure step.</summary>
+public class ChartMigrationTests
+{
+    private const long Hour = TimeSpan.TicksPerHour;
+
+    private MachineVersions _versions = MachineVersions.None;
+    private LifecycleRecord _record = new(Guid.Empty);
+    private long _now = Hour;
+
+    private string States => string.Join(',', _record.Active.Set.Leaves);
+
+    private string[] Deadlines => [.. _record.Deadlines.Select(deadline => $"{deadline.State} {deadline.DueTicks / Hour}")];
+
+    [Fact]
+    public void History_context_and_a_parents_deadline_follow_a_renamed_parent()
+    {
+        const string Chart = """
+            { 'id': 'm', 'initial': 'on', 'context': { 'n': 1 }, 'setup': { 'actions': { 'count': { 'assign': { 'n': 'context.n + 1' } } } }, 'states': {
+              'on': { 'initial': 'low', 'after': { '5h': 'off' }, 'on': { 'off': 'off' }, 'states': { 'low': { 'on': { 'up': { 'target': 'high', 'actions': 'count' } } }, 'high': {}, 'last': { 'type': 'history' } } },
+              'off': { 'on': { 'back': 'on.last' } } } }
+            """;
+        Deploy(Chart);
+        Send("up", "off", "back");
+
+        _now += Hour;
+        Deploy(Chart.Replace("'on': { 'initial'", "'lit': { 'initial'").Replace("'initial': 'on'", "'initial': 'lit'").Replace("on.last", "lit.last").Replace("'n': 1", "'n': 1, 'added': true"), ("on", "lit"));
+        Send();
+        Assert.Equal(("lit.high", Hour), (States, _record.Active.SinceOf("lit")));
+        Assert.Equal(["lit 6"], Deadlines);
+        Assert.Equal("""{"context":{"n":2,"added":true},"history":{"lit.last":["lit.high"]}}""", $"{_record.Mode.Data}");
+
+        _now = 6 * Hour;
+        Send("back");
+        Assert.Equal(["xstate.after.5h.m.lit", "back"], _record.Recent.Decode("x")[^2..].Select(entry => entry.Event.Type));
+        Assert.Equal("lit.high", States);
+    }
+
+    [Fact]
+    public void A_new_delay_counts_from_the_deploy_a_removed_one_is_dropped_and_one_that_has_fired_does_not_come_back()
+    {
+        static string With(string after) => $"{{ 'id': 'm', 'initial': 'a', 'states': {{ 'a': {{ 'after': {{ {after} }}, 'on': {{ 'poke': {{}} }} }}, 'b': {{}} }} }}";
+        Deploy(With("'1h': { 'actions': 'remind' }, '9h': 'b'"));
+        Send("poke");
+        _now = 3 * Hour;
+        Send("poke");
+
+        Deploy(With("'1h': { 'actions': 'remind' }, '9h': 'b', '4h': { 'actions': 'warn' }"));
+        _now = 5 * Hour;
+        Send();
+        Assert.Equal(["a 7", "a 10"], Deadlines);
+
+        Deploy(With("'4h': { 'actions': 'warn' }"));
+        Send();
+        Assert.Equal(["a 7"], Deadlines);
+    }
+
+    [Fact]
+    public void A_deadline_that_was_due_before_the_migration_fires_as_of_its_own_time()
+    {
+        Deploy(Doors.First);
+        Send("open");
+        _now = 9 * Hour;
+        Deploy(Doors.Second, ("open", "ajar"));
+
+        Send("lock");
+
+        Assert.Equal(["Migration 2", "Deadline 2", "Event 9"], _record.Recent.Decode("x")[2..].Select(entry => $"{entry.Cause} {entry.Time.UtcTicks / Hour}"));
+    }
+
+    [Fact]
+    public void A_running_activity_follows_its_state_and_its_result_is_still_taken()
+    {
+        const string Chart = "{ 'id': 'm', 'initial': 'busy', 'states': { 'busy': { 'invoke': { 'src': 'work', 'onDone': 'done' } }, 'done': {} } }";
+        Deploy(Chart);
+        Send("poke");
+        var done = $"{Activity.PartOf(_record.Recent.Decode("x")[0].Commands[0].Value, "done")}";
+
+        Deploy(Chart.Replace("busy", "working"), ("busy", "working"));
+        Send(done);
+
+        Assert.Equal("done", States);
+    }
+
+    [Fact]
+    public void A_lifecycle_with_no_place_is_held_as_it_is_until_going_back_or_an_override_gives_it_one()
+    {
+        Deploy(Doors.First);
+        Send("jam");
+        var jammed = _record;
+        Deploy(Doors.Second);
+
+        var refusal = Send("mend").Refusal;
+        Assert.Equal(RefusalCodes.Held, refusal.Code);
+        Assert.Contains("Version 2 of the machine has no place for \"jammed\"", refusal.Message);
+        Assert.Equal((jammed.Mode, 2, 1, true), (_record.Mode, _record.Version, _record.MachineVersion, Marks.Indexed(_record).Set.Contains(Marks.Of(AttentionKind.Held))));
+
+        var held = _record;
+        Turn(step => step.Send(new("x", OperatorAct.Override, JsonData.From(new OperatorAct { States = ["locked"], Reason = "Seen to." })), null, new([]) { ByOperator = true }));
+        Assert.Equal(("locked.once", 2, null), (States, _record.MachineVersion, _record.Held));
+
+        _record = held;
+        Deploy(Doors.First);
+        Assert.Equal(["shut"], Send("mend").States);
+        Assert.Equal((3, null), (_record.MachineVersion, _record.Held));
+    }
+
+    [Fact]
+    public void A_child_that_a_mapped_parent_lacks_is_held_and_not_put_in_the_initial_child()
+    {
+        Deploy(Doors.Second);
+        Send("lock", "lock");
+        Deploy(Doors.Second.Replace("locked", "bolted").Replace("twice", "double"), ("locked", "bolted"));
+
+        Assert.Equal(RefusalCodes.Held, Send("poke").Refusal.Code);
+    }
+
+    [Fact]
+    public void A_new_region_is_filled_in_and_a_built_chart_keeps_its_deadline_with_no_old_chart_at_hand()
+    {
+        Use(Chart.Build("m", m => m.State("a", a => a.After(TimeSpan.FromHours(2), rule => rule.To("b"))).State("b")));
+        Send("poke");
+
+        _now += Hour;
+        _versions = MachineVersions.None;
+        Use(Chart.Build("m", m => m.Parallel("both", both => both
+            .State("work", work => work.State("c", c => c.After(TimeSpan.FromHours(7), rule => rule.To("b"))).State("b"))
+            .State("link", link => link.State("up", up => up.After(TimeSpan.FromHours(4), rule => rule.To("down"))).State("down"))))
+            .AsVersion(2, new Dictionary<string, string> { ["a"] = "both.work.c" }));
+        Send();
+
+        Assert.Equal("both.link.up,both.work.c", States);
+        Assert.Equal(["both.work.c 3", "both.link.up 6"], Deadlines);
+    }
+
+    [Fact]
+    public void A_mapping_to_a_state_that_is_not_there_is_an_error_with_its_line() => Assert.Contains(
+        "chart.json:1: \"open\" is mapped to \"ajr\", which the chart does not have. Did you mean \"ajar\"?",
+        Assert.Throws<ChartException>(() => Doors.Of(Doors.Second.Replace("'id'", "'migrate': { 'open': 'ajr' }, 'id'"))).Message);
+
+    private void Deploy(string chart, params (string, string)[] map) => Use(Doors.Of(chart), map);
+
+    private void Use(Chart<JsonData> chart, params (string, string)[] map) =>
+        _versions = _versions.Then(_versions.Describe("m", chart, map.ToDictionary()) with { Deployed = _now }, BoundMachine.Of(chart));
+
+    private EventResult Send(params string[] types) => Turn(step => types.Select(type => step.Send(new("x", type))).ToList().LastOrDefault());
+
+    private EventResult Turn(Func<DurableStep, EventResult> work)
+    {
+        var step = new DurableStep(new("m", _versions.Last.Version, _versions.Rules, [], new()) { Versions = _versions }, "x", _record, _now).Migrated();
+        var result = work(step);
+        _record = RecordFormat.Read(RecordFormat.Write(step.Finish()), null);
+        return result;
+    }
+}
