@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using Lifecycle.Silo;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -14,14 +13,8 @@ internal static class FleetQueries
     public static async Task RunAsync()
     {
         using var scratch = new Scratch();
-        var (now, watch) = (DateTimeOffset.UtcNow, Stopwatch.StartNew());
-        await using (var silo = await EmbeddedSilo.StartAsync(scratch.Store, SiloRole.Import, l => l.AddChart(scratch.Chart)))
-        {
-            // One in five went offline, at some time in the last two hours.
-            await silo.Client.Fleet("node").ImportAsync(
-                Enumerable.Range(0, Lifecycles).Select(i => new LifecycleEvent($"node-{i:D7}", i % 5 == 0 ? "down" : "heartbeat") { Time = now.AddSeconds(-Random.Shared.Next(7_200)) }).ToAsyncEnumerable(), now);
-        }
-
+        var watch = Stopwatch.StartNew();
+        await scratch.FillAsync(Lifecycles);
         Console.WriteLine($"{Lifecycles:N0} lifecycles imported in {watch.Elapsed.TotalSeconds:N0} s");
         var gateway = ServerProcess.FreePort();
         using var server = await ServerProcess.StartAsync("--store", scratch.Store, "--gateway-port", $"{gateway}");

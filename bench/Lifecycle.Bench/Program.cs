@@ -7,6 +7,7 @@ internal static class Program
         ["group-commit"] = GroupCommit.RunAsync,
         ["fleet-queries"] = FleetQueries.RunAsync,
         ["fleet-scenarios"] = FleetScenarios.RunAsync,
+        ["deploy"] = Deploys.RunAsync,
         ["overload"] = Overload.RunAsync,
         ["postgres-costs"] = PostgresCosts.RunAsync,
     };
