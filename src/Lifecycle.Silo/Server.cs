@@ -54,7 +54,8 @@ internal static class Server
             settings.Api.Keys.ToList().ForEach(api.Keys.Add);
         });
         builder.AddTelemetry();
-        builder.UseOrleans(silo => Compose(silo, settings, builder.Configuration));
+        var connectors = new ConfiguredConnectors(args);
+        builder.UseOrleans(silo => Compose(silo, settings, builder.Configuration, connectors));
         var app = builder.Build();
         try
         {
@@ -62,6 +63,7 @@ internal static class Server
 
             // Whatever is wrong with the store, the machines or the ports is found here, before Orleans would log it at length.
             await app.Services.GetRequiredService<MachineCatalog>().StartAsync();
+            connectors.CheckAgainst(app.Services.GetRequiredService<MachineCatalog>());
             PortCheck.Run(app.Services.GetRequiredService<IOptions<EndpointOptions>>().Value);
             await app.StartAsync();
             return app;
@@ -76,11 +78,11 @@ internal static class Server
         }
     }
 
-    private static void Compose(ISiloBuilder silo, ServerSettings settings, IConfiguration configuration) => silo
+    private static void Compose(ISiloBuilder silo, ServerSettings settings, IConfiguration configuration, ConfiguredConnectors connectors) => silo
         .Configure<EndpointOptions>(endpoint => Network.Bind(endpoint, settings))
         .AddLifecycles(lifecycles =>
         {
-            lifecycles.UseStore(settings.Store).Configure(options => settings.Apply(options, configuration));
+            lifecycles.UseStore(settings.Store).Configure(options => settings.Apply(options, configuration)).AddConnectors(connectors.Load);
             Network.Secure(lifecycles, settings.Tls);
             foreach (var chart in ChartsIn(settings.Charts))
             {

@@ -20,6 +20,8 @@ internal sealed class ServerSettings
         ("--silo-port", "Lifecycle:SiloPort", "The port for other silos. 11111 by default."),
         ("--advertise", "Lifecycle:AdvertisedAddress", "The IP address at which other silos and clients reach this one. Loopback by default."),
         ("--gateway-port", "Lifecycle:GatewayPort", "The port for Orleans clients. There is none by default."),
+        ("--webhook", "Lifecycle:Webhook", $"A URL to which every command is posted. {ConfiguredConnectors.SecretVariable} signs them."),
+        ("--label", "Lifecycle:Labels", "This silo's labels, with commas between. A connector that has a label runs only on the silos that have it."),
         ("--config", "config", "A JSON file of settings."),
     ];
 
@@ -49,6 +51,14 @@ internal sealed class ServerSettings
 
     public LifecycleApiOptions Api { get; } = new();
 
+    public string? Webhook { get; set; }
+
+    /// <summary>A list, or text with commas.</summary>
+    public IConfigurationSection? Labels { get; set; }
+
+    /// <summary>See <see cref="ConnectorSection"/>.</summary>
+    public IConfigurationSection? Connectors { get; set; }
+
     /// <summary>Layers the settings as .NET does: the file, then the environment, then the flags.</summary>
     public static void Layer(IConfigurationManager configuration, string[] args)
     {
@@ -69,7 +79,10 @@ internal sealed class ServerSettings
         var file = flags.GetValueOrDefault("config");
         try
         {
-            configuration.AddJsonFile(Path.GetFullPath(file ?? "appsettings.json"), optional: file is null);
+            // A copy, or a reload of the connectors would hand Kestrel new endpoints that nothing had checked.
+            using var read = new ConfigurationManager();
+            read.AddJsonFile(Path.GetFullPath(file ?? "appsettings.json"), optional: file is null);
+            configuration.AddInMemoryCollection(read.AsEnumerable());
         }
         catch (Exception error) when (error is IOException or InvalidDataException or ArgumentException)
         {
@@ -104,13 +117,18 @@ internal sealed class ServerSettings
         options.MaxWakesPerSecond = MaxWakesPerSecond ?? options.MaxWakesPerSecond;
         options.AllowUnsecuredNetwork = AllowUnsecuredNetwork;
         options.SleepAfter = SleepAfter is null ? options.SleepAfter : Duration(SleepAfter, nameof(SleepAfter));
+        var labels = Labels?.Value?.Split(',') ?? Labels?.GetChildren().Select(label => label.Value ?? throw Invalid($"The setting {label.Path} must be text.")) ?? [];
+        labels.Select(label => label.Trim()).Where(label => label.Length > 0).ToList().ForEach(options.Labels.Add);
         foreach (var (machine, text) in GracePeriods)
         {
             options.GracePeriods[machine] = Duration(text, $"{nameof(GracePeriods)}:{machine}");
         }
     }
 
-    private static TimeSpan Duration(string text, string setting) =>
+    public static LifecycleException Unknown(IConfigurationSection section, string key, IEnumerable<string> names) =>
+        Invalid($"{section.Path} has a setting that is not known.{Text.Suggest(key, names)} It can have {string.Join(", ", names)}.");
+
+    public static TimeSpan Duration(string text, string setting) =>
         Durations.TryParse(text, out var period) ? period : throw Invalid($"{Section}:{setting} must be a duration such as {Durations.Examples}.");
 
     private static LifecycleException Invalid(string message) => new(RefusalCodes.Invalid, message);
@@ -143,8 +161,13 @@ internal sealed class ServerSettings
     }
 
     /// <summary>Names a setting that is unknown or of the wrong kind. The binder would show its value, which may be a secret, or pass over it.</summary>
-    private static void Check(IConfigurationSection section, Type type)
+    public static void Check(IConfigurationSection section, Type type)
     {
+        if (type == typeof(IConfigurationSection))
+        {
+            return;
+        }
+
         if (type.IsValueType || type == typeof(string))
         {
             _ = section.Value is { } value && System.ComponentModel.TypeDescriptor.GetConverter(type) is var converter && Converts(converter, value) ? 0
@@ -158,7 +181,7 @@ internal sealed class ServerSettings
             var names = type.GetProperties().Select(property => property.Name);
             Check(child, type.IsGenericType ? type.GenericTypeArguments[^1]
                 : type.GetProperties().FirstOrDefault(property => property.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase))?.PropertyType
-                    ?? throw Invalid($"{section.Path} has a setting that is not known.{Text.Suggest(child.Key, names)} It can have {string.Join(", ", names)}."));
+                    ?? throw Unknown(section, child.Key, names));
         }
     }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Lifecycle.Charts;
+using Lifecycle.Connectors;
 using Lifecycle.Silo;
 
 namespace Lifecycle.Cli;
@@ -62,7 +63,9 @@ internal sealed class RunCommand
         try
         {
             var machine = lifecycles.AddMachine(chart.Name, chart);
-            _ = commands is null ? machine : machine.WithConnector(commands, CommandFile.Configure);
+
+            // No live silo has a connector of this name, so history that a killed run left undelivered waits for the next run.
+            _ = commands is null ? machine : machine.WithConnector(commands, options => (options.Name, options.MaxConcurrency) = ("run --commands", 1_024));
         }
         catch (ArgumentException error)
         {

@@ -1,37 +1,41 @@
-using System.Text.Json;
+namespace Lifecycle.Connectors;
 
-namespace Lifecycle.Cli;
-
-/// <summary>The connector behind <c>run --commands</c>. A command counts as delivered once its line is on disk.</summary>
+/// <summary>Commands as JSON Lines in an open file. A command counts as delivered once its line is on disk.</summary>
 internal sealed class CommandFile : IConnector, IDisposable
 {
     private readonly string _path;
+    private readonly bool _isLive;
     private readonly FileStream _file;
     private readonly BatchWorker<Line> _writer;
 
-    public CommandFile(string path)
+    /// <param name="path">The file.</param>
+    /// <param name="isLive">Whether a live silo writes it, and not one run of the tool.</param>
+    public CommandFile(string path, bool isLive = false)
     {
-        _path = path;
+        (_path, _isLive) = (path, isLive);
         try
         {
             _file = new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
+            if (isLive && _file.CanSeek && !OperatingSystem.IsMacOS())
+            {
+                // Silos that share a configuration would write over each other. A byte that no file reaches keeps them out, and no reader.
+                _file.Lock(long.MaxValue - 1, 1);
+            }
+
             SeekToEnd();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             _file?.Dispose();
-            throw new InputException($"{path}: commands cannot be written there. {error.Message}");
+            throw new LifecycleException(RefusalCodes.ConnectorFailed, $"{path}: commands cannot be written there. {error.Message}");
         }
 
         _writer = new("Command file", 4_096, Append);
     }
 
-    /// <summary>No live silo has a connector of this name, so history that a killed run left undelivered waits for the next run.</summary>
-    public static void Configure(ConnectorOptions options) => (options.Name, options.MaxConcurrency) = ("run --commands", 1_024);
-
     public Task HandleAsync(Delivery delivery, CancellationToken cancellationToken)
     {
-        var line = new Line(JsonData.Write(delivery, Write));
+        var line = new Line(CommandJson.Line(delivery));
         _writer.Add(line);
         return line.Written.Task;
     }
@@ -40,18 +44,6 @@ internal sealed class CommandFile : IConnector, IDisposable
     {
         _writer.Dispose();
         _file.Dispose();
-    }
-
-    private static void Write(Utf8JsonWriter json, Delivery delivery)
-    {
-        json.WriteStartObject();
-        json.WriteString("id", delivery.Id);
-        json.WriteString("type", delivery.Name);
-        json.WriteString("subject", delivery.Subject);
-        json.WriteString("source", delivery.Machine);
-        json.WriteTime("time", delivery.Time);
-        json.WriteData("data", delivery.Data);
-        json.WriteEndObject();
     }
 
     /// <summary>Drops a line of ours that a kill cut short, since its command comes again. Anyone else's last line is ended and kept.</summary>
@@ -82,13 +74,15 @@ internal sealed class CommandFile : IConnector, IDisposable
         lines.ForEach(line => bytes.Raw(line.Json.Utf8).Raw("\n"u8));
         try
         {
+            // Log rotation may have emptied it.
+            _ = _file.CanSeek ? _file.Seek(0, SeekOrigin.End) : 0;
             _file.Write(bytes.Written);
             _file.Flush(flushToDisk: true);
         }
         catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
         {
             SeekToEnd();
-            throw new LifecycleException(RefusalCodes.ConnectorFailed, $"{_path}: commands cannot be written there, and wait in the store for the next run. {error.Message}");
+            throw new LifecycleException(RefusalCodes.ConnectorFailed, $"{_path}: commands cannot be written there, and wait in the store for the next {(_isLive ? "attempt" : "run")}. {error.Message}");
         }
 
         lines.ForEach(line => line.Written.SetResult());

@@ -1,0 +1,152 @@
+using System.Threading.Channels;
+using MQTTnet;
+using MQTTnet.Protocol;
+
+namespace Lifecycle.Connectors;
+
+/// <summary>
+/// Commits one connection's messages: each lifecycle's in turn, and different lifecycles' side by side.
+/// Each is acknowledged after its commit, in the order of arrival, as MQTT demands.
+/// </summary>
+internal sealed class MqttIntake : IAsyncDisposable
+{
+    /// <summary>How many messages the broker may send ahead of the acknowledgements.</summary>
+    public const ushort Window = 1_024;
+
+    // What is committed and not acknowledged comes again after a crash, and must still be among its lifecycle's remembered ids.
+    private const int MaxAheadPerLifecycle = 32;
+    private static readonly TimeSpan Slow = TimeSpan.FromSeconds(5);
+
+    private readonly MqttEventReader _reader;
+    private readonly EventSink _events;
+    private readonly MqttStatus _status;
+    private readonly Channel<Taken> _taken = Channel.CreateUnbounded<Taken>();
+    private readonly Dictionary<LifecycleKey, List<Taken>> _lanes = [];
+    private readonly CancellationTokenSource _abandoned = new();
+    private bool _closed;
+
+    public MqttIntake(MqttEventReader reader, EventSink events, MqttStatus status)
+    {
+        (_reader, _events, _status) = (reader, events, status);
+        Acknowledging = AcknowledgeAsync();
+    }
+
+    /// <summary>Ends when it is closed and all that it took is acknowledged, or fails with a message that must stay with the broker.</summary>
+    public Task Acknowledging { get; }
+
+    public bool HasAcknowledged { get; private set; }
+
+    /// <summary>Never waits, since the client would queue what follows without bound. Returns whether it took the message.</summary>
+    public bool Take(MqttApplicationMessageReceivedEventArgs received)
+    {
+        received.AutoAcknowledge = false;
+        var message = received.ApplicationMessage;
+        lock (_lanes)
+        {
+            if (message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce && (_closed || _taken.Reader.Count >= Window))
+            {
+                _status.Dropped(message.Topic, "It came at QoS 0 when there was no room. Publish at QoS 1, and the broker keeps it.");
+                return false;
+            }
+
+            return !_closed && _taken.Writer.TryWrite(Begin(received));
+        }
+    }
+
+    /// <summary>Takes no more. The broker keeps the rest for the next connection.</summary>
+    public void Close()
+    {
+        lock (_lanes)
+        {
+            _closed = true;
+            _taken.Writer.TryComplete();
+        }
+    }
+
+    /// <summary>Begins no more commits, and waits for those that have begun.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        Close();
+        await _abandoned.CancelAsync();
+        await Acknowledging.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(_lanes.Values.SelectMany(lane => lane).Select(taken => taken.Committed)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _abandoned.Dispose();
+    }
+
+    private Taken Begin(MqttApplicationMessageReceivedEventArgs received)
+    {
+        var topic = received.ApplicationMessage.Topic;
+        try
+        {
+            var e = _reader.Read(topic, received.ApplicationMessage.Payload);
+            var key = new LifecycleKey(e.Machine, e.Event.Subject);
+            var lane = _lanes.TryGetValue(key, out var known) ? known : _lanes[key] = [];
+            var turn = lane.Count == 0 ? Task.CompletedTask : lane[^1].Committed;
+            var room = lane.Count < MaxAheadPerLifecycle ? Task.CompletedTask : lane[^MaxAheadPerLifecycle].Acknowledged.Task;
+            lane.Add(new(received, key, Task.Run(() => CommitAsync(topic, e, turn, room))));
+            return lane[^1];
+        }
+        catch (Exception error)
+        {
+            _status.Dropped(topic, error.Message);
+            return new(received, null, Task.CompletedTask);
+        }
+    }
+
+    private async Task CommitAsync(string topic, MqttEvent e, Task turn, Task room)
+    {
+        await turn;
+        await room.WaitAsync(_abandoned.Token);
+        _abandoned.Token.ThrowIfCancellationRequested();
+        try
+        {
+            (await _events.SendAsync(e.Machine, e.Event)).Refusal?.Throw();
+        }
+        catch (LifecycleException error) when (
+            error.Code is RefusalCodes.Invalid or RefusalCodes.TooLarge or RefusalCodes.Conflict or RefusalCodes.Held || (error.Code == RefusalCodes.UnknownMachine && !e.IsMachineOurs))
+        {
+            // Any other refusal, such as a full disk, is no fault of this message, so it stays with the broker.
+            _status.Dropped(topic, error.Message);
+        }
+    }
+
+    private async Task AcknowledgeAsync()
+    {
+        await foreach (var taken in _taken.Reader.ReadAllAsync(_abandoned.Token))
+        {
+            await CommittedAsync(taken);
+            await taken.Received.AcknowledgeAsync(_abandoned.Token);
+            HasAcknowledged = true;
+            taken.Acknowledged.SetResult();
+            lock (_lanes)
+            {
+                if (taken.Lifecycle is { } key && _lanes[key].Remove(taken) && _lanes[key].Count == 0)
+                {
+                    _lanes.Remove(key);
+                }
+            }
+        }
+    }
+
+    private async Task CommittedAsync(Taken taken)
+    {
+        await taken.Committed.WaitAsync(Slow, _abandoned.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _abandoned.Token.ThrowIfCancellationRequested();
+        var isSlow = !taken.Committed.IsCompleted;
+        if (isSlow)
+        {
+            _status.Problem($"The stream waits for the lifecycle {Text.Quote(taken.Lifecycle!.Value.Subject)}, whose outbox is full or whose silo or store is busy or down.", connected: true);
+        }
+
+        await taken.Committed.WaitAsync(_abandoned.Token);
+        if (isSlow)
+        {
+            _status.Clear(connected: true);
+        }
+    }
+
+    private sealed record Taken(MqttApplicationMessageReceivedEventArgs Received, LifecycleKey? Lifecycle, Task Committed)
+    {
+        public TaskCompletionSource Acknowledged { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
+}

@@ -1,0 +1,25 @@
+using System.Text;
+
+namespace Lifecycle.Connectors;
+
+/// <summary>A name as one level of a topic. Each name has one spelling, so a broker's rules about a topic are rules about that lifecycle.</summary>
+internal static class TopicLevel
+{
+    public static string Encode(string name)
+    {
+        var level = new StringBuilder(name.Length);
+        foreach (var rune in name.EnumerateRunes())
+        {
+            level.Append(IsReserved(rune) ? Uri.EscapeDataString(rune.ToString()) : rune.ToString());
+        }
+
+        return level.ToString();
+    }
+
+    /// <summary>Null if <see cref="Encode"/> never gives this.</summary>
+    public static string? Decode(string level) => Uri.UnescapeDataString(level) is var name && Encode(name) == level ? name : null;
+
+    // A broker may close the connection over a control character or one of Unicode's noncharacters.
+    private static bool IsReserved(Rune rune) =>
+        rune.Value is '/' or '+' or '#' or '$' or '%' or (>= 0xFDD0 and <= 0xFDEF) || (rune.Value & 0xFFFE) == 0xFFFE || Rune.IsControl(rune);
+}
