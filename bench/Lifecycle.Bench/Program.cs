@@ -10,6 +10,7 @@ internal static class Program
         ["deploy"] = Deploys.RunAsync,
         ["overload"] = Overload.RunAsync,
         ["postgres-costs"] = PostgresCosts.RunAsync,
+        ["webhook-outage"] = WebhookOutage.RunAsync,
     };
 
     private static async Task<int> Main(string[] args)
