@@ -4,6 +4,8 @@ internal static class Program
 {
     private static readonly Dictionary<string, Func<Task>> Benchmarks = new()
     {
+        ["compare"] = () => Comparison.RunAsync(asJson: false),
+        ["compare --json"] = () => Comparison.RunAsync(asJson: true),
         ["group-commit"] = GroupCommit.RunAsync,
         ["fleet-queries"] = FleetQueries.RunAsync,
         ["fleet-scenarios"] = FleetScenarios.RunAsync,
@@ -15,7 +17,12 @@ internal static class Program
 
     private static async Task<int> Main(string[] args)
     {
-        if (args is not [var name] || !Benchmarks.TryGetValue(name, out var run))
+        if (args is [Worker.Command, .. var rest])
+        {
+            return await Worker.MainAsync(rest);
+        }
+
+        if (!Benchmarks.TryGetValue(string.Join(' ', args), out var run))
         {
             await Console.Error.WriteLineAsync($"Name one benchmark: {string.Join(", ", Benchmarks.Keys)}");
             return 2;

@@ -17,6 +17,18 @@ internal sealed class Switch : Machine<SwitchMode, SwitchEvent, string>
 
     public override SwitchMode InitialMode => SwitchMode.Off;
 
+    public static async Task SendAsync(LifecycleClient client, int number)
+    {
+        var result = await client.Get<Switch>($"device-{number}").SendAsync(Reading);
+        _ = result.Outcome == Outcome.Transitioned ? result : throw new InvalidOperationException($"{result}");
+    }
+
+    public static async Task AgeAsync(LifecycleClient client, int number)
+    {
+        var results = await client.Get<Switch>($"device-{number}").SendBatchAsync(Enumerable.Repeat(Reading, Workload.Aged));
+        _ = results[^1].Outcome == Outcome.Transitioned ? results : throw new InvalidOperationException($"{results[^1]}");
+    }
+
     public override Decision<SwitchMode, SwitchEvent, string> Decide(SwitchMode mode, SwitchEvent e) => e is SwitchEvent.Reading
         ? TransitionTo(mode == SwitchMode.On ? SwitchMode.Off : SwitchMode.On).After(TimeSpan.FromMinutes(10), new SwitchEvent.Silence())
         : Ignore();

@@ -49,6 +49,10 @@ internal sealed class ServerSettings
 
     public Dictionary<string, string> GracePeriods { get; } = [];
 
+    public int? MaxSweepPerSecond { get; set; }
+
+    public Dictionary<string, RetentionSettings> Retention { get; } = [];
+
     public LifecycleApiOptions Api { get; } = new();
 
     public string? Webhook { get; set; }
@@ -119,6 +123,12 @@ internal sealed class ServerSettings
         options.SleepAfter = SleepAfter is null ? options.SleepAfter : Duration(SleepAfter, nameof(SleepAfter));
         var labels = Labels?.Value?.Split(',') ?? Labels?.GetChildren().Select(label => label.Value ?? throw Invalid($"The setting {label.Path} must be text.")) ?? [];
         labels.Select(label => label.Trim()).Where(label => label.Length > 0).ToList().ForEach(options.Labels.Add);
+        options.MaxSweepPerSecond = MaxSweepPerSecond ?? options.MaxSweepPerSecond;
+        foreach (var (machine, kept) in Retention)
+        {
+            options.Retention[machine] = new() { Age = kept.Age is null ? null : Duration(kept.Age, $"{nameof(Retention)}:{machine}:{nameof(kept.Age)}"), Entries = kept.Entries };
+        }
+
         foreach (var (machine, text) in GracePeriods)
         {
             options.GracePeriods[machine] = Duration(text, $"{nameof(GracePeriods)}:{machine}");
@@ -197,4 +207,12 @@ internal sealed class ServerSettings
             return false;
         }
     }
+}
+
+/// <summary>A <see cref="Lifecycle.Retention"/> as it is written in the configuration.</summary>
+internal sealed class RetentionSettings
+{
+    public string? Age { get; set; }
+
+    public long? Entries { get; set; }
 }
