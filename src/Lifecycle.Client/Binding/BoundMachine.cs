@@ -76,8 +76,7 @@ internal abstract partial class BoundMachine
 
         public override IReadOnlyList<string>? CommandNames => _commands.KnownNames;
 
-        public override IReadOnlyList<string>? StateNames => machine.DeclaredStates
-            ?? (((Func<TMode, string>)machine.NameOf).Method.DeclaringType == typeof(Machine<TMode, TEvent, TCommand>) ? _modes.KnownNames : null);
+        public override IReadOnlyList<string>? StateNames => machine.DeclaredStates ?? (machine.HasDefaultNames ? _modes.KnownNames : null);
 
         public override IReadOnlyList<string>? EventTypes => machine.DeclaredEvents ?? _events.KnownNames;
 

@@ -78,7 +78,7 @@ public readonly struct Decision<TMode, TEvent, TCommand>
         RequireHandled(command);
         if (Extra is not null || InlineCount == 2)
         {
-            return Spill([.. Commands, command], DeadlineArray);
+            return Spill(this, command);
         }
 
         return InlineCount == 0 ? this with { First = command, InlineCount = 1 } : this with { Second = command, InlineCount = 2 };
@@ -107,7 +107,7 @@ public readonly struct Decision<TMode, TEvent, TCommand>
         DeadlineRules.RequireInRange(delay);
         return Extra is null && !HasInlineDeadline
             ? this with { HasInlineDeadline = true, Delay = delay, DelayedEvent = e }
-            : With(new(Names<TEvent>.Of(e), delay, e));
+            : Spill(this, delay, e);
     }
 
     /// <summary>Sets a deadline that has a name of its own, or that outlives the state.</summary>
@@ -144,6 +144,11 @@ public readonly struct Decision<TMode, TEvent, TCommand>
 
     internal DeadlineChange<TEvent> DeadlineAt(int index) =>
         Extra is Effects<TEvent, TCommand> effects ? effects.Deadlines[index] : new(Names<TEvent>.Of(DelayedEvent), Delay, DelayedEvent);
+
+    // These take a copy, so that the usual path never has the decision's address taken and can keep it in registers.
+    private static Decision<TMode, TEvent, TCommand> Spill(Decision<TMode, TEvent, TCommand> decision, TCommand command) => decision.Spill([.. decision.Commands, command], decision.DeadlineArray);
+
+    private static Decision<TMode, TEvent, TCommand> Spill(Decision<TMode, TEvent, TCommand> decision, TimeSpan delay, TEvent e) => decision.With(new(Names<TEvent>.Of(e), delay, e));
 
     private Decision<TMode, TEvent, TCommand> With(DeadlineChange<TEvent> change) => Spill([.. Commands], [.. DeadlineArray, change]);
 

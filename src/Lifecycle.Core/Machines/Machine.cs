@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Lifecycle;
 
 /// <summary>Any machine, whatever its types. To write one, derive from <see cref="Machine{TMode, TEvent, TCommand}"/>.</summary>
@@ -39,8 +41,16 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     where TEvent : notnull
     where TCommand : notnull
 {
+    private readonly bool _hasDefaultNames;
+
+    /// <summary>Makes the machine.</summary>
+    protected Machine() => _hasDefaultNames = ((Func<TMode, string>)NameOf).Method.DeclaringType == typeof(Machine<TMode, TEvent, TCommand>);
+
     /// <summary>The mode in which a lifecycle starts.</summary>
     public abstract TMode InitialMode { get; }
+
+    /// <summary>Whether <see cref="NameOf"/> is not overridden.</summary>
+    internal bool HasDefaultNames => _hasDefaultNames;
 
     /// <summary>The event types that the machine declares, or null when <typeparamref name="TEvent"/> gives them.</summary>
     internal virtual IReadOnlyList<string>? DeclaredEvents => null;
@@ -70,37 +80,21 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     /// <param name="mode">Where the lifecycle stands.</param>
     /// <param name="e">The event.</param>
     /// <param name="policy">Checks a change of state. Null allows all.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Step<TMode, TEvent, TCommand> Step(TMode mode, TEvent e, Policy<TMode>? policy = null) =>
-        Apply(mode, IsFinal(mode) ? Ignore("The lifecycle has ended.") : Decide(mode, e), policy);
+        new(this, mode, IsFinal(mode) ? Ignore("The lifecycle has ended.") : Decide(mode, e), policy);
 
     /// <summary>Works out where a decision leads from a mode.</summary>
     /// <param name="mode">Where the lifecycle stands.</param>
     /// <param name="decision">What the machine decided there.</param>
     /// <param name="policy">Checks a change of state. Null allows all.</param>
-    public Step<TMode, TEvent, TCommand> Apply(TMode mode, in Decision<TMode, TEvent, TCommand> decision, Policy<TMode>? policy = null)
-    {
-        if (decision.Kind != DecisionKind.Transition)
-        {
-            return new(mode, decision.Kind switch
-            {
-                DecisionKind.Stay => Outcome.Stayed,
-                DecisionKind.Reject => Outcome.Rejected,
-                DecisionKind.Defer => Outcome.Deferred,
-                _ => Outcome.Ignored,
-            }, decision);
-        }
-
-        if (SameStates(mode, decision.Target))
-        {
-            return new(mode, Outcome.Stayed, decision);
-        }
-
-        return policy?.Check(mode, decision.Target) is { } reason
-            ? new(mode, Outcome.Denied, Reject(new Denial<TMode>(mode, decision.Target, reason)))
-            : new(mode, Outcome.Transitioned, decision);
-    }
+    public Step<TMode, TEvent, TCommand> Apply(TMode mode, in Decision<TMode, TEvent, TCommand> decision, Policy<TMode>? policy = null) => new(this, mode, decision, policy);
 
     internal virtual StateSet ActiveStates(TMode mode) => StateSet.Of(NameOf(mode));
+
+    /// <summary>Whether two modes stand for the same states. Members of an enum are compared without naming them, which is the commonest case.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal bool AreSameStates(TMode a, TMode b) => typeof(TMode).IsEnum && _hasDefaultNames ? EqualityComparer<TMode>.Default.Equals(a, b) : SameStates(a, b);
 
     internal virtual bool SameStates(TMode a, TMode b) => NameOf(a) == NameOf(b);
 

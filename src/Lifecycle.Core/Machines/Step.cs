@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Lifecycle;
 
 /// <summary>A decision applied to a mode: where it led, and what is to be done.</summary>
@@ -11,11 +13,27 @@ public readonly struct Step<TMode, TEvent, TCommand>
 {
     internal readonly Decision<TMode, TEvent, TCommand> Decision;
 
-    internal Step(TMode from, Outcome outcome, in Decision<TMode, TEvent, TCommand> decision)
+    // A step is built in place and its decision copied once, since each copy costs more than most decisions do.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Step(Machine<TMode, TEvent, TCommand> machine, TMode from, Decision<TMode, TEvent, TCommand> decision, Policy<TMode>? policy)
     {
-        From = from;
-        Outcome = outcome;
-        Decision = decision;
+        (From, Decision) = (from, decision);
+        if (decision.Kind != DecisionKind.Transition)
+        {
+            Outcome = OutcomeOf(decision.Kind);
+        }
+        else if (machine.AreSameStates(from, decision.Target))
+        {
+            Outcome = Outcome.Stayed;
+        }
+        else if (policy?.Check(from, decision.Target) is { } reason)
+        {
+            (Outcome, Decision) = (Outcome.Denied, new(DecisionKind.Reject, error: new Denial<TMode>(from, decision.Target, reason)));
+        }
+        else
+        {
+            Outcome = Outcome.Transitioned;
+        }
     }
 
     /// <summary>What became of the event.</summary>
@@ -58,4 +76,12 @@ public readonly struct Step<TMode, TEvent, TCommand>
         (Outcome == Outcome.Transitioned ? $"Transitioned from {From} to {To}" : $"{Outcome} in {To}")
         + (Commands.Count > 0 ? $", emitting {Commands}" : "")
         + (Reason is { } reason ? $": {reason}" : "");
+
+    private static Outcome OutcomeOf(DecisionKind kind) => kind switch
+    {
+        DecisionKind.Stay => Outcome.Stayed,
+        DecisionKind.Reject => Outcome.Rejected,
+        DecisionKind.Defer => Outcome.Deferred,
+        _ => Outcome.Ignored,
+    };
 }

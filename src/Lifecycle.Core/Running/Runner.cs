@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Lifecycle;
 
 /// <summary>Makes runners, with the types inferred from the machine.</summary>
@@ -82,20 +84,22 @@ public sealed class Runner<TMode, TEvent, TCommand>
     /// Fires the deadlines that are due, then feeds the event to the machine and returns the event's own step.
     /// If the machine throws, the exception passes to the caller and that step changes nothing.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Step<TMode, TEvent, TCommand> Send(TEvent e)
     {
-        RequireIdle();
-
         // Reading the clock costs more than most decisions, so it is read only when something depends on it.
-        long now = 0;
-        if (_deadlines.Count > 0 || _journal is not null)
+        var isTimed = _notifying || _deadlines.Count > 0 || _journal is not null;
+        var now = isTimed ? CatchUp() : 0;
+        var step = _machine.Step(Mode, e, _policy);
+        if (!isTimed && step.Decision.DeadlineCount == 0 && Stepped is null)
         {
-            now = Clock.GetUtcNow().UtcTicks;
-            Fire(now, null);
+            Mode = step.To;
+        }
+        else
+        {
+            Take(e, step, Cause.Event, !isTimed && step.Decision.DeadlineCount > 0 ? Clock.GetUtcNow().UtcTicks : now, 0);
         }
 
-        var step = _machine.Step(Mode, e, _policy);
-        Take(e, step, Cause.Event, now == 0 && step.Decision.DeadlineCount > 0 ? Clock.GetUtcNow().UtcTicks : now, 0);
         return step;
     }
 
@@ -115,6 +119,15 @@ public sealed class Runner<TMode, TEvent, TCommand>
     /// <param name="capacity">How many events may wait.</param>
     public QueuedRunner<TMode, TEvent, TCommand> WithQueue(int capacity = 1_024) => new(this, capacity);
 
+    /// <summary>Fires what is due, and returns the time.</summary>
+    private long CatchUp()
+    {
+        RequireIdle();
+        var now = Clock.GetUtcNow().UtcTicks;
+        Fire(now, null);
+        return now;
+    }
+
     private void Fire(long now, List<Step<TMode, TEvent, TCommand>>? steps)
     {
         while (_deadlines.Count > 0 && _deadlines[0].DueTicks <= now)
@@ -132,7 +145,7 @@ public sealed class Runner<TMode, TEvent, TCommand>
         }
     }
 
-    private void Take(TEvent e, in Step<TMode, TEvent, TCommand> step, Cause cause, long now, int chain)
+    private void Take(TEvent e, Step<TMode, TEvent, TCommand> step, Cause cause, long now, int chain)
     {
         Mode = step.To;
         if (_deadlines.Count > 0 || step.Decision.DeadlineCount > 0)
