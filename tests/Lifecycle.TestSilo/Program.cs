@@ -15,7 +15,8 @@ internal static class TestSiloProgram
         builder.Logging.AddSimpleConsole(console => (console.SingleLine, console.TimestampFormat) = (true, "HH:mm:ss.f ")).SetMinimumLevel(LogLevel.Warning);
         builder.UseOrleans(silo => (args is [_, _, _] ? silo.UseLocalhostClustering(siloPort, gatewayPort) : silo)
             .Configure<EndpointOptions>(endpoint => (endpoint.SiloPort, endpoint.GatewayPort) = (siloPort, gatewayPort))
-            .AddLifecycles(l => UseStore(l, args.ElementAtOrDefault(3) ?? Path.Combine(args[0], "store")).AddMachine<Oven>("oven").WithConnector(new FileConnector(args[0]))));
+            .AddLifecycles(l => Heating.AddIfAsked(
+                UseStore(l, args.ElementAtOrDefault(3) ?? Path.Combine(args[0], "store")).AddMachine<Oven>("oven").WithConnector(new FileConnector(args[0])), args[0])));
         using var host = builder.Build();
         await host.StartAsync();
         Console.WriteLine("ready");

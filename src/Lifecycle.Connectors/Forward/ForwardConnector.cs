@@ -19,7 +19,7 @@ internal sealed class ForwardConnector(string machine, string? type, string prop
     public Task HandleAsync(Delivery delivery, CancellationToken cancellationToken) => delivery.SendAsync(machine, Target(delivery), type ?? delivery.Name, delivery.Data);
 
     private string Target(Delivery delivery) =>
-        delivery.Data.ToElement() is not { ValueKind: JsonValueKind.Object } data || !data.TryGetProperty(property, out var id) ? delivery.Subject
+        delivery.Data.ToElement() is not { ValueKind: JsonValueKind.Object } data || !data.TryGetProperty(property, out var id) || id.ValueKind == JsonValueKind.Null ? delivery.Subject
         : id.ValueKind is JsonValueKind.String or JsonValueKind.Number ? id.ToString()
         : throw new CommandRefusedException($"The command's {Text.Quote(property)} must be a lifecycle's id, as a string or a number.");
 }

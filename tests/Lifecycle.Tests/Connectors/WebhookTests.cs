@@ -1,0 +1,66 @@
+using System.Text;
+using System.Text.Json;
+using static Lifecycle.Tests.OvenEvent;
+
+namespace Lifecycle.Tests;
+
+public class WebhookTests
+{
+    private static string Secret(char filler) => $"whsec_{Convert.ToBase64String(Encoding.ASCII.GetBytes(new string(filler, 32)))}";
+
+    [Fact]
+    public async Task The_standardwebhooks_package_verifies_both_signatures_of_a_valid_cloud_event()
+    {
+        var (node, script) = (Places.Program("node"), Places.NodeScript("verify-webhook.js"));
+        await using var receiver = await new Receiver().StartAsync();
+        await using var rig = await new Rig
+        {
+            Machines = l => l.AddMachine<Oven>("big oven").AddWebhook(webhook =>
+            {
+                (webhook.Url, webhook.Secret, webhook.PreviousSecret) = (receiver.Url.Replace("//", "//us%40er:pw@") + "/in?key=1", Secret('a'), Secret('b'));
+                webhook.Headers["X-Tenant"] = "north";
+            }),
+        }.StartAsync();
+
+        await rig.Client.Get<Oven>("big oven", "炉 \"1\"").SendAsync(new Say("Grün😀"));
+
+        await Wait.UntilAsync(() => receiver.Posts.Length > 0);
+        var post = receiver.Posts[0];
+        Assert.Equal(("/in?key=1", "炉 \"1\"", post.Id, "north"), (post.Target, post.Subject, post.Headers["webhook-id"], post.Headers["x-tenant"]));
+        Assert.Equal($"Basic {Convert.ToBase64String("us@er:pw"u8)}", post.Headers["authorization"]);
+        using var verifier = new Child(node, [script, Secret('a'), Secret('b'), Secret('c')], input: JsonSerializer.SerializeToUtf8Bytes(new { headers = post.Headers, body = post.Body }));
+        Assert.Equal(["Speak", "Speak", "rejected"], (await verifier.ExitAsync()).Lines);
+    }
+
+    [Fact]
+    public async Task Only_a_status_about_the_command_parks_it_retry_after_is_kept_and_no_error_shows_the_address()
+    {
+        await using var receiver = await new Receiver().StartAsync();
+        receiver.Answer = (post, response) =>
+        {
+            var then = new DateTimeOffset(2001, 1, 1, 0, 0, 0, TimeSpan.Zero);
+            (response.Headers.Location, response.Headers.SetCookie, response.Headers.Date) = ("/elsewhere", "session=1", $"{then:R}");
+            response.Headers.RetryAfter = post.Subject switch { "429" => "120", "503" => $"{then.AddHours(1):R}", _ => "soon" };
+            return Task.FromResult(int.Parse(post.Subject, null));
+        };
+        await using var rig = await new Rig
+        {
+            Machines = l => l.AddMachine<Oven>("oven").WithWebhook(webhook => webhook.Url = $"{receiver.Url}/hush?hush", options => options.BreakAfter = 0),
+        }.StartAsync();
+
+        foreach (var status in (int[])[400, 413, 422, 302, 307, 401, 403, 404, 410, 429, 500, 503])
+        {
+            await rig[$"{status}"].SendAsync(new Say("hello"));
+            await Wait.UntilAsync(async () => (await rig[$"{status}"].ReadAsync()).PendingCommands[0].Error is not null);
+            var command = (await rig[$"{status}"].ReadAsync()).PendingCommands[0];
+            Assert.Equal(status is 400 or 413 or 422 ? CommandStatus.Parked : CommandStatus.Pending, command.Status);
+            Assert.StartsWith($"{receiver.Url} answered {status}", command.Error);
+        }
+
+        async Task<double> WaitOf(string id) => TimeSpan.FromTicks((await rig.RecordAsync(id)).Outbox.Items[0].NotBefore - rig.Clock.GetUtcNow().UtcTicks).TotalSeconds;
+        Assert.Equal((120, 3_600), (await WaitOf("429"), await WaitOf("503")));
+        Assert.InRange(await WaitOf("500"), 0.1, 1);
+        Assert.All(receiver.Posts, post => Assert.True(post.Target == "/hush?hush" && !post.Headers.ContainsKey("cookie") && !post.Headers.ContainsKey("webhook-signature")));
+        Assert.DoesNotContain(rig.Warnings, line => line.Contains("hush"));
+    }
+}
