@@ -12,7 +12,7 @@ internal sealed class ConfiguredConnectors(string[] args)
 
     private MachineCatalog? _machines;
 
-    /// <summary>Checks the names of machines and commands, now and at each reload. A misspelt one would leave commands unrouted.</summary>
+    /// <summary>Checks the names of machines, now and at each reload. A misspelt one would leave commands unrouted.</summary>
     public void CheckAgainst(MachineCatalog machines)
     {
         _machines = machines;

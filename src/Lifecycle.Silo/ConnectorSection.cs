@@ -29,13 +29,18 @@ internal sealed class ConnectorSection(IConfigurationSection section)
         string[] names = [.. _route.Machines.Distinct()];
         var setup = new Setup(_options, setting => $"The setting {section.Path}:{setting}") { IsForOneMachine = names.Length == 1, Machines = _ => names };
         var definition = kind.Define(settings, setup);
-        if (machines is not null)
-        {
-            CheckNames(machines, (settings as ForwardOptions)?.To, setup);
-        }
-
+        Array.ForEach(names, name => Require(name, nameof(Route.Machines)));
+        Require((settings as ForwardOptions)?.To, nameof(ForwardOptions.To));
         var values = section.AsEnumerable().Select(pair => $"{pair.Key.ToUpperInvariant()}={pair.Value}").Order(StringComparer.Ordinal);
         return definition with { Machines = names, Fingerprint = Fingerprint([.. values, definition.Fingerprint]) };
+
+        void Require(string? machine, string setting)
+        {
+            if (machine is not null && machines is not null && machines.Find(machine) is null)
+            {
+                throw setup.Invalid(setting, $"is wrong. {machines.Unknown(machine).Message}");
+            }
+        }
     }
 
     private ConnectorKind Kind()
@@ -73,21 +78,6 @@ internal sealed class ConnectorSection(IConfigurationSection section)
         {
             value.Bind(property.GetValue(target));
         }
-    }
-
-    private void CheckNames(MachineCatalog machines, string? forwardsTo, Setup setup)
-    {
-        _ = forwardsTo is null ? null : Find(forwardsTo, nameof(ForwardOptions.To));
-        var commands = _route.Machines.ConvertAll(name => Find(name, nameof(Route.Machines)).Rules.CommandNames);
-
-        // A connector for every machine may be waiting for a chart that is yet to come.
-        if (commands.Count > 0 && commands.TrueForAll(names => names is not null) && commands.SelectMany(names => names!).ToList() is var known
-            && _options.Commands.Except(known).FirstOrDefault() is { } unknown)
-        {
-            throw setup.Invalid(nameof(_options.Commands), $"has {Text.Quote(unknown)}, which none of its machines emits.{Text.Suggest(unknown, known)}");
-        }
-
-        HostedMachine Find(string name, string setting) => machines.Find(name) ?? throw setup.Invalid(setting, $"is wrong. {machines.Unknown(name).Message}");
     }
 
     private sealed class Route

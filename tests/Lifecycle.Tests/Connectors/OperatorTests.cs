@@ -49,8 +49,8 @@ public class OperatorTests
         (await server.RunAsync("connectors", "reload")).Refused("the old one stays", "settings.json:1");
         Configure(Audit.Replace("door", "dor"));
         (await server.Http.PostAsync("/v1/connectors/reload", null)).Is(400, "invalid", "Did you mean \"door\"?");
-        Configure(Audit.Replace("lock", "lok"));
-        (await server.Http.PostAsync("/v1/connectors/reload", null)).Is(400, "invalid", "Did you mean \"lock\"?");
+        Configure(Audit.Replace("Commands", "Comands"));
+        (await server.Http.PostAsync("/v1/connectors/reload", null)).Is(400, "invalid", "Did you mean \"Commands\"?");
         Configure(Audit.Replace("audit.jsonl", "moved.jsonl") + ",'all':{'Kind':'file','Path':'all.jsonl'}");
         Assert.Equal(["all", "audit", "webhook"], (await server.RunAsync("connectors", "reload", "--json")).Json["items"].AsArray().Select(item => $"{item["name"]}"));
         answer.SetResult(204);
