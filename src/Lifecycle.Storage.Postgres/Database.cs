@@ -38,6 +38,7 @@ internal sealed class Database(PostgresAddress address, bool readOnly) : IDispos
             Interlocked.Increment(ref _batchesSent);
             using var connection = _batches.OpenConnection();
             using var command = Sql.Command(connection, sql, values);
+            command.Prepare();
             using var rows = command.ExecuteReader();
             while (rows.Read())
             {

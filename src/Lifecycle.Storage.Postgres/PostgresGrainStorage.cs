@@ -85,10 +85,10 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
     private void Commit(List<Write> writes)
     {
         var batch = new WriteBatch(writes);
-        bool[] won = [];
+        int[] winners = [];
         try
         {
-            _database.RunBatch($"SELECT {_database.Schema}.write({WriteBatch.Parameters})", batch.Values(), row => won = row.GetFieldValue<bool[]>(0));
+            _database.RunBatch($"SELECT {_database.Schema}.write({WriteBatch.Parameters})", batch.Values(), row => winners = row.GetFieldValue<int[]>(0));
         }
         catch (LifecycleException error) when (_errors.Allows())
         {
@@ -97,10 +97,14 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
         }
 
         Telemetry.BatchSize.Record(writes.Count);
-        for (var i = 0; i < writes.Count; i++)
-        {
-            writes[i].Result.SetResult(won[i] ? batch.BaseTag + i + 1 : null);
-        }
+        // Waking the grains is left to the pool, so that this thread can start on the next commit.
+        ThreadPool.UnsafeQueueUserWorkItem(
+            static done =>
+            {
+                Array.ForEach(done.winners, number => done.Writes[number - 1].Result.SetResult(done.BaseTag + number));
+                Array.ForEach(done.Writes, write => write.Result.TrySetResult(null));
+            },
+            (Writes: writes.ToArray(), winners, batch.BaseTag), preferLocal: false);
     }
 
     private void Fetch(List<Lookup> reads)

@@ -10,7 +10,10 @@ CREATE INDEX records_due ON {schema}.records (shard, wake_at, key) WHERE wake_at
 CREATE TABLE {schema}.blobs (kind text COLLATE "C", key text COLLATE "C", etag bigint NOT NULL, data bytea NOT NULL, PRIMARY KEY (kind, key));
 
 -- A state is a hash of its name and its machine's, which fits an index however long they are.
-CREATE TABLE {schema}.states (state uuid, since bigint, key text COLLATE "C", PRIMARY KEY (state, since, key));
+-- It needs no unique key, whose check would cost each insert a search: a row is written only by the commit that enters its state.
+CREATE TABLE {schema}.states (state uuid NOT NULL, since bigint NOT NULL, key text COLLATE "C" NOT NULL);
+CREATE INDEX states_since ON {schema}.states (state, since, key) WITH (deduplicate_items = off);
+ALTER TABLE {schema}.states REPLICA IDENTITY FULL;
 
 -- A count is the sum over its slots. Each transaction takes a slot that no other has, so none waits for another's sync.
 CREATE TABLE {schema}.counts (
@@ -28,79 +31,79 @@ CREATE TABLE {schema}.members (
   started_at bigint NOT NULL, alive_at bigint NOT NULL, suspecters text[] NOT NULL, suspected_at bigint[] NOT NULL,
   PRIMARY KEY (cluster, address));
 
--- Commits a batch of conditional writes, and says which of them won. The nth gets the tag base + n.
+-- Commits a batch of conditional writes, and returns the numbers of those that won. The nth gets the tag base + n.
+-- The writes come in four groups: new blobs, new records, changed blobs and changed records. Each is in key order.
 --
--- Batches cannot deadlock. Only a first write ever waits, and those come first, in key order. A row that another
--- transaction has locked is being replaced, so it is a conflict at once.
+-- Batches cannot deadlock, since all take their rows in that one order. A row that a batch is still inserting is not
+-- seen by another's update, and the rows of the index are changed only by whoever has just won their record.
 --
--- No statement leaves a join to the planner, whose plan for an empty table would be kept while the table grew.
+-- No statement leaves the planner a choice of join, since its plan for an empty table would be kept while the table grew:
+-- a row is found by a subquery, and changed by its ctid. Arrays are unnested in the select list, which does not copy them.
 CREATE FUNCTION {schema}.write(
-  base bigint, kinds text[], keys text[], expected bigint[], datas bytea[], shards int[], wakes bigint[], sinces bigint[],
-  sets_before int[], sets_after int[], set_machines text[], set_hashes uuid[], set_leaves bytea[], set_states bytea[],
-  move_writes int[], move_keys text[], move_states uuid[], move_sinces bigint[], move_entered boolean[])
-RETURNS boolean[] LANGUAGE plpgsql SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+  base bigint,
+  nb_numbers int[], nb_kinds text[], nb_keys text[], nb_datas bytea[],
+  nr_numbers int[], nr_keys text[], nr_datas bytea[], nr_wakes bigint[], nr_shards int[],
+  cb_numbers int[], cb_kinds text[], cb_keys text[], cb_datas bytea[], cb_tags bigint[],
+  cr_numbers int[], cr_keys text[], cr_datas bytea[], cr_wakes bigint[], cr_tags bigint[],
+  sinces bigint[], sets_before int[], sets_after int[], set_machines text[], set_hashes uuid[], set_leaves bytea[], set_states bytea[],
+  left_numbers int[], left_states uuid[], left_sinces bigint[], left_keys text[],
+  entered_numbers int[], entered_states uuid[], entered_sinces bigint[], entered_keys text[])
+RETURNS int[] LANGUAGE plpgsql
+SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off SET enable_memoize = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
-  won boolean[] := array_fill(false, ARRAY[cardinality(keys)]);
-  tags bigint[] := '{}';
-  tag bigint;
+  winners int[] := '{}';
+  all_won boolean;
   free_slot int := 0;
 BEGIN
   IF current_setting('synchronous_commit') = 'off' THEN
     PERFORM set_config('synchronous_commit', 'on', true);
   END IF;
 
-  IF 'record' <> ANY (kinds) THEN
+  IF cardinality(nb_numbers) > 0 THEN
     WITH done AS (
-      INSERT INTO {schema}.blobs
-      SELECT w.kind, w.key, base + w.n, w.data FROM unnest(kinds, keys, expected, datas) WITH ORDINALITY w (kind, key, old, data, n)
-      WHERE w.kind <> 'record' AND w.old = 0 ORDER BY w.kind, w.key COLLATE "C"
+      INSERT INTO {schema}.blobs SELECT unnest(nb_kinds), unnest(nb_keys), base + unnest(nb_numbers), unnest(nb_datas)
       ON CONFLICT DO NOTHING RETURNING etag)
-    SELECT tags || array_agg(etag) INTO tags FROM done;
+    SELECT winners || array_agg((etag - base)::int) INTO winners FROM done;
   END IF;
 
-  IF 0 = ANY (expected) THEN
+  IF cardinality(nr_numbers) > 0 THEN
     WITH done AS (
-      INSERT INTO {schema}.records
-      SELECT w.key, base + w.n, wakes[w.n], sinces[w.n], shards[w.n], set_leaves[sets_after[w.n]], w.data
-      FROM unnest(kinds, keys, expected, datas) WITH ORDINALITY w (kind, key, old, data, n)
-      WHERE w.kind = 'record' AND w.old = 0 ORDER BY w.key COLLATE "C"
+      INSERT INTO {schema}.records SELECT w.key, base + w.n, w.wake, sinces[w.n], w.shard, set_leaves[sets_after[w.n]], w.data
+      FROM (SELECT unnest(nr_numbers) n, unnest(nr_keys) AS key, unnest(nr_datas) AS data, unnest(nr_wakes) wake, unnest(nr_shards) shard) w
       ON CONFLICT DO NOTHING RETURNING etag)
-    SELECT tags || array_agg(etag) INTO tags FROM done;
+    SELECT winners || array_agg((etag - base)::int) INTO winners FROM done;
   END IF;
 
-  IF 'record' <> ANY (kinds) THEN
+  IF cardinality(cb_numbers) > 0 THEN
     WITH done AS (
-      INSERT INTO {schema}.blobs
-      SELECT DISTINCT ON (w.kind, w.key) w.kind, w.key, base + w.n, w.data
-      FROM unnest(kinds, keys, expected, datas) WITH ORDINALITY w (kind, key, old, data, n),
-        LATERAL (SELECT FROM {schema}.blobs b WHERE b.kind = w.kind AND b.key = w.key AND b.etag = w.old FOR NO KEY UPDATE SKIP LOCKED) held
-      WHERE w.kind <> 'record' AND w.old <> 0
-      ON CONFLICT (kind, key) DO UPDATE SET etag = excluded.etag, data = excluded.data RETURNING etag)
-    SELECT tags || array_agg(etag) INTO tags FROM done;
+      UPDATE {schema}.blobs b SET etag = base + w.n, data = w.data
+      FROM (SELECT u.*, (SELECT ctid FROM {schema}.blobs WHERE kind = u.kind AND key = u.key) place
+        FROM (SELECT unnest(cb_numbers) n, unnest(cb_kinds) kind, unnest(cb_keys) AS key, unnest(cb_datas) AS data, unnest(cb_tags) AS old) u OFFSET 0) w
+      WHERE b.ctid = w.place AND b.etag = w.old RETURNING w.n)
+    SELECT winners || array_agg(n) INTO winners FROM done;
   END IF;
 
-  WITH done AS (
-    INSERT INTO {schema}.records
-    SELECT DISTINCT ON (w.key COLLATE "C") w.key COLLATE "C", base + w.n, w.wake, sinces[w.n], shards[w.n], set_leaves[sets_after[w.n]], w.data
-    FROM unnest(kinds, keys, expected, datas, wakes) WITH ORDINALITY w (kind, key, old, data, wake, n),
-      LATERAL (SELECT FROM {schema}.records r WHERE r.key = w.key AND r.etag = w.old FOR NO KEY UPDATE SKIP LOCKED) held
-    WHERE w.kind = 'record' AND w.old <> 0
-    ON CONFLICT (key) DO UPDATE SET etag = excluded.etag, wake_at = excluded.wake_at, since = excluded.since, leaves = excluded.leaves, data = excluded.data
-    RETURNING etag)
-  SELECT tags || array_agg(etag) INTO tags FROM done;
+  IF cardinality(cr_numbers) > 0 THEN
+    WITH done AS (
+      UPDATE {schema}.records r SET etag = base + w.n, wake_at = w.wake, since = sinces[w.n], leaves = set_leaves[sets_after[w.n]], data = w.data
+      FROM (SELECT u.*, (SELECT ctid FROM {schema}.records WHERE key = u.key) place
+        FROM (SELECT unnest(cr_numbers) n, unnest(cr_keys) AS key, unnest(cr_datas) AS data, unnest(cr_wakes) wake, unnest(cr_tags) AS old) u OFFSET 0) w
+      WHERE r.ctid = w.place AND r.etag = w.old RETURNING w.n)
+    SELECT winners || array_agg(n) INTO winners FROM done;
+  END IF;
 
-  FOREACH tag IN ARRAY tags LOOP
-    won[tag - base] := true;
-  END LOOP;
-
-  IF cardinality(move_writes) > 0 THEN
+  all_won := cardinality(winners) = cardinality(sinces);
+  IF cardinality(left_numbers) > 0 THEN
     DELETE FROM {schema}.states WHERE ctid = ANY (ARRAY(
       SELECT (SELECT s.ctid FROM {schema}.states s WHERE s.state = m.state AND s.since = m.since AND s.key = m.key)
-      FROM unnest(move_writes, move_keys, move_states, move_sinces, move_entered) m (n, key, state, since, entered)
-      WHERE won[m.n] AND NOT m.entered));
-    INSERT INTO {schema}.states
-    SELECT m.state, m.since, m.key FROM unnest(move_writes, move_keys, move_states, move_sinces, move_entered) m (n, key, state, since, entered)
-    WHERE won[m.n] AND m.entered ON CONFLICT DO NOTHING;
+      FROM (SELECT unnest(left_numbers) n, unnest(left_states) state, unnest(left_sinces) since, unnest(left_keys) AS key) m
+      WHERE all_won OR m.n = ANY (winners)));
+  END IF;
+
+  IF cardinality(entered_numbers) > 0 THEN
+    INSERT INTO {schema}.states SELECT m.state, m.since, m.key
+    FROM (SELECT unnest(entered_numbers) n, unnest(entered_states) state, unnest(entered_sinces) since, unnest(entered_keys) AS key) m
+    WHERE all_won OR m.n = ANY (winners);
   END IF;
 
   IF sets_before <> sets_after THEN
@@ -109,10 +112,10 @@ BEGIN
     END LOOP;
     INSERT INTO {schema}.counts AS c
     SELECT set_machines[d.set], set_hashes[d.set], free_slot, sum(d.change), set_leaves[d.set], set_states[d.set]
-    FROM generate_subscripts(sets_after, 1) n, LATERAL (VALUES (sets_before[n], -1), (sets_after[n], 1)) d (set, change)
-    WHERE won[n] AND d.set > 0 GROUP BY d.set HAVING sum(d.change) <> 0
+    FROM (SELECT sets_before[unnest(winners)] AS set, -1 AS change UNION ALL SELECT sets_after[unnest(winners)], 1) d
+    WHERE d.set > 0 GROUP BY d.set HAVING sum(d.change) <> 0
     ON CONFLICT (machine, hash, slot) DO UPDATE SET count = c.count + excluded.count;
   END IF;
 
-  RETURN won;
+  RETURN winners;
 END $$;

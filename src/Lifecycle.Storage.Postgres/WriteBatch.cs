@@ -16,39 +16,69 @@ internal sealed record Write(string Kind, string Key, StoredBlob Blob, long Expe
     public void Fail(Exception error) => Result.TrySetException(error);
 }
 
-/// <summary>Lays writes out as the arrays that the function <c>write</c> in Schema.sql takes. Places in them count from 1.</summary>
+/// <summary>Lays writes out as the arrays that the function <c>write</c> in Schema.sql takes. Writes and sets of states are numbered from 1.</summary>
 internal sealed class WriteBatch(List<Write> writes)
 {
-    public static readonly string Parameters = string.Join(", ", Enumerable.Range(1, 19).Select(n => $"${n}"));
+    public static readonly string Parameters = string.Join(", ", Enumerable.Range(1, 35).Select(n => $"${n}"));
 
     private readonly OrderedDictionary<(string Machine, string Leaves, string States), int> _sets = [];
+    private readonly Dictionary<(string Machine, string State), Guid> _hashes = [];
 
     public long BaseTag { get; } = Random.Shared.NextInt64(1, long.MaxValue / 2);
 
+    /// <summary>Puts the writes in the order in which they are numbered.</summary>
     public object[] Values()
     {
-        var before = Each(write => write is { Expected: not 0, Blob.Index: { } index } ? PlaceOf(index.Machine, index.Before.Set) : 0);
-        var after = Each(write => write.Blob.Index is { } index ? PlaceOf(index.Machine, index.After.Set) : 0);
-        var moves = Moves().ToArray();
+        writes.Sort(static (a, b) => string.CompareOrdinal(a.Key, b.Key) is not 0 and var byKey ? byKey : string.CompareOrdinal(a.Kind, b.Kind));
+        List<int> newBlobs = [], newRecords = [], blobs = [], records = new(writes.Count);
+        var (sinces, before, after) = (new long[writes.Count], new int[writes.Count], new int[writes.Count]);
+        Moves left = new(writes.Count), entered = new(writes.Count);
+        for (var i = 0; i < writes.Count; i++)
+        {
+            var (_, key, (_, index), expected) = writes[i];
+            (index is null ? expected == 0 ? newBlobs : blobs : expected == 0 ? newRecords : records).Add(i + 1);
+            if (index is null)
+            {
+                continue;
+            }
+
+            (sinces[i], before[i], after[i]) = (index.After.Since, expected == 0 ? 0 : PlaceOf(index.Machine, index.Before.Set), PlaceOf(index.Machine, index.After.Set));
+            if (index.StatesChanged)
+            {
+                Add(left, i + 1, key, index.Machine, index.Left);
+                Add(entered, i + 1, key, index.Machine, index.Entered);
+            }
+        }
+
         var sets = _sets.Keys.ToArray();
         return [
-            BaseTag, Each(write => write.Kind), Each(write => write.Key), Each(write => write.Expected), Each(write => write.Blob.Bytes),
-            Each(write => LifecycleKey.PartitionOf(write.Key, ILifecycleIndex.Shards)),
-            Each(write => write.Blob.Index?.WakeAfter is not LifecycleRecord.Never and var time ? time : null),
-            Each(write => write.Blob.Index?.After.Since ?? 0),
-            before, after,
+            BaseTag,
+            newBlobs.ToArray(), Each(newBlobs, Kind), Each(newBlobs, Key), Each(newBlobs, Data),
+            newRecords.ToArray(), Each(newRecords, Key), Each(newRecords, Data), Each(newRecords, Wake), Each(newRecords, write => LifecycleKey.PartitionOf(write.Key, ILifecycleIndex.Shards)),
+            blobs.ToArray(), Each(blobs, Kind), Each(blobs, Key), Each(blobs, Data), Each(blobs, write => write.Expected),
+            records.ToArray(), Each(records, Key), Each(records, Data), Each(records, Wake), Each(records, write => write.Expected),
+            sinces, before, after,
             Array.ConvertAll(sets, set => LifecycleKey.Encode(set.Machine)), Array.ConvertAll(sets, set => Sql.Hash(set.Machine, $"{set.Leaves}\n\n{set.States}")),
             Array.ConvertAll(sets, set => Encoding.UTF8.GetBytes(set.Leaves)), Array.ConvertAll(sets, set => Encoding.UTF8.GetBytes(set.States)),
-            Array.ConvertAll(moves, move => move.Write + 1), Array.ConvertAll(moves, move => writes[move.Write].Key),
-            Array.ConvertAll(moves, move => move.State), Array.ConvertAll(moves, move => move.Since), Array.ConvertAll(moves, move => move.Entered),
+            .. left.Columns, .. entered.Columns,
         ];
     }
 
-    private IEnumerable<(int Write, Guid State, long Since, bool Entered)> Moves() => writes.SelectMany((write, n) =>
-        write.Blob.Index is { StatesChanged: true } index
-            ? index.Left.Select(left => (n, Sql.Hash(index.Machine, left.State), left.Since, false))
-                .Concat(index.Entered.Select(entered => (n, Sql.Hash(index.Machine, entered.State), entered.Since, true)))
-            : []);
+    private static string Kind(Write write) => write.Kind;
+
+    private static string Key(Write write) => write.Key;
+
+    private static byte[] Data(Write write) => write.Blob.Bytes;
+
+    private static long? Wake(Write write) => write.Blob.Index!.WakeAfter is not LifecycleRecord.Never and var time ? time : null;
+
+    private void Add(Moves moves, int number, string key, string machine, IEnumerable<(string State, long Since)> states)
+    {
+        foreach (var (state, since) in states)
+        {
+            moves.Add(number, _hashes.TryGetValue((machine, state), out var hash) ? hash : _hashes[(machine, state)] = Sql.Hash(machine, state), since, key);
+        }
+    }
 
     private int PlaceOf(string machine, StateSet set)
     {
@@ -56,5 +86,33 @@ internal sealed class WriteBatch(List<Write> writes)
         return index + 1;
     }
 
-    private T[] Each<T>(Func<Write, T> column) => [.. writes.Select(column)];
+    private T[] Each<T>(List<int> numbers, Func<Write, T> column)
+    {
+        var values = new T[numbers.Count];
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] = column(writes[numbers[i] - 1]);
+        }
+
+        return values;
+    }
+
+    /// <summary>Rows of the table of states, by column.</summary>
+    private sealed class Moves(int capacity)
+    {
+        private readonly List<int> _numbers = new(capacity);
+        private readonly List<Guid> _states = new(capacity);
+        private readonly List<long> _sinces = new(capacity);
+        private readonly List<string> _keys = new(capacity);
+
+        public object[] Columns => [_numbers.ToArray(), _states.ToArray(), _sinces.ToArray(), _keys.ToArray()];
+
+        public void Add(int number, Guid state, long since, string key)
+        {
+            _numbers.Add(number);
+            _states.Add(state);
+            _sinces.Add(since);
+            _keys.Add(key);
+        }
+    }
 }
