@@ -20,7 +20,8 @@ internal static class Server
     {
         try
         {
-            await using var app = await StartAsync(args);
+            using var demo = Demo.Take(ref args);
+            await using var app = await StartAsync(args, demo);
             await app.WaitForShutdownAsync(cancellationToken);
             return 0;
         }
@@ -31,7 +32,7 @@ internal static class Server
         }
     }
 
-    private static async Task<WebApplication> StartAsync(string[] args)
+    private static async Task<WebApplication> StartAsync(string[] args, Demo? demo)
     {
         var builder = WebApplication.CreateBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory, EnvironmentName = Environments.Production });
         ServerSettings.Layer(builder.Configuration, args);
@@ -55,7 +56,7 @@ internal static class Server
         });
         builder.AddTelemetry();
         var connectors = new ConfiguredConnectors(args);
-        builder.UseOrleans(silo => Compose(silo, settings, builder.Configuration, connectors));
+        builder.UseOrleans(silo => Compose(silo, settings, builder.Configuration, connectors, demo));
         var app = builder.Build();
         try
         {
@@ -66,6 +67,7 @@ internal static class Server
             connectors.CheckAgainst(app.Services.GetRequiredService<MachineCatalog>());
             PortCheck.Run(app.Services.GetRequiredService<IOptions<EndpointOptions>>().Value);
             await app.StartAsync();
+            demo?.Announce(app.Urls.First());
             return app;
         }
         catch
@@ -78,12 +80,13 @@ internal static class Server
         }
     }
 
-    private static void Compose(ISiloBuilder silo, ServerSettings settings, IConfiguration configuration, ConfiguredConnectors connectors) => silo
+    private static void Compose(ISiloBuilder silo, ServerSettings settings, IConfiguration configuration, ConfiguredConnectors connectors, Demo? demo) => silo
         .Configure<EndpointOptions>(endpoint => Network.Bind(endpoint, settings))
         .AddLifecycles(lifecycles =>
         {
             lifecycles.UseStore(settings.Store).Configure(options => settings.Apply(options, configuration)).AddConnectors(connectors.Load);
             Network.Secure(lifecycles, settings.Tls);
+            demo?.AddTo(lifecycles);
             foreach (var chart in ChartsIn(settings.Charts))
             {
                 lifecycles.AddChart(chart);
@@ -109,6 +112,7 @@ internal static class Server
             status.HttpContext.Response.StatusCode == StatusCodes.Status405MethodNotAllowed ? Problems.MethodNotAllowed : RefusalCodes.NotFound,
             "There is no such route. /openapi/v1.json lists them."))));
         app.MapLifecycleApi();
+        app.MapLifecycleConsole();
         app.MapLifecycleOperations();
         app.MapMetrics(gate);
     }

@@ -27,8 +27,18 @@ public static class LifecycleApiExtensions
         AttentionRoutes.Map(routes);
         DeployRoutes.Map(routes);
         ChangeRoutes.Map(routes);
+        DiagramRoutes.Map(routes);
         ControlRoutes.Map(new(api));
+        AccessRoutes.Map(new(api));
         return api;
+    }
+
+    /// <summary>Maps the console at <c>/</c> and its files under <c>/console</c>. Map the API under the same prefix. The files hold no data, and need no key.</summary>
+    public static IEndpointConventionBuilder MapLifecycleConsole(this IEndpointRouteBuilder endpoints)
+    {
+        var group = endpoints.MapGroup("").ExcludeFromDescription();
+        ConsoleRoutes.Map(group);
+        return group;
     }
 
     /// <summary>Maps <c>/healthz</c>, <c>/readyz</c> and <c>/openapi/v1.json</c>, for a host that has none of its own.</summary>

@@ -21,11 +21,17 @@ internal sealed class Layout
     public const double LineHeight = 15;
     public const double Padding = 16;
 
+    private const double CountWidth = 52;
+
+    private readonly bool _forCounts;
     private readonly Dictionary<Shape, (GraphNode Node, GeometryGraph? Inside)> _placed = [];
     private readonly Dictionary<Arrow, Edge> _edges = new(ReferenceEqualityComparer.Instance);
 
-    public Layout(Shape root)
+    /// <param name="root">The sketch.</param>
+    /// <param name="forCounts">Whether to leave room for a count behind each state's name.</param>
+    public Layout(Shape root, bool forCounts)
     {
+        _forCounts = forCounts;
         Measure(root);
         Settle(root);
         foreach (var arrow in _edges.Keys)
@@ -40,6 +46,11 @@ internal sealed class Layout
 
     public Rectangle BoxOf(Shape shape) => _placed[shape].Node.BoundingBox;
 
+    public bool HasCount(Shape shape) => _forCounts && shape is { Parent: not null, Kind: ShapeKind.State or ShapeKind.Final };
+
+    /// <summary>Where a state's count begins: at the right of a leaf, and behind the name of a parent, which may be very wide.</summary>
+    public double CountLeft(Shape shape) => shape.Children.Count == 0 ? BoxOf(shape).Right - CountWidth - 1 : BoxOf(shape).Left + Width(shape.Heading, 14) + 20;
+
     /// <summary>No font is at hand, so widths are those of a wide sans-serif.</summary>
     private static double Width(string text, double size) => size * text.EnumerateRunes().Sum(rune => rune.Value switch
     {
@@ -51,8 +62,6 @@ internal sealed class Layout
         _ => 0.72,
     });
 
-    private static double HeaderWidth(Shape shape) => shape.Lines.Select(line => Width(line, 11)).Append(Width(shape.Heading, 14)).Max() + 24;
-
     /// <summary>The room around a parent's contents, with a lane for the arrows that cross its border.</summary>
     private static double MarginOf(Shape shape) => Padding + (12 * Math.Min(4, shape.SelfAndAncestors.Skip(1).SelectMany(above => above.Arrows)
         .Count(arrow => arrow.From.Parent!.SelfAndAncestors.Contains(shape) || arrow.To.Parent!.SelfAndAncestors.Contains(shape))));
@@ -60,6 +69,8 @@ internal sealed class Layout
     private static Shape Outermost(Shape end, Shape within) => end.SelfAndAncestors.First(shape => shape.Parent == within);
 
     private static GraphNode Box(Rectangle box) => new(CurveFactory.CreateRectangle(box.Width, box.Height, box.Center));
+
+    private double HeaderWidth(Shape shape) => shape.Lines.Select(line => Width(line, 11)).Append(Width(shape.Heading, 14) + (HasCount(shape) ? CountWidth : 0)).Max() + 24;
 
     private GraphNode Measure(Shape shape)
     {

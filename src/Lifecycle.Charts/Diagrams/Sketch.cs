@@ -67,7 +67,7 @@ internal sealed partial class Sketch
     private readonly Dictionary<(Shape, Shape), Arrow> _arrows = [];
     private int _count;
 
-    private Sketch(ChartDefinition chart)
+    private Sketch(ChartDefinition chart, IEnumerable<SeenMove>? seen = null)
     {
         foreach (var state in chart.States)
         {
@@ -82,6 +82,12 @@ internal sealed partial class Sketch
         }
 
         chart.States.ForEach(Describe);
+        foreach (var move in seen ?? [])
+        {
+            var to = _shapes[chart.Find(move.To)!];
+            Connect(move.From is null ? Mark(to.Parent!, ShapeKind.Start, "") : _shapes[chart.Find(move.From)!], to, Clean(move.Event));
+        }
+
         foreach (var lines in _arrows.Values.Select(arrow => arrow.Lines).Where(lines => lines.Count > MaxLinesPerArrow))
         {
             lines[MaxLinesPerArrow - 1] = $"and {lines.Count - MaxLinesPerArrow + 1} more";
@@ -101,6 +107,12 @@ internal sealed partial class Sketch
             _ => throw new ArgumentOutOfRangeException(nameof(format)),
         };
     }
+
+    /// <summary>An SVG with an empty group of the class <c>count</c> in each state, where there is room to write one.</summary>
+    /// <param name="chart">The states and rules.</param>
+    /// <param name="seen">More arrows, between its leaves.</param>
+    public static string DrawForCounts(ChartDefinition chart, IEnumerable<SeenMove>? seen = null) =>
+        SvgWriter.Write(new Sketch(chart, seen)._shapes[chart.Root], chart, forCounts: true);
 
     private static string Clean(string text) =>
         Text.Printable(Text.Shorten(string.Join(' ', text.Split([' ', '\n', '\t'], StringSplitOptions.RemoveEmptyEntries)), MaxLineLength)).Replace('\uffff', '?').Replace('\ufffe', '?');

@@ -5,7 +5,10 @@ using Microsoft.Msagl.Core.Geometry.Curves;
 
 namespace Lifecycle.Charts;
 
-/// <summary>Paints a laid-out sketch. It has no script and no style sheet; each state's group names it in <c>data-state</c>.</summary>
+/// <summary>
+/// Paints a laid-out sketch. It has no script and no style sheet; each state's group names it in <c>data-state</c>,
+/// and each arrow's its ends in <c>data-from</c> and <c>data-to</c>.
+/// </summary>
 internal sealed class SvgWriter(Layout layout, Rectangle page)
 {
     private const int MaxStates = 500;
@@ -16,7 +19,7 @@ internal sealed class SvgWriter(Layout layout, Rectangle page)
 
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
 
-    public static string Write(Shape root, ChartDefinition chart)
+    public static string Write(Shape root, ChartDefinition chart, bool forCounts = false)
     {
         var arrows = root.SelfAndDescendants.SelectMany(shape => shape.Arrows).ToList();
         if (chart.States.Count - 1 > MaxStates || arrows.Count > MaxArrows)
@@ -24,7 +27,7 @@ internal sealed class SvgWriter(Layout layout, Rectangle page)
             throw chart.Fatal(0, $"the chart has {chart.States.Count - 1} states and {arrows.Count} arrows, past SVG's limit of {MaxStates} and {MaxArrows}. Draw it as dot.");
         }
 
-        var layout = new Layout(root);
+        var layout = new Layout(root, forCounts);
         var page = layout.BoxOf(root);
         var writer = new SvgWriter(layout, page);
         return Element(
@@ -33,6 +36,10 @@ internal sealed class SvgWriter(Layout layout, Rectangle page)
     }
 
     private static string N(double number) => Math.Round(number, 1).ToString(CultureInfo.InvariantCulture);
+
+    private static string NameOf(Shape shape) => Text.Printable(shape.Name).Replace('\uffff', '?').Replace('\ufffe', '?');
+
+    private static XAttribute?[] Ends(Arrow arrow) => [arrow.From.Kind == ShapeKind.Start ? null : new("data-from", NameOf(arrow.From)), new("data-to", NameOf(arrow.To))];
 
     private static XElement Element(string name, object attributes, params object?[] content) => new(
         Svg + name,
@@ -62,12 +69,14 @@ internal sealed class SvgWriter(Layout layout, Rectangle page)
         }
 
         var (isLeaf, isProxy) = (shape.Children.Count == 0, shape.Kind == ShapeKind.Proxy);
+        var centred = isLeaf && !layout.HasCount(shape);
         var fill = shape.Parent is null || isProxy ? "#fff" : isLeaf ? "#e8effc" : shape.SelfAndAncestors.Count() % 2 == 0 ? "#f6f7f9" : "#fff";
         return Element(
-            "g", new { @class = shape.Parent is null ? "chart" : isProxy ? "proxy" : isLeaf ? "state leaf" : "state parent", data_state = shape.Parent is null || isProxy ? null : Text.Printable(shape.Name).Replace('\uffff', '?').Replace('\ufffe', '?') },
+            "g", new { @class = shape.Parent is null ? "chart" : isProxy ? "proxy" : isLeaf ? "state leaf" : "state parent", data_state = shape.Parent is null || isProxy ? null : NameOf(shape) },
             Outline(0, fill),
             shape.Kind == ShapeKind.Final ? Outline(3, "none") : null,
-            Words(shape.Heading, isLeaf ? box.Center.X : box.Left + 12, box.Top - 19.5, isProxy ? "line" : "name", isLeaf),
+            Words(shape.Heading, centred ? box.Center.X : box.Left + 12, box.Top - 19.5, isProxy ? "line" : "name", centred),
+            layout.HasCount(shape) ? Element("g", new { @class = "count", transform = $"translate({At(new(layout.CountLeft(shape), box.Top - 6))})" }) : null,
             shape.Lines.Select((line, i) => Words(line, box.Left + 12, box.Top - Layout.TitleHeight - (i * Layout.LineHeight) - 10, "line", centred: false)));
 
         XElement Outline(double inset, string paint) => Element("rect", new
@@ -90,13 +99,13 @@ internal sealed class SvgWriter(Layout layout, Rectangle page)
         var back = (last[last.GetParameterAtLength(Math.Max(0, last.Length - HeadLength))] - last.End) is { Length: > 0.01 } way ? way.Normalize() * HeadLength : new(0, HeadLength);
         var side = new Point(-back.Y, back.X) * 0.42;
         return Element(
-            "g", new { @class = "arrow" },
+            "g", new { @class = "arrow" }, Ends(arrow),
             Element("path", new { d = $"M{At(pieces[0].Start)}{string.Concat(pieces.Select(Path))}", fill = "none", stroke = Faint }),
             Element("polygon", new { points = $"{At(last.End)} {At(last.End + back + side)} {At(last.End + back - side)}", fill = Faint }));
     }
 
     private XElement? Label(Arrow arrow) => layout.Routes[arrow].Label is not { } box ? null : Element(
-        "g", new { @class = "words", stroke = "#fff", stroke_width = 3, stroke_linejoin = "round", paint_order = "stroke" },
+        "g", new { @class = "words", stroke = "#fff", stroke_width = 3, stroke_linejoin = "round", paint_order = "stroke" }, Ends(arrow),
         arrow.Lines.Select((line, i) => Words(line, box.Center.X, box.Top - 12 - (i * Layout.LineHeight), "label", centred: true)));
 
     private string Path(ICurve curve) => curve switch

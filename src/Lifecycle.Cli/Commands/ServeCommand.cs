@@ -8,11 +8,14 @@ internal static class ServeCommand
 {
     public static Command Create()
     {
-        var command = new Command("serve", "Run a silo with the HTTP API.");
+        var command = new Command("serve", "Run a silo with the HTTP API and the console.");
         var options = Array.ConvertAll(ServerSettings.Flags, flag => new Option<string>(flag.Flag) { Description = flag.Description });
         Array.ForEach(options, command.Add);
-        command.SetAction((args, cancellationToken) =>
-            Server.RunAsync([.. options.Where(option => args.GetValue(option) is not null).Select(option => $"{option.Name}={args.GetValue(option)}")], cancellationToken));
+        var demo = new Option<bool>(Demo.Flag) { Description = "Run a simulated fleet of chargers, in a temporary store unless --store is given." };
+        command.Add(demo);
+        command.SetAction((args, cancellationToken) => Server.RunAsync(
+            [.. options.Where(option => args.GetValue(option) is not null).Select(option => $"{option.Name}={args.GetValue(option)}"), .. args.GetValue(demo) ? [Demo.Flag] : Array.Empty<string>()],
+            cancellationToken));
         return command;
     }
 }

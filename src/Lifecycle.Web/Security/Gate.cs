@@ -1,6 +1,9 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
+using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.Authorization.Policy;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 
 namespace Lifecycle.Web;
@@ -23,6 +26,24 @@ internal sealed class Gate(IOptions<LifecycleApiOptions> options)
 
     /// <summary>For a route that needs no key.</summary>
     public Refusal? CheckOpen(HttpContext context) => _hasPolicies || _keys.Length > 0 ? null : CheckLocal(context);
+
+    /// <summary>The scopes whose routes this caller may use.</summary>
+    /// <exception cref="LifecycleException">There are none.</exception>
+    public async Task<List<ApiScope>> ScopesAsync(HttpContext context)
+    {
+        List<ApiScope> scopes = [];
+        foreach (var scope in Enum.GetValues<ApiScope>())
+        {
+            if (_hasPolicies ? await MeetsPolicyAsync(context, scope) : Check(context, scope) is null)
+            {
+                scopes.Add(scope);
+            }
+        }
+
+        return scopes.Count > 0 ? scopes : throw new LifecycleException(Check(context, null) ?? (context.User.Identity is { IsAuthenticated: true }
+            ? new(Problems.Forbidden, "You are signed in, but this host's policies allow you nothing here.")
+            : new(Problems.Unauthorized, "This host has its own sign-in. Sign in there first, or give a token that it accepts.")));
+    }
 
     private static bool IsLoopback(IPAddress address) => IPAddress.IsLoopback(address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address);
 
@@ -47,6 +68,15 @@ internal sealed class Gate(IOptions<LifecycleApiOptions> options)
 
     private static bool HasForeignOrigin(HttpRequest request) =>
         request.Headers.Origin.Count > 0 && !string.Equals(request.Headers.Origin, $"{request.Scheme}://{request.Host}", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Asks as the authorization middleware would, so that a policy's own authentication schemes count.</summary>
+    private async Task<bool> MeetsPolicyAsync(HttpContext context, ApiScope scope)
+    {
+        var (names, services) = (options.Value.Policies, context.RequestServices);
+        var policy = await services.GetRequiredService<IAuthorizationPolicyProvider>().GetPolicyAsync(names.TryGetValue(scope, out var name) ? name : names[ApiScope.Admin]);
+        var evaluator = services.GetRequiredService<IPolicyEvaluator>();
+        return policy is not null && (await evaluator.AuthorizeAsync(policy, await evaluator.AuthenticateAsync(policy, context), context, context)).Succeeded;
+    }
 
     private Refusal? CheckKey(HttpRequest request, ApiScope? scope)
     {
