@@ -7,7 +7,7 @@ internal sealed record SeenMove(string? From, string Event, string To);
 internal sealed class SeenChart(string name)
 {
     private const int MaxStates = 200;
-    private const int MaxMoves = 600;
+    private const int MaxMoves = 400;
 
     private readonly HashSet<string> _states = [];
     private readonly HashSet<SeenMove> _moves = [];

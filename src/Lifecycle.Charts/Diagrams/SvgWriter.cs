@@ -13,6 +13,9 @@ internal sealed class SvgWriter(Layout layout, Rectangle page)
 {
     private const int MaxStates = 500;
     private const int MaxArrows = 2_000;
+
+    // A picture with counts is laid out by a live server, and the time grows much faster than the arrows do.
+    private const int MaxArrowsForCounts = 500;
     private const string Ink = "#1f2937";
     private const string Faint = "#566173";
     private const double HeadLength = 8;
@@ -22,9 +25,10 @@ internal sealed class SvgWriter(Layout layout, Rectangle page)
     public static string Write(Shape root, ChartDefinition chart, bool forCounts = false)
     {
         var arrows = root.SelfAndDescendants.SelectMany(shape => shape.Arrows).ToList();
-        if (chart.States.Count - 1 > MaxStates || arrows.Count > MaxArrows)
+        var maxArrows = forCounts ? MaxArrowsForCounts : MaxArrows;
+        if (chart.States.Count - 1 > MaxStates || arrows.Count > maxArrows)
         {
-            throw chart.Fatal(0, $"the chart has {chart.States.Count - 1} states and {arrows.Count} arrows, past SVG's limit of {MaxStates} and {MaxArrows}. Draw it as dot.");
+            throw chart.Fatal(0, $"the chart has {chart.States.Count - 1} states and {arrows.Count} arrows, past SVG's limit of {MaxStates} and {maxArrows}. Draw it as dot.");
         }
 
         var layout = new Layout(root, forCounts);

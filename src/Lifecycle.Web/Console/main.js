@@ -27,30 +27,38 @@ function enterWith(key) {
   enter();
 }
 
-function enter() {
+/** @param {Overview | null} overview @param {Scope[]} scopes */
+const showTop = (overview, scopes) => fill(top, topBar(overview, scopes, () => enterWith(null), visit.signal));
+
+/** Stops every poll, and takes all that was read off the screen. @param {HTMLElement} view */
+function startOver(view) {
   visit.abort();
   visit = new AbortController();
-  const [{ signal }, asking] = [visit, new AbortController()];
-  const showTop = (/** @type {Overview | null} */ overview, /** @type {Scope[]} */ scopes) => fill(top, topBar(overview, scopes, () => enterWith(null), signal));
   document.title = 'Lifecycle';
   document.body.classList.remove('stale');
   showTop(null, []);
-  fill(banners, connectionBanner(signal));
-  fill(main, empty('Connecting…'));
+  fill(banners, connectionBanner(visit.signal));
+  fill(main, view).querySelector('input')?.focus();
+}
+
+/** @param {string} [complaint] */
+function askForKey(complaint = hasKey() ? 'The server does not accept that key.' : '') {
+  setKey(null);
+  startOver(keyView(complaint, enterWith));
+}
+
+function enter() {
+  startOver(empty('Connecting…'));
+  const [{ signal }, asking] = [visit, new AbortController()];
   poll(async () => {
-    try {
-      /** @type {{scopes: Scope[]}} */
-      const { scopes } = await get('access', {}, signal);
-      const overview = scopes.includes('read') ? new Overview(scopes, signal) : null;
-      showTop(overview, scopes);
-      if (overview) route(overview, signal);
-      else fill(main, sendOnlyView());
-    } catch (error) {
-      if (!(error instanceof Problem && (error.status === 401 || error.status === 403))) throw error;
-      fill(main, keyView(error.status === 403 ? error.message : hasKey() ? 'The server does not accept that key.' : '', enterWith)).querySelector('input')?.focus();
-      setKey(null);
-    }
+    /** @type {{scopes: Scope[]} | undefined} */
+    const access = await get('access', {}, signal).catch(error => error instanceof Problem && error.status === 403 ? askForKey(error.message) : Promise.reject(error));
+    if (!access) return;
     asking.abort();
+    const overview = access.scopes.includes('read') ? new Overview(access.scopes, signal) : null;
+    showTop(overview, access.scopes);
+    if (overview) route(overview, signal);
+    else fill(main, sendOnlyView());
   }, 1000, AbortSignal.any([signal, asking.signal]));
 }
 
@@ -102,5 +110,5 @@ function route(overview, signal) {
   addEventListener('hashchange', () => update(true), { signal });
 }
 
-session.addEventListener('unauthorized', enter);
+session.addEventListener('unauthorized', () => askForKey());
 enter();

@@ -28,7 +28,7 @@ internal sealed class MachineDiagram(Fleet fleet, int version)
         {
             if (_final is null && await fleet.Client.Cluster.AskAsync(grain => grain.Chart(fleet.Machine, version), cancellationToken) is { } file)
             {
-                _final = Paint(observed: false, () => Sketch.DrawForCounts(((IChart)Chart.Parse(file.Text, $"{fleet.Machine}.{file.Format}")).Definition));
+                _final = await PaintAsync(observed: false, () => Sketch.DrawForCounts(((IChart)Chart.Parse(file.Text, $"{fleet.Machine}.{file.Format}")).Definition));
             }
 
             return _final ?? await ObserveAsync(machine, subject, cancellationToken);
@@ -39,11 +39,12 @@ internal sealed class MachineDiagram(Fleet fleet, int version)
         }
     }
 
-    private DiagramBody Paint(bool observed, Func<string> draw)
+    /// <summary>It can take seconds, so it gets a thread that is not the silo's. It goes on if its caller leaves, for the next to find.</summary>
+    private async Task<DiagramBody> PaintAsync(bool observed, Func<string> draw)
     {
         try
         {
-            return new(version, observed, draw());
+            return new(version, observed, await Task.Factory.StartNew(draw, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
         }
         catch (ChartException error)
         {
@@ -72,7 +73,7 @@ internal sealed class MachineDiagram(Fleet fleet, int version)
         }
 
         _sampled = isDue && subjects.Count > 0 ? Stopwatch.GetTimestamp() : _sampled;
-        return Paint(observed: true, _seen.Draw);
+        return await PaintAsync(observed: true, _seen.Draw);
     }
 
     private async Task<IReadOnlyList<JournalEntry>> LatestAsync(string id, CancellationToken cancellationToken) => await fleet.ReadAsync(id, cancellationToken) is { } status

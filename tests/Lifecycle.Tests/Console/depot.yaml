@@ -85,4 +85,5 @@ states:
         initial: still
         states:
           still: { on: { hot: spinning } }
-          spinning: { on: { cool: still } }
+          spinning: { on: { cool: still, stall: seized } }
+          seized: { type: final }

@@ -7,7 +7,7 @@ const PATIENCE = 60_000;
 // The key lasts as long as the tab. Its name has the path, since one origin may serve several consoles.
 const KEY = `lifecycle.key:${location.pathname}`;
 
-/** Raises "unauthorized" when the server no longer knows the caller. */
+/** Raises "unauthorized" when the server does not know the caller. */
 export const session = new EventTarget();
 
 /** A refusal, or with status 0 no answer at all. */
@@ -56,7 +56,7 @@ export async function request(route, { method = 'GET', query = {}, body, signal 
   if (response.ok) return response;
   const status = response.type === 'opaqueredirect' ? 401 : response.status;
   const problem = await response.json().catch(() => ({}));
-  if (status === 401 && route !== 'access') session.dispatchEvent(new Event('unauthorized'));
+  if (status === 401 && !signal?.aborted) session.dispatchEvent(new Event('unauthorized'));
   throw new Problem(status, problem.code ?? '', problem.detail ?? `The server answered with status ${status}.`);
 }
 

@@ -8,7 +8,7 @@ const RATE_WINDOW = 3000;
 const RATES_KEPT = 60;
 
 /** From so many seconds on, late deadlines need attention. */
-export const LAG_LIMIT = 5;
+const LAG_LIMIT = 5;
 
 /** Raises "change" after each read. */
 export class Overview extends EventTarget {

@@ -2,8 +2,9 @@
 // Repeats a read without burdening the server: never two at once, rarely when it is slow or failing, and not while the tab is hidden.
 import { Problem } from './api.js';
 
-// However slow a read is, it takes up at most a fifth of the time.
+// A slow read takes up a fifth of the time. One that only seems slow, because the computer slept, must not stop the poll for hours.
 const REST_PER_WORK = 4;
+const MAX_REST = 120_000;
 const MAX_RETRY_WAIT = 10_000;
 
 /** What is wrong with each poll whose last read failed. @type {Map<object, Error>} */
@@ -35,12 +36,12 @@ export function poll(read, every, signal) {
     const started = performance.now();
     const error = await read().then(() => null, (/** @type {Error} */ thrown) => thrown);
     busy = false;
+    if (error && !(error instanceof Problem || error.name === 'AbortError')) reportError(error);
     if (signal.aborted) return;
-    if (error && !(error instanceof Problem)) reportError(error);
     failed = error ? failed + 1 : 0;
     report(now, error);
     const rest = Math.max(REST_PER_WORK * (performance.now() - started), error ? Math.min(MAX_RETRY_WAIT, 500 * 2 ** failed) : every);
-    timer = setTimeout(run, wanted ? 0 : rest);
+    timer = setTimeout(run, wanted ? 0 : Math.min(MAX_REST, rest));
   }
 
   document.addEventListener('visibilitychange', () => dueWhenSeen && now(), { signal });

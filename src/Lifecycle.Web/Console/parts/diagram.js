@@ -10,6 +10,7 @@ import { card, empty } from './pieces.js';
 import { Viewport } from './viewport.js';
 
 const MAX_NOVELTIES = 1000;
+const TITLE_HEIGHT = 20;
 
 // The page's policy lets no other code turn a string into elements. This string is the server's XML, in which names are escaped.
 const policy = /** @type {any} */ (window).trustedTypes?.createPolicy('diagram', { createHTML: (/** @type {string} */ text) => text });
@@ -144,6 +145,10 @@ export class Diagram {
     root.setAttribute('role', 'group');
     root.setAttribute('aria-label', `The states of ${this.#machine}`);
     root.querySelector('title')?.remove();
+
+    // The page has the machine's name, so its place is cut off unless the machine's own rules stand there too.
+    const { width, height } = root.viewBox.baseVal;
+    if (!root.querySelector('.chart .line')) root.setAttribute('viewBox', `0 ${TITLE_HEIGHT} ${width} ${height - TITLE_HEIGHT}`);
     for (const shape of /** @type {NodeListOf<SVGElement>} */ (root.querySelectorAll('[data-state]'))) {
       const name = shape.dataset.state ?? '';
       const [link, count] = [svg('a', { href: fleetAddress(this.#machine, { state: name }), 'aria-label': name }), svg('text', { x: 23, y: 13.2 })];
@@ -154,5 +159,9 @@ export class Diagram {
     }
     this.#arrows = [.../** @type {NodeListOf<SVGElement>} */ (root.querySelectorAll('[data-from]'))];
     this.#viewport.show(root);
+
+    // The corner of a large picture may have nothing in it.
+    const first = root.querySelector('.leaf');
+    if (first) this.#viewport.reveal(first);
   }
 }

@@ -34,15 +34,14 @@ export const lifecycleLink = (machine, id, at) => h('a', { class: 'id', href: li
 /** @param {string} label @param {HTMLElement} control */
 export const field = (label, control) => h('label', { class: 'field' }, h('span', {}, label), control);
 
-/** What changed in an entry. The states of regions that stayed put are left out. @param {Entry} entry */
+/** What changed in an entry. Regions that stayed put are left out, and so are the parents that all the rest share. @param {Entry} entry */
 export function move({ from, to }) {
   const [left, entered] = [from.filter(state => !to.includes(state)), to.filter(state => !from.includes(state))];
-  return left.length + entered.length > 0 && h('span', { class: 'move' }, left.join(', '), ' → ', h('b', {}, entered.join(', ')));
+  const paths = [...left, ...entered].map(state => state.split('.'));
+  const shared = left.length === 0 ? 0 : paths[0].findIndex((key, i) => paths.some(parts => parts[i] !== key || i === parts.length - 1));
+  const words = (/** @type {string[]} */ states) => states.map(state => state.split('.').slice(shared).join('.')).join(', ');
+  return paths.length > 0 && h('span', { class: 'move', title: `${left.join(', ')} → ${entered.join(', ')}` }, words(left), ' → ', h('b', {}, words(entered)));
 }
-
-/** A table that scrolls sideways where it must. A heading that begins with # is over numbers. @param {string[]} headings @param {HTMLElement} body */
-export const table = (headings, body) => h('div', { class: 'wide' }, h('table', {},
-  h('thead', {}, h('tr', {}, headings.map(text => h('th', { scope: 'col', class: text[0] === '#' && 'figure' }, text.replace('#', ''))))), body));
 
 /** One thing that is wrong, with what can be done about it. @param {Tone} tone @param {Child[]} title @param {Child} reason @param {Child[]} [actions] */
 export const trouble = (tone, title, reason, actions = []) =>

@@ -17,7 +17,7 @@ const statusOf = ({ status, attempts, activity }) =>
 export function standing(machine, id, mayAct, acted) {
   const [held, parked, failed] = [0, 1, 2].map(() => h('ul'));
   const deadlines = h('ul', { class: 'rows facts scrolls', 'data-empty': 'None. Only an event will move it.' });
-  const commands = h('ul', { class: 'rows facts scrolls', 'data-empty': 'None. Its connectors have taken them all.' });
+  const commands = h('ul', { class: 'rows facts scrolls', 'data-empty': 'None waits for a connector.' });
   const context = code('');
   return {
     troubles: h('section', { class: 'troubles', 'aria-label': 'What it is stuck on', tabindex: -1 }, held, parked, failed),

@@ -54,7 +54,9 @@ export class Viewport {
   }
 
   #settle() {
-    this.#resize(this.#isChosen ? this.#scale : Math.max(LEGIBLE, this.#fitting()));
+    // One that must be scrolled anyway may as well fill the width, less a scroll bar.
+    const wide = Math.min(1, (this.element.offsetWidth - 14) / (this.#picture?.viewBox.baseVal.width ?? 1));
+    this.#resize(this.#isChosen ? this.#scale : this.#fitting() >= LEGIBLE ? this.#fitting() : Math.max(LEGIBLE, wide));
   }
 
   /** Keeps the middle of the frame where it is. @param {number} scale */

@@ -5,7 +5,7 @@ import { ticking } from '../lib/clock.js';
 import { h, list, setText } from '../lib/dom.js';
 import { eventName, lag, number, plural } from '../lib/format.js';
 import { poll } from '../lib/poll.js';
-import { commandActions, failureActions } from '../parts/actions.js';
+import { commandActions, connectorActions, failureActions } from '../parts/actions.js';
 import { connectorTable, healthTone, siloTable } from '../parts/cluster.js';
 import { badge, card, lifecycleLink, trouble } from '../parts/pieces.js';
 import { HELD_ADVICE } from '../parts/standing.js';
@@ -81,9 +81,10 @@ export function attentionView(overview, _, signal) {
     setText(summary, troubles > 0 ? `${number(troubles)} ${troubles === 1 ? 'thing waits' : 'things wait'} for an operator.${overview.may('admin') ? '' : ' Acting on them needs the admin scope.'}`
       : isComplete ? 'Nothing waits for an operator.' : 'Looking at every machine…');
     calm.hidden = troubles > 0 || !isComplete;
-    list(connectors, unhealthy, connector => connector.name, ({ name, health, waiting, instances }) => trouble(healthTone(health),
+    const told = unhealthy.map(({ name, health, waiting, instances }) => ({ name, health, waiting, errors: [...new Set(instances.flatMap(one => one.error ?? []))] }));
+    list(connectors, told, connector => connector.name, ({ name, health, waiting, errors }) => trouble(healthTone(health),
       [h('b', {}, name), badge(health, healthTone(health)), waiting > 0 && h('span', { class: 'muted' }, `${plural(waiting, 'lifecycle')} waiting`)],
-      [HEALTH_ADVICE[health], ...new Set(instances.flatMap(one => one.error ?? []))].join(' ')));
+      [HEALTH_ADVICE[health], ...errors].join(' '), overview.may('admin') ? connectorActions({ name, health }, () => overview.refresh()) : []));
     list(silent, overview.cluster?.silent ?? [], address => address, address => trouble('bad', [h('b', {}, address), badge('silent', 'bad')], 'This silo did not answer. If it is dead, the others take over its lifecycles.'));
     list(late, overview.lag ? [lag(overview.lag)] : [], () => '', text => trouble('warn', [h('b', {}, `Deadlines are up to ${text} late`)],
       'That is expected for a while after an outage. If it lasts, look at the store and the silos\' load, or raise MaxWakesPerSecond.'));

@@ -1,6 +1,6 @@
 // @ts-check
 // The fleet: a machine's diagram with a count on each state, and beside it the states or the lifecycles in one.
-import { path } from '../lib/api.js';
+import { hasKey, path } from '../lib/api.js';
 import { fill, h, setText, show } from '../lib/dom.js';
 import { plural } from '../lib/format.js';
 import { sample } from '../lib/sample.js';
@@ -27,7 +27,7 @@ function firstSteps(overview, machine) {
   form?.offer(events);
   return card('No lifecycles yet', [],
     h('p', { class: 'prose' }, 'A lifecycle is one device or session that follows this machine. It starts with its first event:'),
-    code(`curl '${url}' \\\n  -d '${JSON.stringify({ subject: 'device-1', type: events[0] ?? 'start' }).replaceAll("'", '\\u0027')}'`), form?.element);
+    code(`curl '${url}' \\\n${hasKey() ? '  -H "Authorization: Bearer $LIFECYCLE_API_KEY" \\\n' : ''}  -d '${JSON.stringify({ subject: 'device-1', type: events[0] ?? 'start' }).replaceAll("'", '\\u0027')}'`), form?.element);
 }
 
 /** @type {import('../main.js').View} */

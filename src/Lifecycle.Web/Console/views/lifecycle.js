@@ -27,7 +27,8 @@ export function lifecycleView(overview, { machine, id }, signal) {
   const facts = standing(machine, id, overview.may('admin'), changed);
   const form = overview.may('send') ? sendForm({ machine, subject: id }, () => (location.replace(lifecycleAddress(machine, id)), changed())) : null;
   const [where, past, body] = [h('div', { class: 'where' }), h('div', { class: 'past' }), h('div', { class: 'contents' }, empty('Loading…'))];
-  const [split, cards] = [h('div', { class: 'split' }, diagram.element, h('div', { class: 'side' }, steps.element)), h('div', { class: 'cards' })];
+  const cards = h('div', { class: 'cards' });
+  const split = h('div', { class: 'split' }, diagram.element, h('div', { class: 'side' }, steps.element), cards);
   const sending = form && card('Send an event', [], form.element);
   diagram.element.querySelector('.hint')?.replaceWith(past);
 
@@ -39,7 +40,10 @@ export function lifecycleView(overview, { machine, id }, signal) {
       /** @type {Lifecycle} */
       const latest = await get(route, {}, signal);
       await journal.cover(latest.version, at);
-      if (!lifecycle) fill(body, facts.troubles, split, fill(cards, facts.cards, sending));
+      if (!lifecycle) {
+        fill(cards, facts.cards, sending);
+        fill(body, facts.troubles, split);
+      }
       lifecycle = latest;
     } catch (error) {
       if (!(error instanceof Problem && (error.status === 400 || error.status === 404 || error.status === 413))) throw error;
@@ -87,7 +91,7 @@ export function lifecycleView(overview, { machine, id }, signal) {
     form?.offer(lifecycle.accepts);
     const { states, since, machineVersion } = lifecycle;
     show(where, { states, since, behind: machineVersion < (described?.version ?? 0) && machineVersion }, ({ behind }) => [
-      ...states.map(state => stateLink(machine, state)), h('span', { class: 'muted' }, 'for ', ticking('age', since), behind !== false && ` · on version ${behind} of the machine`),
+      h('span', { class: 'muted' }, 'now in'), ...states.map(state => stateLink(machine, state)), h('span', { class: 'muted' }, 'for ', ticking('age', since), behind !== false && ` · on version ${behind} of the machine`),
     ]);
     show(past, shown?.version ?? 0, version => version ? h('span', { class: 'badge warn' }, `As it was after entry ${number(version)}`) : h('span', { class: 'hint' }, 'Where it stands now'));
   }
