@@ -33,6 +33,7 @@ internal static class Workload
         await MeasureAsync(_ => send(Random.Shared.Next(Lifecycles)), 2 * Round);
         heap = GC.GetTotalMemory(forceFullCollection: true) - heap;
 
+        Console.WriteLine("warm");
         var (processor, events) = (Environment.CpuUsage.TotalTime, 0L);
         var warm = await MedianAsync(() => MeasureAsync(_ => send(Random.Shared.Next(Lifecycles)), Round, counted: count => events += count));
         processor = Environment.CpuUsage.TotalTime - processor;

@@ -15,6 +15,9 @@ internal static class Worker
             ["lifecycle", var store] => await OurContender.RunAsync(store),
             ["akka", var store] => await AkkaContender.RunAsync(store),
             ["memory", var contender] => InMemory.Run(contender),
+            ["silo", var store, var port] => await Paths.ServeAsync(store, port),
+            ["fleet", var store, var size] => await Million.WorkAsync(store, int.Parse(size, null)),
+            ["answer", var store] => await Million.AnswerOneAsync(store),
             _ => throw new ArgumentException($"There is no worker {string.Join(' ', args)}."),
         }));
         return 0;

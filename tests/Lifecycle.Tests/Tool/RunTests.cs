@@ -122,7 +122,7 @@ public sealed class RunTests : IDisposable
     }
 
     [Fact]
-    public async Task A_store_that_is_in_use_or_holds_another_chart_is_refused_and_stays_whole()
+    public async Task A_store_in_use_and_a_chart_that_strands_a_lifecycle_are_refused_and_the_store_stays_whole()
     {
         (await RunAsync("a,open,100\n")).Succeeded();
         using (new SqliteStore(_folder["store"], readOnly: false, 1, NullLogger.Instance))
@@ -131,7 +131,7 @@ public sealed class RunTests : IDisposable
             Assert.Equal(2, (await OnStoreAsync("export", "door")).Lines.Length);
         }
 
-        (await RunChartAsync(Door.Replace("1m", "2m"), "b,open,100\n")).Refused("\"door\"");
+        (await RunChartAsync(Door.Replace("\"open\": \"open\"", "\"open\": \"wide\"").Replace("\"open\": {", "\"wide\": {"), "b,open,100\n")).Refused("\"door\"", "open");
         Assert.Equal(1, (int)(await RunChartAsync($"// Only the layout differs.\n{Door.Replace(" ", "  ")}", "", "--json")).Json["lifecycles"]);
     }
 
