@@ -16,6 +16,7 @@ internal static class Program
         CheckCommand.Create(),
         DiagramCommand.Create(),
         TraceCommand.Create(),
+        SchemaCommand.Create(),
         ServeCommand.Create(),
         SendCommand.Create(),
         BroadcastCommand.Create(),

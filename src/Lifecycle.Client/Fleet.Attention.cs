@@ -15,14 +15,14 @@ public sealed partial class Fleet
     /// <param name="id">The lifecycle's id.</param>
     /// <param name="version">One of <see cref="LifecycleStatus.Failures"/>.</param>
     /// <param name="cancellationToken">Stops the wait.</param>
-    public async Task<EventResult> RetryAsync(string id, long version, CancellationToken cancellationToken = default) =>
+    public async Task<EventResult> RetryFailureAsync(string id, long version, CancellationToken cancellationToken = default) =>
         version > 0 && (await JournalPageAsync(id, version - 1, 1, cancellationToken))?.Entries.Decode(id) is [{ Outcome: Outcome.Failed, Event: var failed }]
             ? await Client.Sender.SendAsync(Machine, new(id, failed.Type, failed.Data) { Id = $"retry.{version}", Source = "lifecycle" }, new([]) { Retries = version }, cancellationToken)
             : EventResult.Refused(id, new(RefusalCodes.NotFound, $"{Text.Quote(id)} has no failed entry at version {version}."));
 
     /// <summary>Takes a failed event or deadline off the list, so that it can no longer be retried. It stays in the journal.</summary>
-    /// <inheritdoc cref="RetryAsync"/>
-    public Task<EventResult> DiscardAsync(string id, long version, CancellationToken cancellationToken = default) =>
+    /// <inheritdoc cref="RetryFailureAsync"/>
+    public Task<EventResult> DiscardFailureAsync(string id, long version, CancellationToken cancellationToken = default) =>
         ActAsync(id, OperatorAct.DiscardFailure, new() { Version = version }, cancellationToken);
 
     /// <summary>Sends a parked command again under its id, or cuts short the wait of one that is to be retried.</summary>

@@ -26,7 +26,7 @@ public sealed partial class Fleet
     /// Sends events, each lifecycle's in order and different lifecycles side by side, and answers in the same order.
     /// A bad event, or one whose lifecycle is unavailable, gets its own refusal. After a retryable one, that lifecycle's later events are refused too.
     /// </summary>
-    public async Task<IReadOnlyList<EventResult>> SendAsync(IEnumerable<LifecycleEvent> events, CancellationToken cancellationToken = default) =>
+    public async Task<IReadOnlyList<EventResult>> SendBatchAsync(IEnumerable<LifecycleEvent> events, CancellationToken cancellationToken = default) =>
         await Client.Sender.SendBatchAsync(Machine, [.. events], cancellationToken);
 
     /// <summary>Sends one event to every lifecycle, or to all in a state. Repeating it under the same id reaches only those that it missed.</summary>

@@ -112,7 +112,7 @@ internal sealed class FleetScenarios(IHost host, ConcurrentDictionary<string, bo
     {
         foreach (var numbers in Enumerable.Range(0, size).Chunk(500))
         {
-            var results = await _nodes.SendAsync(numbers.Select(n => new LifecycleEvent("old", n % 2 == 0 ? "down" : "heartbeat") { Id = $"{n}" }));
+            var results = await _nodes.SendBatchAsync(numbers.Select(n => new LifecycleEvent("old", n % 2 == 0 ? "down" : "heartbeat") { Id = $"{n}" }));
             Check(results.All(result => result.Outcome == Outcome.Transitioned), "every event of the old lifecycle makes a transition");
         }
     }

@@ -29,18 +29,19 @@ public partial class Chart<TContext>
     {
         var (states, (context, memory)) = (new StateMap(_engine.Chart, old, map), ChartMemory.Read(from.Mode.Data));
         memory = (memory ?? ChartMemory.Empty) with { History = ChartMemory.Empty.History.SetItems(states.History(memory ?? ChartMemory.Empty)) };
-        return Relocate(from, old, _engine.Containing(states.Targets(from.States.Leaves)), states.Names(from.States), context, memory, time);
+        return Relocate(from, old, _engine.Containing(states.Targets(from.States.Leaves)), states, states.Names(from.States), context, memory, time);
     }
 
     Standing IChart.Place(Standing from, string[] states, JsonData context, long time)
     {
         var (kept, memory) = ChartMemory.Read(from.Mode.Data);
-        return Relocate(from, _engine.Chart, _engine.Containing(states), from.States.All.ToDictionary(state => state), context.IsEmpty ? kept : context, memory ?? ChartMemory.Empty, time);
+        var unchanged = new StateMap(_engine.Chart, _engine.Chart, new Dictionary<string, string>());
+        return Relocate(from, _engine.Chart, _engine.Containing(states), unchanged, from.States.All.ToDictionary(state => state), context.IsEmpty ? kept : context, memory ?? ChartMemory.Empty, time);
     }
 
-    private Standing Relocate(Standing from, ChartDefinition? old, Configuration to, Dictionary<string, string> names, JsonData context, ChartMemory memory, long time)
+    private Standing Relocate(Standing from, ChartDefinition? old, Configuration to, StateMap map, Dictionary<string, string> names, JsonData context, ChartMemory memory, long time)
     {
-        var relocation = new Relocation(_engine, old, to, names);
+        var relocation = new Relocation(_engine, old, to, map, names);
         memory = memory with { Activities = relocation.Activities(memory) };
         var mode = ChartMode<TContext>.Decode(new(to.StoredName, ChartMemory.Write(Relocation.Filled(context, new ChartMode<TContext>(to, _context, null).ContextJson), memory.IsEmpty ? null : memory)));
         return from.MoveTo(ChartMode<TContext>.Encode(mode), to.States, relocation.Deadlines(from, mode.Context, memory, time), names, to.Ended);

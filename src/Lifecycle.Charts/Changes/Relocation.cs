@@ -11,8 +11,9 @@ namespace Lifecycle.Charts;
 /// <param name="engine">The chart that it moves into.</param>
 /// <param name="old">The chart that it stands in, if that is known.</param>
 /// <param name="to">The states that it moves into.</param>
+/// <param name="map">Finds any old state there.</param>
 /// <param name="names">The name there of each state that it stands in.</param>
-internal sealed class Relocation(ChartEngine engine, ChartDefinition? old, Configuration to, IReadOnlyDictionary<string, string> names)
+internal sealed class Relocation(ChartEngine engine, ChartDefinition? old, Configuration to, StateMap map, IReadOnlyDictionary<string, string> names)
 {
     /// <summary>A context with the members that it lacks taken from the initial one, so that a new version's expressions find theirs.</summary>
     public static JsonData Filled(JsonData context, JsonData initial)
@@ -39,13 +40,16 @@ internal sealed class Relocation(ChartEngine engine, ChartDefinition? old, Confi
             var owner = state.Parent is null ? null : state.Name;
             var sources = state.Parent is null ? [""] : names.Where(pair => pair.Value == owner && from.States.Contains(pair.Key)).Select(pair => pair.Key).ToList();
             var had = from.Mode.Name == "" ? [] : sources.SelectMany(source => TimersOf(source, from)).ToList();
-            var pending = deadlines.FindAll(deadline => deadline.State == owner && had.Contains(deadline.Name));
+            var pending = deadlines.FindAll(deadline => deadline.State == owner && had.Exists(timer => timer.Type == deadline.Name));
             deadlines.RemoveAll(pending.Contains);
             foreach (var ((_, type, set), earlier) in Pair(state, had))
             {
-                deadlines.AddRange(pending.Where(deadline => deadline.Name == earlier).Select(deadline => new Deadline<Value>(type, deadline.DueTicks, new(type), owner, 0)));
+                var kept = pending.FindAll(deadline => deadline.Name == earlier);
+                deadlines.AddRange(kept.Select(deadline => new Deadline<Value>(type, deadline.DueTicks, new(type), owner, 0)));
+
                 // Without the old chart, a deadline that is not pending may be one that has fired already.
-                step.Run(earlier is null && (old is not null || sources.Count == 0) ? [set] : []);
+                var mayHaveFired = earlier is not null || (old is null && sources.Count > 0);
+                step.Run(kept.Count == 0 && (!mayHaveFired || SurelyLeaves(state, type)) ? [set] : []);
             }
         }
 
@@ -53,18 +57,36 @@ internal sealed class Relocation(ChartEngine engine, ChartDefinition? old, Confi
         return deadlines;
     }
 
-    /// <summary>Gives each of a state's timers the old one with the same delay, and those that are left over to one another in order.</summary>
-    private static IEnumerable<((string Key, string Type, ChartAction Set) Timer, string? Earlier)> Pair(StateNode state, List<string> had)
+    private static IEnumerable<Transition> RulesOf(StateNode state, string type) => state.Transitions.Where(rule => rule.Matches(type, exactly: true));
+
+    /// <summary>Such a deadline cannot have fired during this visit, so the lifecycle must not be left without it.</summary>
+    private static bool SurelyLeaves(StateNode state, string type) =>
+        RulesOf(state, type).All(rule => rule.Targets.Exists(target => target != state && !target.IsInside(state))) && RulesOf(state, type).Any(rule => rule.Guard is null);
+
+    /// <summary>What a timer does, by which it is known again under another delay: where it leads, or else its actions.</summary>
+    private static string EffectOf(StateNode state, string type, Func<string, string?> rename) => string.Join('\n', RulesOf(state, type).SelectMany(rule =>
+        rule.Targets.Count > 0 ? rule.Targets.Select(target => rename(target.Name)) : rule.Actions.Select(action => $"\t{action.Label}")));
+
+    /// <summary>Gives each of a state's timers the old one with the same delay, or else one with the same effect.</summary>
+    private static IEnumerable<((string Key, string Type, ChartAction Set) Timer, string? Earlier)> Pair(StateNode state, List<(string Type, string? Effect)> had)
     {
-        var same = state.Timers.ConvertAll(timer => had.Find(type => $"{type}.".Contains($"after.{timer.Key}.", StringComparison.Ordinal)));
-        var rest = new Queue<string>(had.Except(same.OfType<string>()));
-        return state.Timers.Zip(same.ConvertAll(earlier => earlier ?? (rest.TryDequeue(out var other) ? other : null)));
+        var same = state.Timers.ConvertAll(timer => had.Find(earlier => $"{earlier.Type}.".Contains($"after.{timer.Key}.", StringComparison.Ordinal)).Type);
+        var rest = had.FindAll(earlier => !same.Contains(earlier.Type));
+
+        // Without the old chart there is no effect to go by, so they pair only when there is no choice.
+        var isOnlyChoice = rest.Count == 1 && same.Count(type => type is null) == 1;
+        foreach (var (timer, sameDelay) in state.Timers.Zip(same))
+        {
+            var earlier = sameDelay ?? rest.Find(other => other.Effect is null ? isOnlyChoice : other.Effect == EffectOf(state, timer.Type, name => name)).Type;
+            rest.RemoveAll(other => other.Type == earlier);
+            yield return (timer, earlier);
+        }
     }
 
-    private IEnumerable<string> TimersOf(string state, Standing from) => old is not null
-        ? ((state == "" ? old.Root : old.Find(state))?.Timers ?? []).Select(timer => timer.Type)
-        : from.Deadlines.Where(deadline => (deadline.State ?? "") == state && (deadline.Name.StartsWith("after.", StringComparison.Ordinal) || deadline.Name.StartsWith("xstate.after.", StringComparison.Ordinal)))
-            .Select(deadline => deadline.Name);
+    private IEnumerable<(string Type, string? Effect)> TimersOf(string name, Standing from) => old is not null
+        ? (name == "" ? old.Root : old.Find(name)) is { } state ? state.Timers.Select(timer => (timer.Type, (string?)EffectOf(state, timer.Type, map.NameOf))) : []
+        : from.Deadlines.Where(deadline => (deadline.State ?? "") == name && (deadline.Name.StartsWith("after.", StringComparison.Ordinal) || deadline.Name.StartsWith("xstate.after.", StringComparison.Ordinal)))
+            .Select(deadline => (deadline.Name, (string?)null));
 
     /// <summary>The id of a running activity in the new states, or null if it has none.</summary>
     private string? Follow(string id)

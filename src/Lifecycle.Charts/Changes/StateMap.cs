@@ -15,7 +15,8 @@ internal sealed class StateMap(ChartDefinition chart, ChartDefinition? old, IRea
 
         foreach (var ancestor in AncestorsOf(name))
         {
-            if (map.TryGetValue(ancestor, out mapped) && chart.Find(mapped) is { } target)
+            // A mapping of a state into itself is for when it was a leaf, and says nothing of the children that it has got since.
+            if (map.TryGetValue(ancestor, out mapped) && chart.Find(mapped) is { } target && !(LeadsInside(ancestor, target) && chart.Find(name) is not null))
             {
                 // A child that the new parent lacks does not fall to its initial child, which would be a reset.
                 return target.IsLeaf ? target : chart.Find(chart.Dialect == Dialect.Scxml ? name : mapped + name[Math.Min(name.Length, ancestor.Length)..]);
@@ -24,6 +25,9 @@ internal sealed class StateMap(ChartDefinition chart, ChartDefinition? old, IRea
 
         return chart.Find(name);
     }
+
+    /// <summary>The new name of an old state as a rule's target. One that was mapped into itself keeps its name.</summary>
+    public string? NameOf(string name) => Find(name) is { } target ? LeadsInside(name, target) ? name : target.Name : null;
 
     /// <summary>The states to be in for some old leaves.</summary>
     /// <exception cref="ArgumentException">One has no place.</exception>
@@ -42,7 +46,7 @@ internal sealed class StateMap(ChartDefinition chart, ChartDefinition? old, IRea
     /// <summary>The new name of each old active state. A parent with no place of its own follows its child.</summary>
     public Dictionary<string, string> Names(StateSet states)
     {
-        var names = states.All.Where(name => Find(name) is not null).ToDictionary(name => name, name => Find(name)!.Name);
+        var names = states.All.Where(name => Find(name) is not null).ToDictionary(name => name, name => KeepsItsWork(name) ? name : Find(name)!.Name);
         foreach (var leaf in states.Leaves)
         {
             foreach (var (ancestor, above) in AncestorsOf(leaf).Zip(Find(leaf)?.SelfAndAncestors.Skip(1).SkipLast(1) ?? []))
@@ -67,6 +71,12 @@ internal sealed class StateMap(ChartDefinition chart, ChartDefinition? old, IRea
             }
         }
     }
+
+    private bool LeadsInside(string name, StateNode target) => chart.Find(name) is { } same && target.IsInside(same);
+
+    /// <summary>Whether a state that is mapped into itself stays the owner of its deadlines and activities, which may have moved to the child.</summary>
+    private bool KeepsItsWork(string name) => LeadsInside(name, Find(name)!) && chart.Find(name) is { } same
+        && (old?.Find(name) is { IsLeaf: false } || same.Timers.Count > 0 || chart.Activities.Exists(one => one.State == same));
 
     /// <summary>Nearest first.</summary>
     private IEnumerable<string> AncestorsOf(string name) =>

@@ -20,9 +20,9 @@ internal static class ChartFiles
         [".tsv"] = "csv",
     };
 
-    /// <summary>Whether a file in a folder of charts is one. Hidden files are not, and nor is a CSV file with other columns, such as one of events.</summary>
+    /// <summary>Whether a file in a folder of charts is one. Hidden files and schemas are not, and nor is a CSV file with other columns, such as one of events.</summary>
     public static bool IsChart(string path) =>
-        !Path.GetFileName(path).StartsWith('.') && FormatOf(path) is { } format
+        !Path.GetFileName(path).StartsWith('.') && !path.EndsWith(".schema.json", StringComparison.OrdinalIgnoreCase) && FormatOf(path) is { } format
         && (format != "csv" || (new FileInfo(path).Length <= MaxBytes && TableReader.IsTable(ReadText(path))));
 
     /// <exception cref="ChartException">The file cannot be read as a chart at all.</exception>

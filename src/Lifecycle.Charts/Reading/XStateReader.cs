@@ -9,13 +9,13 @@ internal sealed class XStateReader
     // Keys that only describe, and so can be passed over without changing what the chart does.
     private static readonly string[] Notes = ["description", "meta", "tags"];
 
-    private static readonly string[] StateKeys =
+    internal static readonly string[] StateKeys =
         ["id", "type", "initial", "states", "on", "after", "always", "entry", "exit", "onEntry", "onExit", "onDone", "invoke", "defer", "history", "target", "output", "data", .. Notes];
 
-    private static readonly string[] RootKeys =
+    internal static readonly string[] RootKeys =
         [.. StateKeys, "context", "setup", "migrate", "version", "$schema", "types", "schema", "schemas", "tsTypes", "predictableActionArguments", "preserveActionOrder"];
 
-    private static readonly string[] RuleKeys = ["target", "guard", "cond", "in", "actions", "reenter", "internal", .. Notes];
+    internal static readonly string[] RuleKeys = ["target", "guard", "cond", "in", "actions", "reenter", "internal", .. Notes];
 
     private readonly ChartDefinition _chart;
     private readonly XStateSetup _setup;
@@ -53,8 +53,9 @@ internal sealed class XStateReader
             }
         }
 
-        // The mappings say how to get to this chart, and are no part of what it is.
+        // The mappings say how to get to this chart, and the schema how to edit it. Neither is part of what it is.
         root.Members.Remove("migrate");
+        root.Members.Remove("$schema");
         return root.ToJson().ToString();
     }
 

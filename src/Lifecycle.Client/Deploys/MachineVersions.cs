@@ -69,7 +69,7 @@ internal sealed class MachineVersions
         {
             try
             {
-                (standing, from) = rules.Value is { } next ? (next.Adopt(standing, from, RulesOf(from), stored.Migrate, time), stored.Version) : (standing, from);
+                (standing, from) = rules.Value is { } next ? (next.Adopt(standing, from, RulesOf(from), MappingsFrom(from, stored), time), stored.Version) : (standing, from);
             }
             catch (Exception error) when (error is LifecycleException or ChartException)
             {
@@ -80,4 +80,10 @@ internal sealed class MachineVersions
 
         return standing;
     }
+
+    /// <summary>A chart that is deployed again, with more mappings, must not repeat those that brought a lifecycle to it.</summary>
+    private Dictionary<string, string> MappingsFrom(int version, StoredMachine next) =>
+        next.Fingerprint is not null && Array.Find(_all, one => one.Stored.Version == version).Stored is { } from && from.Fingerprint == next.Fingerprint
+            ? next.Migrate.Except(from.Migrate).ToDictionary()
+            : next.Migrate;
 }

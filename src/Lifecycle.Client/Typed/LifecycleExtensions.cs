@@ -20,7 +20,7 @@ public static class LifecycleExtensions
         where TMode : notnull
         where TEvent : notnull
         where TCommand : notnull =>
-        await (await lifecycle.FleetAsync(cancellationToken)).SendAsync(events.Select(e => lifecycle.Untyped(e, null)), cancellationToken);
+        await (await lifecycle.FleetAsync(cancellationToken)).SendBatchAsync(events.Select(e => lifecycle.Untyped(e, null)), cancellationToken);
 
     /// <summary>Where the lifecycle stands, or null if it has never had an event. Reading creates nothing.</summary>
     public static async Task<LifecycleStatus<TMode>?> ReadAsync<TMode, TEvent, TCommand>(

@@ -13,8 +13,9 @@ internal sealed class MqttIntake : IAsyncDisposable
     /// <summary>How many messages the broker may send ahead of the acknowledgements.</summary>
     public const ushort Window = 1_024;
 
-    // What is committed and not acknowledged comes again after a crash, and must still be among its lifecycle's remembered ids.
-    private const int MaxAheadPerLifecycle = 32;
+    // What is committed and not acknowledged comes again after a crash, and must still be among its lifecycle's remembered ids,
+    // which it shares with connectors' replies.
+    private const int MaxAheadPerLifecycle = 16;
     private static readonly TimeSpan Slow = TimeSpan.FromSeconds(5);
 
     private readonly MqttEventReader _reader;
@@ -103,7 +104,8 @@ internal sealed class MqttIntake : IAsyncDisposable
             (await _events.SendAsync(e.Machine, e.Event)).Refusal?.Throw();
         }
         catch (LifecycleException error) when (
-            error.Code is RefusalCodes.Invalid or RefusalCodes.TooLarge or RefusalCodes.Conflict or RefusalCodes.Held || (error.Code == RefusalCodes.UnknownMachine && !e.IsMachineOurs))
+            error.Code is RefusalCodes.Invalid or RefusalCodes.TooLarge or RefusalCodes.Conflict or RefusalCodes.Held or RefusalCodes.Damaged
+            || (error.Code == RefusalCodes.UnknownMachine && !e.IsMachineOurs))
         {
             // Any other refusal, such as a full disk, is no fault of this message, so it stays with the broker.
             _status.Dropped(topic, error.Message);

@@ -34,9 +34,16 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
             this.DeactivateOnIdle();
         }
 
-        if (connector is null || services.Machines.Find(call.Machine)?.FindRoute(first.Connector) is not { } route)
+        if (connector is null || services.Machines.Find(call.Machine) is not { } machine || machine.FindRoute(first.Connector) is not { } route)
         {
             return DeliveryReply.Held($"No silo runs a connector named {Text.Quote(first.Connector)} for this machine.");
+        }
+
+        // In a rolling upgrade, a command that only newer code knows waits for that code. It is not this silo's to refuse.
+        call = call.MachineVersion > machine.Version ? call with { Commands = [.. call.Commands.TakeWhile(command => route.Knows(command.Name))] } : call;
+        if (call.Commands is [])
+        {
+            return DeliveryReply.Held($"The connector's silo runs version {machine.Version} of the machine, which lacks this command.");
         }
 
         if (first.IsActivity && _activities.Follow(call) is { } running)

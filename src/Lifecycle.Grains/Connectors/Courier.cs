@@ -38,7 +38,7 @@ internal sealed class Courier(IGrainFactory grains, MachineCatalog machines, Ros
         DeliveryReply reply;
         try
         {
-            reply = await GrainOf(head.Connector, lifecycle).Deliver(new(lifecycle.Machine, lifecycle.Subject, Array.ConvertAll(sent, item => item.Describe(record.Incarnation)), isFirst));
+            reply = await GrainOf(head.Connector, lifecycle).Deliver(new(lifecycle.Machine, lifecycle.Subject, Array.ConvertAll(sent, item => item.Describe(record.Incarnation)), isFirst, record.MachineVersion));
         }
         catch (Exception error)
         {

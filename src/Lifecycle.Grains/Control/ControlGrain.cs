@@ -19,16 +19,16 @@ internal sealed class ControlGrain(
     public Task<ConnectorStatus[]> Connectors() => BlobStore.ExplainedAsync(async () =>
     {
         var (silos, given) = ((await roster.RefreshAsync()).Silos, await orders.ListAsync());
-        var instances = silos.SelectMany(silo => silo.Connectors).ToLookup(instance => instance.Name);
-        var waiting = (await Task.WhenAll((await catalog.ListAsync()).Select(stored => stored.Machine).Distinct().Select(index.CountAsync)))
-            .SelectMany(counts => counts).SelectMany(mode => mode.States.All.Select(Marks.ConnectorOf).OfType<string>(), (mode, name) => (name, mode.Count))
-            .ToLookup(one => one.name, one => one.Count);
+        var counts = await Task.WhenAll((await catalog.ListAsync()).Select(stored => stored.Machine).Distinct().Select(async machine => (machine, Modes: await index.CountAsync(machine))));
+        var waiting = (from one in counts from mode in one.Modes from mark in mode.States.All let name = Marks.ConnectorOf(mark) where name is not null select (name, one.machine, mode.Count))
+            .ToLookup(one => one.name);
+        var instances = silos.SelectMany(silo => silo.Connectors).Select(instance => Judged(instance, waiting[instance.Name].Select(one => one.machine))).ToLookup(instance => instance.Name);
         return silos.SelectMany(silo => silo.Configured).Union(waiting.Select(group => group.Key)).Order(StringComparer.Ordinal).Select(name => new ConnectorStatus
         {
             Name = name,
             Version = OrderStore.For(given, name).Version,
             Health = instances[name].Select(instance => instance.Health).DefaultIfEmpty(ConnectorHealth.Absent).Max(),
-            Waiting = waiting[name].Sum(),
+            Waiting = waiting[name].Sum(one => one.Count),
             Instances = instances[name].ToArray(),
         }).ToArray();
     });
@@ -58,4 +58,10 @@ internal sealed class ControlGrain(
             throw new LifecycleException((cause as LifecycleException)?.Code ?? RefusalCodes.Unavailable, $"{cause?.Message}{where}");
         }
     }
+
+    /// <summary>Nothing calls for the commands of a machine that a reload has taken from their connector, so that must show.</summary>
+    private ConnectorInstance Judged(ConnectorInstance instance, IEnumerable<string> machinesThatWait) =>
+        instance.Health == ConnectorHealth.Healthy && machinesThatWait.FirstOrDefault(name => services.Machines.Find(name) is { } machine && machine.FindRoute(instance.Name) is null) is { } unserved
+            ? instance with { Health = ConnectorHealth.Failing, Error = $"Commands of {Text.Quote(unserved)} wait for it, and it no longer serves that machine. Restore that, or discard them." }
+            : instance;
 }

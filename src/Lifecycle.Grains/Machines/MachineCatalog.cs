@@ -48,7 +48,7 @@ internal sealed class MachineCatalog(
                     ? throw new LifecycleException(RefusalCodes.Invalid, "It was added with connectors, and without them its commands would be lost. Add the chart to this silo.")
                     : await store.VersionsAsync(last.Machine));
             }
-            catch (Exception error) when (error is ChartException or ArgumentException or LifecycleException { Refusal.Code: not RefusalCodes.Unavailable })
+            catch (Exception error) when (error is ChartException or ArgumentException or LifecycleException { Refusal.Code: not (RefusalCodes.Unavailable or RefusalCodes.StoreUnusable) })
             {
                 _unusable[(last.Machine, last.Version)] = true;
                 log.StoredChartUnusable(Text.Quote(last.Machine), Text.Printable(error.Message));

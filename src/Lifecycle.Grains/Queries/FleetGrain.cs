@@ -64,7 +64,7 @@ internal sealed class FleetGrain(
                     Cut = record.Cut.Segment > 0 && entries.First == record.Cut.Version ? record.Cut : null,
                 };
             }
-            catch (LifecycleException error) when (error.Code == RefusalCodes.StoreUnusable)
+            catch (LifecycleException error) when (error.Code == RefusalCodes.Damaged)
             {
                 // A segment that is missing is no damage if the journal was cut or erased meanwhile.
                 var now = await LoadAsync(machine, subject);

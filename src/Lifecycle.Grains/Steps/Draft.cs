@@ -124,7 +124,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
         var (was, failures, items) = (_active, Failures, Outbox.Items);
         (MachineVersion, Held) = (machine.Version, null);
         Append(entry with { Overruled = true }, decided, to.Deadlines, null);
-        var times = Array.ConvertAll(to.States.All, state => to.Names.Where(name => name.Value == state).Min(name => was.SinceOf(name.Key)) ?? since);
+        var times = Array.ConvertAll(to.States.All, state => to.Names.Where(name => name.Value == state).Min(name => was.SinceOf(name.Key)) ?? was.SinceOf(state) ?? since);
         _active = new(to.States, to.States.Leaves.All(to.Names.ContainsValue) && times.Length > 0 ? was.Since : since, times);
         Failures = [.. failures.Where(failure => Stays(failure.State)).Select(failure => failure with { State = Renamed(failure.State) })];
         Outbox = new([.. items.Where(item => item.Activity is null || Stays(item.Activity.State))

@@ -14,9 +14,10 @@ internal sealed partial class DurableStep
             return this;
         }
 
-        // It counts as of the deploy, so that new deadlines do not depend on when the sweep came; but it passes no deadline that is due.
+        // It counts as of the deploy, so that new deadlines do not depend on when the sweep came; but its entry passes no deadline that is due.
         var due = _draft.Deadlines is [var first, ..] ? first.DueTicks : long.MaxValue;
-        var time = Math.Max(_draft.Time, Math.Min(Math.Min(machine.Versions.Last!.Deployed, due), now ?? 0));
+        var deployed = Math.Max(_draft.Time, Math.Min(machine.Versions.Last!.Deployed, now ?? 0));
+        var time = Math.Max(_draft.Time, Math.Min(deployed, due));
         var entry = new JournalEntry(new(subject, JournalEntry.MigrationType, JsonData.From(new { from = _draft.MachineVersion, to = machine.Version })))
         {
             Cause = Cause.Migration,
@@ -24,7 +25,7 @@ internal sealed partial class DurableStep
         };
         try
         {
-            _draft.Held = _draft.Move(entry, machine.Versions.Migrate(_draft.MachineVersion, _draft.Standing, time), null, time);
+            _draft.Held = _draft.Move(entry, machine.Versions.Migrate(_draft.MachineVersion, _draft.Standing, deployed), null, time);
         }
         catch (LifecycleException held)
         {

@@ -145,7 +145,7 @@ internal sealed partial class DurableStep(HostedMachine machine, string subject,
         }
 
         var entry = new JournalEntry(e) { Cause = byOperator ? Cause.Operator : _draft.Call?.Retries is null ? Cause.Event : Cause.Retry, Time = new(time, TimeSpan.Zero) };
-        return (CheckCall() ?? (byOperator ? OperatorActs.Apply(_draft, entry, machine.Rules) : Offer(entry, arrived, isReply))) is { } refusal ? Refuse(refusal) : EventResult.Of(_draft.Entries[^1]);
+        return (CheckCall() ?? (byOperator ? OperatorActs.Apply(_draft, entry, machine.Rules, arrived) : Offer(entry, arrived, isReply))) is { } refusal ? Refuse(refusal) : EventResult.Of(_draft.Entries[^1]);
     }
 
     private Refusal? Offer(JournalEntry entry, long arrived, bool isReply)

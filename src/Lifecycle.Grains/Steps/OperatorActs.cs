@@ -3,13 +3,13 @@ namespace Lifecycle;
 /// <summary>The rules for what an operator does to a lifecycle's mode, commands and failures.</summary>
 internal static class OperatorActs
 {
-    /// <summary>Does it and journals it, or returns why not.</summary>
-    public static Refusal? Apply(Draft draft, JournalEntry entry, BoundMachine rules)
+    /// <summary>Does it and journals it, or returns why not. The time is the clock's: behind a blocked deadline, the entry's is earlier.</summary>
+    public static Refusal? Apply(Draft draft, JournalEntry entry, BoundMachine rules, long time)
     {
         var act = entry.Event.Data.As<OperatorAct>()!;
         if (entry.Event.Type == OperatorAct.Override)
         {
-            return Override(draft, entry, act, rules);
+            return Override(draft, entry, act, rules, time);
         }
 
         var refusal = entry.Event.Type == OperatorAct.DiscardFailure ? DiscardFailure(draft, act) : ChangeCommand(draft, act, retry: entry.Event.Type == OperatorAct.RetryCommand);
@@ -21,12 +21,11 @@ internal static class OperatorActs
         return refusal;
     }
 
-    private static Refusal? Override(Draft draft, JournalEntry entry, OperatorAct act, BoundMachine rules)
+    private static Refusal? Override(Draft draft, JournalEntry entry, OperatorAct act, BoundMachine rules, long time)
     {
         try
         {
-            var time = entry.Time.UtcTicks;
-            var fault = act.Since > entry.Time ? "Its \"since\" is in the future." : draft.Move(entry, rules.Place(draft.Standing, act.States!, act.Context, time), act.Reason, act.Since?.UtcTicks ?? time);
+            var fault = act.Since?.UtcTicks > time ? "Its \"since\" is in the future." : draft.Move(entry, rules.Place(draft.Standing, act.States!, act.Context, time), act.Reason, act.Since?.UtcTicks ?? time);
             return fault is null ? null : new(RefusalCodes.Invalid, fault);
         }
         catch (LifecycleException error)

@@ -68,7 +68,7 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
     }
 
     public static LifecycleException Damaged(string what, string how) =>
-        new(RefusalCodes.StoreUnusable, $"In the store, {what} is damaged: {how}. Restore it from a backup.");
+        new(RefusalCodes.Damaged, $"In the store, {what} is damaged: {how}. Restore it from a backup.");
 
     /// <summary>Any failure of a store as one that a client understands, and retries unless that would be of no use.</summary>
     public static LifecycleException Explain(Exception error) =>

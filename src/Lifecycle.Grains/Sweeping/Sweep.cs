@@ -73,7 +73,7 @@ internal sealed class Sweep(string name, LifecycleServices services, FleetReader
 
             await (Retention is { } retention ? _trimmer.TrimAsync(lifecycle, record, retention, stop) : Task.CompletedTask);
         }
-        catch (LifecycleException error) when (!error.Refusal.Retryable)
+        catch (LifecycleException error) when (error.Refusal is { Retryable: false, Code: not RefusalCodes.StoreUnusable })
         {
             // One damaged record must not hold up the rest for ever.
             Note(error);

@@ -14,9 +14,9 @@ internal readonly struct EarlierEntries(JournalStore journal, LifecycleRecord re
     {
         List<LifecycleEvent>? events = null;
         var since = long.MaxValue;
-        for (var i = 0; i < count; i++)
+        for (var request = inbox.First; count-- > 0; request = request!.Next)
         {
-            if (inbox[i] is SendRequest send && send.InDoubtSince(record) is { } time)
+            if (request is SendRequest send && send.InDoubtSince(record) is { } time)
             {
                 (events ??= []).AddRange(send.Events);
                 since = Math.Min(since, time);

@@ -3,12 +3,13 @@ namespace Lifecycle;
 /// <summary>The requests that wait for one lifecycle, in order of arrival. They count against its bound and the silo's.</summary>
 internal sealed class Inbox(SiloLoad load)
 {
-    private readonly List<Request> _requests = [];
+    // Linked through the requests, so that an idle lifecycle holds no list.
+    private Request? _last;
     private int _weight;
 
-    public int Count => _requests.Count;
+    public int Count { get; private set; }
 
-    public Request this[int index] => _requests[index];
+    public Request? First { get; private set; }
 
     /// <summary>Refuses so many more events if they would overfill a queue.</summary>
     public Refusal? CheckRoom(int events, LifecycleLimits limits) =>
@@ -18,7 +19,9 @@ internal sealed class Inbox(SiloLoad load)
 
     public void Add(Request request)
     {
-        _requests.Add(request);
+        _last?.Next = request;
+        (First, _last) = (First ?? request, request);
+        Count++;
         _weight += request.Weight;
         load.Add(request.Weight);
     }
@@ -26,7 +29,7 @@ internal sealed class Inbox(SiloLoad load)
     /// <summary>Shows all that waits the record that was just read from the store.</summary>
     public void Loaded(LifecycleRecord record, long? now)
     {
-        foreach (var request in _requests)
+        for (var request = First; request is not null; request = request.Next)
         {
             request.Loaded(record, now);
         }
@@ -37,7 +40,9 @@ internal sealed class Inbox(SiloLoad load)
     {
         for (var i = 0; i < count; i++)
         {
-            var request = _requests[i];
+            var request = First!;
+            (First, _last, request.Next) = (request.Next, request == _last ? null : _last, null);
+            Count--;
             _weight -= request.Weight;
             load.Add(-request.Weight);
             if (error is null)
@@ -49,8 +54,6 @@ internal sealed class Inbox(SiloLoad load)
                 request.Fail(error);
             }
         }
-
-        _requests.RemoveRange(0, count);
     }
 
     private static Refusal Overloaded(string whose, string limitName, int limit) =>

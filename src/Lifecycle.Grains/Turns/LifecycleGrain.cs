@@ -138,7 +138,7 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
             var (waiting, taken) = (_inbox.Count, 0);
             var earlier = await EarlierEntries.ForAsync(_inbox, waiting, _record, services.Journal);
             var step = new DurableStep(_machine = _machine!.Latest, _subject, _record, services.Now).AfterOutage(services.Uptime.Since).Migrated();
-            while (taken < waiting && !step.IsErasing && await _inbox[taken].ApplyAsync(step, earlier))
+            for (var request = _inbox.First; taken < waiting && !step.IsErasing && await request!.ApplyAsync(step, earlier); request = request.Next)
             {
                 taken++;
             }
@@ -204,6 +204,7 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
             await TakeTurnAsync();
         }
 
+        _turns = Task.CompletedTask;
         SleepIfOnlyWoken();
     }
 

@@ -3,6 +3,9 @@ namespace Lifecycle;
 /// <summary>Something that waits in a lifecycle's inbox for a turn.</summary>
 internal abstract class Request
 {
+    /// <summary>The one behind it in the inbox.</summary>
+    public Request? Next { get; set; }
+
     /// <summary>How many events it counts as, against the bounds on queues.</summary>
     public virtual int Weight => 1;
 

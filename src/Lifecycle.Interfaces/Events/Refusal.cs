@@ -68,6 +68,9 @@ public static class RefusalCodes
     /// <summary>The silo was not started for this: it only reads, or only imports history.</summary>
     public const string WrongRole = "wrong_role";
 
+    /// <summary>One lifecycle's stored record or journal cannot be read. The others are served.</summary>
+    public const string Damaged = "damaged";
+
     /// <summary>Another process has the embedded store open.</summary>
     public const string StoreInUse = "store_in_use";
 

@@ -30,8 +30,9 @@ internal interface IConnectorKeeperGrain : IGrainWithStringKey
 /// <param name="Subject">The lifecycle's id.</param>
 /// <param name="Commands">Commands for one connector, or one activity.</param>
 /// <param name="IsFirst">Whether these are known never to have been sent before.</param>
+/// <param name="MachineVersion">The version of the machine that the lifecycle is at.</param>
 [GenerateSerializer, Immutable, Alias("lifecycle.deliver")]
-internal sealed record DeliveryCall(string Machine, string Subject, PendingCommand[] Commands, bool IsFirst = false);
+internal sealed record DeliveryCall(string Machine, string Subject, PendingCommand[] Commands, bool IsFirst = false, int MachineVersion = 0);
 
 /// <summary>What became of the command after those that were delivered.</summary>
 internal enum Setback

@@ -37,7 +37,7 @@ internal static class Problems
             RefusalCodes.TooLarge => 413,
             UnsupportedMediaType => 415,
             RefusalCodes.Overloaded or RefusalCodes.OutboxFull => 429,
-            Internal => 500,
+            Internal or RefusalCodes.Damaged => 500,
             _ => 503,
         };
         return new(ReasonPhrases.GetReasonPhrase(status), status, refusal.Code, refusal.Message, refusal.Retryable, subject is { Length: > 0 and <= 512 } ? subject : null, id);

@@ -11,8 +11,8 @@ internal static class AttentionRoutes
         var connector = new QueryParameter("connector", "Whose, if several connectors have the command. By default those that it is parked for, or else all.");
         routes.Map("GET", "/{machine}/attention/{kind}", ApiScope.Read, "attention", ListAsync)
             .WithSummary($"What waits for an operator, longest first. The kind is {Kinds}. The limit counts lifecycles.").WithMetadata(MachineRoutes.Paging).Produces<PageBody<AttentionBody>>();
-        Act($"{Failure}/retry", "retry", "Feed a failed event or deadline to the machine again.", call => call.Fleet.RetryAsync(call.Path("id"), Version(call), call.Ended));
-        Act($"{Failure}/discard", "discard", "Take a failed event or deadline off the list.", call => call.Fleet.DiscardAsync(call.Path("id"), Version(call), call.Ended));
+        Act($"{Failure}/retry", "retry", "Feed a failed event or deadline to the machine again.", call => call.Fleet.RetryFailureAsync(call.Path("id"), Version(call), call.Ended));
+        Act($"{Failure}/discard", "discard", "Take a failed event or deadline off the list.", call => call.Fleet.DiscardFailureAsync(call.Path("id"), Version(call), call.Ended));
         Act($"{Command}/retry", "retryCommand", "Send a parked command again.",
             call => call.Fleet.RetryCommandAsync(call.Path("id"), call.Path("command"), call.Query("connector"), call.Ended)).WithMetadata(connector);
         Act($"{Command}/discard", "discardCommand", "Drop a pending command, so that the later ones go on.",

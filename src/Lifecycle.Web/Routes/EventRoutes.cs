@@ -32,7 +32,7 @@ internal static class EventRoutes
             return;
         }
 
-        var results = new Queue<EventResult>(await fleet.SendAsync(items.Select(item => item.Event).OfType<LifecycleEvent>(), call.Ended));
+        var results = new Queue<EventResult>(await fleet.SendBatchAsync(items.Select(item => item.Event).OfType<LifecycleEvent>(), call.Ended));
         _ = results.Count == 0 ? await fleet.DescribeAsync(call.Ended) : null;
         var answers = items.ConvertAll(item => item.Problem ?? Describe(results.Dequeue()));
 

@@ -42,7 +42,6 @@ public class ChartMigrationTests
     [Fact]
     public void A_new_delay_counts_from_the_deploy_a_removed_one_is_dropped_and_one_that_has_fired_does_not_come_back()
     {
-        static string With(string after) => $"{{ 'id': 'm', 'initial': 'a', 'states': {{ 'a': {{ 'after': {{ {after} }}, 'on': {{ 'poke': {{}} }} }}, 'b': {{}} }} }}";
         Deploy(With("'1h': { 'actions': 'remind' }, '9h': 'b'"));
         Send("poke");
         _now = 3 * Hour;
@@ -56,6 +55,78 @@ public class ChartMigrationTests
         Deploy(With("'4h': { 'actions': 'warn' }"));
         Send();
         Assert.Equal(["a 7"], Deadlines);
+    }
+
+    [Theory, InlineData(0), InlineData(2)]
+    public void A_time_out_with_a_new_delay_is_not_taken_for_a_warning_that_was_removed(int hoursLater)
+    {
+        Deploy(With("'1h': { 'actions': 'warn' }, '9h': 'b'"));
+        Send("poke");
+        _now += hoursLater * Hour;
+        Send("poke");
+        Deploy(With("'20h': 'b'"));
+        Send();
+
+        Assert.Equal(["a 10"], Deadlines);
+    }
+
+    [Fact]
+    public void A_warning_that_has_fired_and_becomes_a_time_out_is_set_anew()
+    {
+        Deploy(With("'1h': { 'actions': 'warn' }"));
+        Send("poke");
+        _now = 3 * Hour;
+        Send("poke");
+        Deploy(With("'1h': 'b'"));
+        Send();
+
+        Assert.Equal(["a 4"], Deadlines);
+    }
+
+    [Fact]
+    public void A_leaf_that_gets_children_keeps_its_deadline_and_its_mapping_later_resets_no_child()
+    {
+        const string Parent = "{ 'id': 'm', 'initial': 'a', 'states': { 'a': { 'after': { '8h': 'b' }, 'initial': 'x', 'states': { 'x': { 'on': { 'up': 'y' } }, 'y': {} } }, 'b': {} } }";
+        Deploy(With("'8h': 'b'"));
+        Send("poke");
+        _now = 3 * Hour;
+        Deploy(Parent, ("a", "a.x"));
+        Send("up");
+        Deploy(Parent.Replace("'b': {}", "'b': {}, 'c': {}"), ("a", "a.x"));
+        Send();
+
+        Assert.Equal(("a.y", Hour, "a 9"), (States, _record.Active.SinceOf("a"), Deadlines.Single()));
+    }
+
+    [Fact]
+    public void A_chart_that_is_deployed_again_with_more_mappings_does_not_repeat_a_swap()
+    {
+        Deploy(With("'8h': 'b'"));
+        Send("poke");
+        Deploy(With("'9h': 'b'"), ("a", "b"), ("b", "a"));
+        Deploy(With("'9h': 'b'"), ("a", "b"), ("b", "a"), ("gone", "a"));
+        Send();
+
+        Assert.Equal("b", States);
+    }
+
+    [Fact]
+    public void Deadlines_of_a_lifecycle_that_was_held_for_long_count_from_the_override_or_deploy_that_frees_it()
+    {
+        const string Other = "{ 'id': 'm', 'initial': 'c', 'states': { 'c': { 'after': { '2h': 'd' } }, 'd': {} } }";
+        Deploy(With("'1h': 'b'"));
+        Send("poke");
+        Deploy(Other);
+        _now = 24 * Hour;
+        Send("poke");
+        var held = _record;
+
+        Turn(step => step.Send(new("x", OperatorAct.Override, JsonData.From(new OperatorAct { States = ["c"], Reason = "Seen to." })), null, new([]) { ByOperator = true }));
+        Assert.Equal(["c 26"], Deadlines);
+        _record = held;
+        Deploy(Other, ("a", "c"));
+        Send();
+        Assert.Equal(["c 26"], Deadlines);
     }
 
     [Fact]
@@ -140,6 +211,8 @@ public class ChartMigrationTests
     public void A_mapping_to_a_state_that_is_not_there_is_an_error_with_its_line() => Assert.Contains(
         "chart.json:1: \"open\" is mapped to \"ajr\", which the chart does not have. Did you mean \"ajar\"?",
         Assert.Throws<ChartException>(() => Doors.Of(Doors.Second.Replace("'id'", "'migrate': { 'open': 'ajr' }, 'id'"))).Message);
+
+    private static string With(string after) => $"{{ 'id': 'm', 'initial': 'a', 'states': {{ 'a': {{ 'after': {{ {after} }}, 'on': {{ 'poke': {{}} }} }}, 'b': {{}} }} }}";
 
     private void Deploy(string chart, params (string, string)[] map) => Use(Doors.Of(chart), map);
 

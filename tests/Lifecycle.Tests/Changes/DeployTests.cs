@@ -13,7 +13,7 @@ public class DeployTests
         await using var cluster = await LifecycleTestCluster.StartAsync(l => l.AddConnector(_ => connector), silos: 3);
         var doors = cluster.Client.Fleet("door");
         await doors.DeployAsync(Doors.Of(Doors.First));
-        await doors.SendAsync(Enumerable.Range(0, 50).Select(id => new LifecycleEvent($"still{id}", "open")));
+        await doors.SendBatchAsync(Enumerable.Range(0, 50).Select(id => new LifecycleEvent($"still{id}", "open")));
         var (answered, stop) = (new ConcurrentQueue<EventResult>(), false);
         var senders = Enumerable.Range(0, 16).Select(id => Task.Run(async () =>
         {
@@ -65,7 +65,7 @@ public class DeployTests
             await SendAsync(new Extend(3_600_000), ids);
         }
 
-        await Wait.UntilAsync(async () => (await cluster.Client.Fleet("pump").SendAsync(ids.Select(id => new LifecycleEvent(id, "Start")))).All(result => result.Refusal is null));
+        await Wait.UntilAsync(async () => (await cluster.Client.Fleet("pump").SendBatchAsync(ids.Select(id => new LifecycleEvent(id, "Start")))).All(result => result.Refusal is null));
         Assert.Equal(1, (await ovens.ReadAsync("asleep")).MachineVersion);
         await cluster.RestartSiloAsync();
         await Wait.UntilAsync(async () => (await ovens.DescribeAsync()).Swept is null);
@@ -190,7 +190,7 @@ public class DeployTests
 
         Assert.InRange((await rig.JournalAsync("plain")).Count, 64, 100);
         Assert.True((await rig["plain"].SendAsync(new Stir(), new() { Id = "136" })).Duplicate);
-        Assert.Equal(Outcome.Failed, (await rig.Ovens.RetryAsync("failed", 42)).Outcome);
+        Assert.Equal(Outcome.Failed, (await rig.Ovens.RetryFailureAsync("failed", 42)).Outcome);
     }
 
     private sealed class FussyOven : Oven

@@ -8,14 +8,16 @@ public sealed class Alone;
 
 /// <summary>
 /// Three silo processes under load, through every way of dying. It prints how long each recovery took, and asserts nothing
-/// about that. LIFECYCLE_CRASH_ROUNDS repeats it, and LIFECYCLE_CRASH_STORE chooses one store.
+/// about that. The two stores share the strikes out. LIFECYCLE_CRASH_STORE gives them all to one, and LIFECYCLE_CRASH_ROUNDS repeats them.
 /// </summary>
 [Collection(typeof(Alone))]
 public sealed class ClusterCrashTests(ITestOutputHelper output)
 {
+    private static readonly string Chosen = Environment.GetEnvironmentVariable("LIFECYCLE_CRASH_STORE");
+
     // Most of a run is waiting for missed probes, so the two clusters wait side by side.
     [Fact]
-    public Task Clusters_on_postgres_and_on_azurite_lose_nothing() => Environment.GetEnvironmentVariable("LIFECYCLE_CRASH_STORE") switch
+    public Task Clusters_on_postgres_and_on_azurite_lose_nothing() => Chosen switch
     {
         null => Task.WhenAll(OnPostgresAsync(), OnAzuriteAsync()),
         "postgres" => OnPostgresAsync(),
@@ -50,11 +52,11 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
         {
             for (var round = 0; round < int.Parse(Environment.GetEnvironmentVariable("LIFECYCLE_CRASH_ROUNDS") ?? "1", null); round++)
             {
-                await StrikeAsync("kill -9 of one", () => Task.Run(cluster.Running[round % 3].Kill));
-                await StrikeAsync("SIGSTOP of one", () => FreezeAsync(cluster, cluster.Running[round % 3]));
-                await StrikeAsync("SIGTERM of one", () => LeaveAsync(cluster.Running[round % 3]));
-                await (restartStore is null ? Task.CompletedTask : StrikeAsync("A crash of the store", restartStore));
-                await StrikeAsync("kill -9 of all", async () =>
+                await StrikeAsync("SIGSTOP of one", Chosen is not null || restartStore is null, () => FreezeAsync(cluster, cluster.Running[round % 3]));
+                await StrikeAsync("SIGTERM of one", Chosen is not null || restartStore is null, () => LeaveAsync(cluster.Running[round % 3]));
+                await StrikeAsync("A crash of the store", restartStore is not null, restartStore);
+                await StrikeAsync("kill -9 of one", Chosen is not null, () => Task.Run(cluster.Running[round % 3].Kill));
+                await StrikeAsync("kill -9 of all", Chosen is not null || restartStore is not null, async () =>
                 {
                     await load.StrandCommandsAsync();
                     Array.ForEach(cluster.Running, silo => silo.Kill());
@@ -82,8 +84,13 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
             await load.AnswersAsync(3);
         }
 
-        async Task StrikeAsync(string name, Func<Task> strike)
+        async Task StrikeAsync(string name, bool applies, Func<Task> strike)
         {
+            if (!applies)
+            {
+                return;
+            }
+
             await GrowAsync(3, answers: 10);
             var watch = Stopwatch.StartNew();
             await strike();

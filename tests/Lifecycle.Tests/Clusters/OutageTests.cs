@@ -51,7 +51,7 @@ public sealed class OutageTests
         await using var cluster = new SiloCluster(store);
         await cluster.AddAsync();
         await cluster.ConnectAsync();
-        Assert.All(await cluster.Fleet.SendAsync(events), result => Assert.Null(result.Refusal));
+        Assert.All(await cluster.Fleet.SendBatchAsync(events), result => Assert.Null(result.Refusal));
 
         // A command whose delivery is not yet recorded would be due work, and on Azure so would a wake row that is not yet removed.
         using var reader = Build(store, Child.FreePort(), [], new(), SiloRole.Read);

@@ -1,4 +1,5 @@
 using Lifecycle.Charts;
+using Microsoft.Extensions.DependencyInjection;
 using static Lifecycle.Tests.OvenEvent;
 
 namespace Lifecycle.Tests;
@@ -36,6 +37,35 @@ public class FailureTests
     }
 
     [Fact]
+    public async Task A_command_that_only_newer_code_knows_waits_and_one_that_was_removed_is_refused()
+    {
+        await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven").WithConnector<Bell>() }.StartAsync();
+        var grain = rig.Services.GetRequiredService<IGrainFactory>().GetGrain<IConnectorGrain>("Bell:0");
+        async Task<(int, Setback)> DeliverAsync(int version, params string[] names) =>
+            await grain.Deliver(new("oven", "a", [.. names.Select(name => new PendingCommand { Name = name, Connector = "Bell" })], MachineVersion: version)) is var reply ? (reply.Delivered, reply.Setback) : default;
+
+        Assert.Equal((1, Setback.None), await DeliverAsync(2, "Ring", "Flush"));
+        Assert.Equal((0, Setback.Held), await DeliverAsync(2, "Flush"));
+        Assert.Equal((0, Setback.Refused), await DeliverAsync(1, "Flush"));
+    }
+
+    [Fact]
+    public async Task A_connector_that_no_longer_serves_a_machine_whose_commands_wait_is_failing()
+    {
+        await using var rig = await new Rig().StartAsync();
+        await rig.Client.Connectors.StopAsync("Recorder");
+        await rig["a"].SendAsync(new Say("hello"));
+        await Wait.UntilAsync(async () => (await rig.Client.Connectors.ListAsync())[0].Waiting == 1);
+        rig.Machines = l => l.AddMachine<Oven>("oven").AddMachine<Oven>("other").WithConnector(rig.Connector);
+        await rig.RestartAsync();
+        await rig.Client.Connectors.StartAsync("Recorder");
+
+        var status = (await rig.Client.Connectors.ListAsync())[0];
+        Assert.Equal(ConnectorHealth.Failing, status.Health);
+        Assert.Contains("Commands of \"oven\" wait", status.Instances[0].Error);
+    }
+
+    [Fact]
     public async Task A_machine_that_handles_the_failure_gets_it_as_an_event_and_one_that_ignores_it_leaves_the_command_parked()
     {
         await using var rig = new Rig();
@@ -43,7 +73,7 @@ public class FailureTests
         rig.Connector.Handle = (delivery, _) => Recorder.Word(delivery) is "Heat" or "hum" ? throw new CommandRefusedException("cold") : Task.CompletedTask;
         await rig.StartAsync();
 
-        await rig.Ovens.SendAsync([Bench.Event(new Bake(60_000)) with { Subject = "a" }, Bench.Event(new Say("hum")) with { Subject = "b" }]);
+        await rig.Ovens.SendBatchAsync([Bench.Event(new Bake(60_000)) with { Subject = "a" }, Bench.Event(new Say("hum")) with { Subject = "b" }]);
 
         await Wait.UntilAsync(() => rig.Connector.Words("a") is ["cold"]);
         await Wait.UntilAsync(async () => (await rig.Ovens.AttentionAsync(AttentionKind.Parked)).Items is [{ Subject: "b" }]);
@@ -144,9 +174,9 @@ public class FailureTests
         Assert.Equal([("a", 2L), ("b", 3L)], failed.Select(item => (item.Subject, item.Version)));
         Assert.All(failed, item => Assert.Equal(("Explode", "InvalidOperationException: Bang."), (item.Name, item.Reason)));
 
-        await rig.Ovens.DiscardAsync("a", 2);
+        await rig.Ovens.DiscardFailureAsync("a", 2);
         Assert.Equal("b", Assert.Single((await rig.Ovens.AttentionAsync(AttentionKind.Failed)).Items).Subject);
-        Assert.Equal(RefusalCodes.NotFound, (await rig.Ovens.RetryAsync("a", 2)).Refusal.Code);
+        Assert.Equal(RefusalCodes.NotFound, (await rig.Ovens.RetryFailureAsync("a", 2)).Refusal.Code);
     }
 
     [Fact]
@@ -171,5 +201,10 @@ public class FailureTests
     private sealed class CarefulOven : Oven, IHandlesFailedCommands<OvenCommand, OvenEvent>
     {
         public OvenEvent EventFor(OvenCommand command, string reason) => command is OvenCommand.Heat ? new Say(reason) : new Done();
+    }
+
+    private sealed class Bell : IConnector<OvenCommand>
+    {
+        public Task HandleAsync(OvenCommand command, Delivery delivery, CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

@@ -97,7 +97,7 @@ public class DeadlineTests
     public async Task Only_lifecycles_with_due_work_wake_and_they_sleep_again_at_once()
     {
         await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven") }.StartAsync();
-        await rig.Ovens.SendAsync(Enumerable.Range(0, 3_000).Select(i => Bench.Event(new Bake(i % 2 == 0 ? 60_000 : 3_600_000)) with { Subject = $"{i}" }));
+        await rig.Ovens.SendBatchAsync(Enumerable.Range(0, 3_000).Select(i => Bench.Event(new Bake(i % 2 == 0 ? 60_000 : 3_600_000)) with { Subject = $"{i}" }));
 
         await rig.RestartAsync();
         ConcurrentDictionary<string, bool> read = [];
@@ -159,7 +159,7 @@ public class DeadlineTests
     public async Task After_an_outage_a_grace_period_spares_a_healthy_device_and_not_a_dead_one(bool ofTheStore)
     {
         await using var rig = await new Rig { Machines = l => l.AddMachine<Pump>("pump").WithGracePeriod(TimeSpan.FromSeconds(20)) }.StartAsync();
-        await rig.Client.Fleet("pump").SendAsync([new("healthy", "Start"), new("dead", "Start")]);
+        await rig.Client.Fleet("pump").SendBatchAsync([new("healthy", "Start"), new("dead", "Start")]);
         if (ofTheStore)
         {
             var beats = 0;
@@ -191,16 +191,16 @@ public class DeadlineTests
         await using var rig = await new Rig { Machines = l => l.AddMachine("oven", new BrokenOven()) }.StartAsync();
         await rig["a"].SendBatchAsync([new Bake(0), new Stir()]);
         await rig["left"].SendBatchAsync([new Bake(0), new Stop(), new Bake(60_000)]);
-        Assert.Equal(Outcome.Failed, (await rig.Ovens.RetryAsync("a", 3)).Outcome);
+        Assert.Equal(Outcome.Failed, (await rig.Ovens.RetryFailureAsync("a", 3)).Outcome);
         rig.Machines = null;
         await rig.RestartAsync();
 
         var version = Assert.Single((await rig["a"].ReadAsync()).Failures);
-        var (retried, again) = (await rig.Ovens.RetryAsync("a", version), await rig.Ovens.RetryAsync("a", version));
+        var (retried, again) = (await rig.Ovens.RetryFailureAsync("a", version), await rig.Ovens.RetryFailureAsync("a", version));
 
         Assert.Equal((Outcome.Transitioned, true, Cause.Retry), (retried.Outcome, again.Duplicate, (await rig.JournalAsync("a"))[^1].Cause));
         Assert.Empty((await rig["a"].ReadAsync()).Failures);
-        Assert.Equal([RefusalCodes.NotFound, RefusalCodes.NotFound], [(await rig.Ovens.RetryAsync("left", 3)).Refusal.Code, (await rig.Ovens.RetryAsync("a", 2)).Refusal.Code]);
+        Assert.Equal([RefusalCodes.NotFound, RefusalCodes.NotFound], [(await rig.Ovens.RetryFailureAsync("left", 3)).Refusal.Code, (await rig.Ovens.RetryFailureAsync("a", 2)).Refusal.Code]);
     }
 
     [Fact]

@@ -28,7 +28,7 @@ public class DuplicateTests
         await using var rig = await new Rig().StartAsync();
         LifecycleEvent Sent(string type, string data, string source = null) => new("a", type, JsonData.Parse(data)) { Id = "1", Source = source };
 
-        var results = await rig.Ovens.SendAsync([
+        var results = await rig.Ovens.SendBatchAsync([
             Sent("Stir", """{"a":1,"b":2}"""), Sent("Stir", """{ "b": 2, "a": 1.0 }"""), Sent("Stir", """{"a":2}"""), Sent("Stop", """{"a":1,"b":2}"""), Sent("Stop", "null", "other")]);
 
         Assert.Equal([false, true, false, false, false], results.Select(result => result.Duplicate));

@@ -13,7 +13,7 @@ public class IsolationTests
     {
         await using var rig = await new Rig().StartAsync();
 
-        var results = await rig.Ovens.SendAsync([
+        var results = await rig.Ovens.SendBatchAsync([
             Bench.Event(new Bake(60_000)), new("x", "Explode"), new("x", "Nonsense"), new("", "Stir"), new("..", "Stir"), new("a\nb", "Stir"), new("\ud800", "Stir"),
             new(new('é', 129), "Stir"), new("x", "Stir", JsonData.From(new string('x', 65_535))), new("x", "Stir")]);
 
@@ -62,7 +62,7 @@ public class IsolationTests
         await using var rig = await new Rig { RetryFor = TimeSpan.Zero }.StartAsync();
         rig.Storage.AfterWrite = (_, key) => key == "oven:bad" ? (rig.Storage.BeforeRead = (_, k) => k == key ? throw new IOException() : Task.CompletedTask)("", key) : Task.CompletedTask;
 
-        var results = await rig.Ovens.SendAsync([new("bad", "Stir"), new("good", "Stir")]);
+        var results = await rig.Ovens.SendBatchAsync([new("bad", "Stir"), new("good", "Stir")]);
         rig.Storage.BeforeRead = null;
 
         Assert.Equal([RefusalCodes.Unavailable, null], results.Select(result => result.Refusal?.Code));
@@ -73,7 +73,7 @@ public class IsolationTests
     public async Task A_damaged_record_is_named_and_stops_no_other_deadline()
     {
         await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven") }.StartAsync();
-        await rig.Ovens.SendAsync(Enumerable.Range(0, 100).Select(i => Bench.Event(new Bake(60_000 + i)) with { Subject = $"{i}" }));
+        await rig.Ovens.SendBatchAsync(Enumerable.Range(0, 100).Select(i => Bench.Event(new Bake(60_000 + i)) with { Subject = $"{i}" }));
         await rig.Services.GetRequiredService<SqliteStore>().WriteAsync(0, 0, (c, _) => c["UPDATE records SET data = x'0102030405060708' WHERE key = 'oven:0'"].Run());
 
         await rig.RestartAsync(down: TimeSpan.FromMinutes(2));

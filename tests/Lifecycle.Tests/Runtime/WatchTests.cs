@@ -30,7 +30,7 @@ public class WatchTests
     {
         await using var rig = await new Rig { Machines = l => l.AddChart(Places.InRepository("samples/charger/station.yaml")) }.StartAsync();
         var fleet = rig.Client.Fleet("station");
-        await fleet.SendAsync([new("a", "plugIn"), new("a", "unplug"), new("a", "heartbeat"), new("a", "fault", JsonData.Parse("""{"code":"Hot","at":3}""")), new("a", "noise")]);
+        await fleet.SendBatchAsync([new("a", "plugIn"), new("a", "unplug"), new("a", "heartbeat"), new("a", "fault", JsonData.Parse("""{"code":"Hot","at":3}""")), new("a", "noise")]);
         async Task<long?> At(Until until, long? after = 1) => await fleet.WaitAsync("a", until, TimeSpan.Zero, after) is { Matched: true } result ? result.Version : null;
 
         Assert.Equal(
@@ -57,7 +57,7 @@ public class WatchTests
         await using var watch = await fleet.WatchAsync();
 
         await cluster.Client.Get<Pump>("other").SendAsync(PumpEvent.Start);
-        await fleet.SendAsync(Enumerable.Range(0, 200).Select(i => new LifecycleEvent($"{i}", "Stir")));
+        await fleet.SendBatchAsync(Enumerable.Range(0, 200).Select(i => new LifecycleEvent($"{i}", "Stir")));
 
         var seen = await watch.Take(400).ToListAsync().AsTask().WaitAsync(Wait.Limit);
         Assert.Equal(Enumerable.Range(0, 200).SelectMany(i => new[] { $"{i} 1", $"{i} 2" }), seen.OrderBy(e => e.Subject.PadLeft(3)).Select(e => $"{e.Subject} {e.Version}"));
@@ -85,7 +85,7 @@ public class WatchTests
     public async Task A_broadcast_that_was_stopped_and_repeated_reaches_each_lifecycle_once_however_busy_they_were()
     {
         await using var rig = await Plain().StartAsync();
-        await rig.Ovens.SendAsync(Enumerable.Range(0, 300).Select(i => new LifecycleEvent($"{i:D3}", "Stop")));
+        await rig.Ovens.SendBatchAsync(Enumerable.Range(0, 300).Select(i => new LifecycleEvent($"{i:D3}", "Stop")));
         using var stop = new CancellationTokenSource();
         var broadcast = new Broadcast("b-1", "Stir");
 
@@ -101,7 +101,7 @@ public class WatchTests
     public async Task A_broadcast_to_a_state_goes_a_page_at_a_time_and_passes_over_those_that_have_left_it()
     {
         await using var rig = await Plain().StartAsync();
-        await rig.Ovens.SendAsync(Enumerable.Range(0, 30).Select(i => Bench.Event(i < 10 ? new Stir() : new Bake(60_000)) with { Subject = $"{i}" }));
+        await rig.Ovens.SendBatchAsync(Enumerable.Range(0, 30).Select(i => Bench.Event(i < 10 ? new Stir() : new Bake(60_000)) with { Subject = $"{i}" }));
         await rig["10"].SendAsync(new Extend(0));
         await rig["10"].WaitAsync(Until.In("Idle"), Wait.Limit);
         List<long> reports = [];
@@ -118,12 +118,12 @@ public class WatchTests
     {
         await using var rig = await new Rig { Machines = l => l.AddMachine("m", Chart.Build("m", c => c.State("up", s => s.On("flip", "down")).State("down", s => s.On("flip", "up").State("a", a => a.On("next", "b")).State("b")))) }.StartAsync();
         var fleet = rig.Client.Fleet("m");
-        await fleet.SendAsync(Enumerable.Range(0, 6_000).Select(i => new LifecycleEvent($"{i}", "flip")));
-        await fleet.SendAsync([new("1", "flip"), new("1", "flip")]);
+        await fleet.SendBatchAsync(Enumerable.Range(0, 6_000).Select(i => new LifecycleEvent($"{i}", "flip")));
+        await fleet.SendBatchAsync([new("1", "flip"), new("1", "flip")]);
         await fleet.SendAsync(new LifecycleEvent("3", "flip"));
         await fleet.SendAsync(new LifecycleEvent("3", "flip"));
         rig.Clock.Advance(TimeSpan.FromHours(2));
-        await fleet.SendAsync([new("young", "flip"), new("5", "next")]);
+        await fleet.SendBatchAsync([new("young", "flip"), new("5", "next")]);
         await rig.SleepAsync();
 
         var page = await fleet.ListAsync("down", TimeSpan.FromHours(1), limit: 500);
@@ -131,7 +131,7 @@ public class WatchTests
         List<string> seen = [.. page.Items.Select(item => item.Subject)];
         while (page.Next is not null)
         {
-            await fleet.SendAsync(Enumerable.Range(0, 3_000).Select(i => new LifecycleEvent($"{2 * i}", "flip")).Take(seen.Count));
+            await fleet.SendBatchAsync(Enumerable.Range(0, 3_000).Select(i => new LifecycleEvent($"{2 * i}", "flip")).Take(seen.Count));
             page = await fleet.ListAsync("down", TimeSpan.FromHours(1), page.Next, 500);
             seen.AddRange(page.Items.Select(item => item.Subject));
         }

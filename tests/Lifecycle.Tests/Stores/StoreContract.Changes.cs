@@ -15,7 +15,7 @@ public abstract partial class StoreContract
         await StartAsync();
         await DoorFleet.DeployAsync(Doors.Of(Doors.First));
         var began = _clock.GetUtcNow();
-        await DoorFleet.SendAsync(((string[])["open", "open", "jam", "lock", "noise"]).Select((type, i) => new LifecycleEvent($"{i}", type)));
+        await DoorFleet.SendBatchAsync(((string[])["open", "open", "jam", "lock", "noise"]).Select((type, i) => new LifecycleEvent($"{i}", type)));
         await Wait.UntilAsync(async () => _connector.Delivered.Count == 2 && (await DueAsync()).TrueForAll(due => due.WakeAt == began.AddHours(1).UtcTicks));
         await StopAsync();
         _clock.Advance(TimeSpan.FromMinutes(10));

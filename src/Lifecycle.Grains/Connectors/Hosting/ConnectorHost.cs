@@ -1,6 +1,4 @@
 using System.Collections.Concurrent;
-using Microsoft.Extensions.Configuration;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 
 namespace Lifecycle;
@@ -72,7 +70,6 @@ internal sealed class ConnectorHost(
         List<(ConnectorDefinition, ConnectorRun Run)> runs = [];
         try
         {
-            (services.GetService<IConfiguration>() as IConfigurationRoot)?.Reload();
             var definitions = Load();
             var useRoutes = reroute(definitions);
             runs.AddRange(PlacedHere(definitions).Where(one => one.Fingerprint is null || one.Fingerprint != Find(one.Name)?.Definition.Fingerprint).Select(one => (one, Start(one))));

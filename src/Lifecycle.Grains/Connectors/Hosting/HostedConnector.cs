@@ -74,7 +74,7 @@ internal sealed class HostedConnector(ConnectorDefinition definition, Func<Conne
         }
 
         // An activity's exception is its result, unless it asks for a retry or is the cluster's own passing fault.
-        var isRefusal = failure is CommandRefusedException || (command.IsActivity && failure is not (RetryLaterException or LifecycleException { Refusal.Retryable: true }));
+        var isRefusal = failure is CommandRefusedException || (command.IsActivity && failure is not (RetryLaterException or LifecycleException { Refusal: { Retryable: true } or { Code: RefusalCodes.StoreUnusable } }));
         var (setback, retryAfter) = (isRefusal || command.Attempts + 1 >= run.Options.MaxAttempts ? Setback.Refused : Setback.Failed, (failure as RetryLaterException)?.Delay ?? default);
         Interlocked.Increment(ref _failed);
         if (isRefusal)
