@@ -42,7 +42,7 @@ public static class ConnectorExtensions
 
     /// <summary>Turns the machine's commands into events for other lifecycles, which take effect once. The connector is named <c>forward</c>.</summary>
     /// <inheritdoc cref="WithWebhook"/>
-    public static MachineBuilder WithForwarding(this MachineBuilder machine, Action<ForwardOptions> configure, Action<ConnectorOptions>? options = null) =>
+    public static MachineBuilder WithForwarding(this MachineBuilder machine, Action<ForwardingOptions> configure, Action<ConnectorOptions>? options = null) =>
         machine.With(ConnectorKind.Forward, configure, options);
 
     private static MachineBuilder With<TSettings>(this MachineBuilder machine, ConnectorKind kind, Action<TSettings> configure, Action<ConnectorOptions>? options)

@@ -12,7 +12,7 @@ internal sealed record ConnectorKind(string Name, Func<object> NewSettings, Func
 
     public static ConnectorKind File { get; } = Of<CommandFileOptions>("file", FileConnector.Define);
 
-    public static ConnectorKind Forward { get; } = Of<ForwardOptions>("forward", ForwardConnector.Define);
+    public static ConnectorKind Forward { get; } = Of<ForwardingOptions>("forward", ForwardConnector.Define);
 
     public static ConnectorKind[] All { get; } = [Webhook, Mqtt, File, Forward];
 

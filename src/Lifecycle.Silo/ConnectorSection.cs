@@ -30,7 +30,7 @@ internal sealed class ConnectorSection(IConfigurationSection section)
         var setup = new Setup(_options, setting => $"The setting {section.Path}:{setting}") { IsForOneMachine = names.Length == 1, Machines = _ => names };
         var definition = kind.Define(settings, setup);
         Array.ForEach(names, name => Require(name, nameof(Route.Machines)));
-        Require((settings as ForwardOptions)?.To, nameof(ForwardOptions.To));
+        Require((settings as ForwardingOptions)?.To, nameof(ForwardingOptions.To));
         var values = section.AsEnumerable().Select(pair => $"{pair.Key.ToUpperInvariant()}={pair.Value}").Order(StringComparer.Ordinal);
         return definition with { Machines = names, Fingerprint = Fingerprint([.. values, definition.Fingerprint]) };
 

@@ -24,6 +24,7 @@ internal sealed partial class PostgresAddress
         Timeout = 5,
         CommandTimeout = 15,
         MaxPoolSize = 8,
+        NoResetOnClose = true,
         WriteBufferSize = 256 * 1_024,
         GssEncryptionMode = GssEncryptionMode.Disable,
     };

@@ -42,13 +42,13 @@ public sealed class LifecycleApiOptions
     public int MaxBatchBytes { get; set; } = 16 << 20;
 
     /// <summary>Requests that are being served at once. More get 429. 2,048 by default.</summary>
-    public int MaxRequests { get; set; } = 2_048;
+    public int MaxRequestsInFlight { get; set; } = 2_048;
 
     /// <summary>While so many events are being served, a request with more gets 429 before it is read. 8,192 by default.</summary>
-    public int MaxEvents { get; set; } = 8_192;
+    public int MaxEventsInFlight { get; set; } = 8_192;
 
     /// <summary>Bytes of the requests that are being served at once. More get 429. 32 MiB by default.</summary>
-    public int MaxRequestBytes { get; set; } = 32 << 20;
+    public int MaxBytesInFlight { get; set; } = 32 << 20;
 
     /// <summary>Watches, waits and broadcasts that are open at once. More get 429. 1,000 by default.</summary>
     public int MaxWatchers { get; set; } = 1_000;
@@ -69,9 +69,9 @@ public sealed class LifecycleApiOptions
             yield return "With Policies, the API needs one for the admin scope, and takes no Keys.";
         }
 
-        if (MaxBatchEvents < 1 || MaxBatchBytes < 1_024 || MaxRequests < 1 || MaxEvents < 1 || MaxWatchers < 0 || MaxRequestBytes < MaxBatchBytes)
+        if (MaxBatchEvents < 1 || MaxBatchBytes < 1_024 || MaxRequestsInFlight < 1 || MaxEventsInFlight < 1 || MaxWatchers < 0 || MaxBytesInFlight < MaxBatchBytes)
         {
-            yield return "The API's MaxBatchEvents, MaxEvents and MaxRequests must be at least 1, MaxBatchBytes at least 1024, and MaxRequestBytes at least MaxBatchBytes.";
+            yield return "The API's MaxBatchEvents, MaxEventsInFlight and MaxRequestsInFlight must be at least 1, MaxBatchBytes at least 1024, and MaxBytesInFlight at least MaxBatchBytes.";
         }
     }
 }

@@ -119,7 +119,7 @@ internal abstract partial class BoundMachine
             }
             catch (LifecycleException)
             {
-                return (mode.Data, []);
+                return (machine is Charts.IChart ? Charts.ChartMemory.Read(mode.Data).Context : mode.Data, []);
             }
         }
 

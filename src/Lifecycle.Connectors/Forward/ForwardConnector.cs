@@ -5,7 +5,7 @@ namespace Lifecycle.Connectors;
 /// <summary>Turns a command into an event for another lifecycle.</summary>
 internal sealed class ForwardConnector(string machine, string? type, string property) : IConnector
 {
-    public static ConnectorDefinition Define(ForwardOptions options, Setup setup)
+    public static ConnectorDefinition Define(ForwardingOptions options, Setup setup)
     {
         var machine = Name(options.To, nameof(options.To), "a machine");
         var type = options.Event is null ? null : Name(options.Event, nameof(options.Event), "an event");

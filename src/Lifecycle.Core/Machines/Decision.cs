@@ -14,6 +14,7 @@ public readonly struct Decision<TMode, TEvent, TCommand>
     where TEvent : notnull
     where TCommand : notnull
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Decision(DecisionKind kind, TMode target = default!, object? error = null)
     {
         Kind = kind;
@@ -24,6 +25,15 @@ public readonly struct Decision<TMode, TEvent, TCommand>
     internal Decision(DecisionKind kind, TMode target, Effects<TEvent, TCommand>? effects)
         : this(kind, target, error: effects)
     {
+    }
+
+    // The usual decisions are built field by field. A "with" copies the whole struct just after parts of it were written, which stalls the processor.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Decision(DecisionKind kind, TMode target, bool reenters, int count, TCommand first, TCommand second, bool hasDeadline, TimeSpan delay, TEvent delayed)
+    {
+        (Kind, Target, Reenters) = (kind, target, reenters);
+        (InlineCount, First, Second) = ((byte)count, first, second);
+        (HasInlineDeadline, Delay, DelayedEvent) = (hasDeadline, delay, delayed);
     }
 
     /// <summary>Whether to stay, move, ignore or reject.</summary>
@@ -81,7 +91,7 @@ public readonly struct Decision<TMode, TEvent, TCommand>
             return Spill(this, command);
         }
 
-        return InlineCount == 0 ? this with { First = command, InlineCount = 1 } : this with { Second = command, InlineCount = 2 };
+        return new(Kind, Target, Reenters, InlineCount + 1, InlineCount == 0 ? command : First, command, HasInlineDeadline, Delay, DelayedEvent);
     }
 
     /// <summary>Adds commands, in order.</summary>
@@ -106,7 +116,7 @@ public readonly struct Decision<TMode, TEvent, TCommand>
         RequireHandled(e);
         DeadlineRules.RequireInRange(delay);
         return Extra is null && !HasInlineDeadline
-            ? this with { HasInlineDeadline = true, Delay = delay, DelayedEvent = e }
+            ? new(Kind, Target, Reenters, InlineCount, First, Second, hasDeadline: true, delay, e)
             : Spill(this, delay, e);
     }
 

@@ -126,6 +126,7 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
 
     /// <summary>The event means nothing here.</summary>
     /// <param name="reason">Why, for the journal.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static Decision<TMode, TEvent, TCommand> Ignore(string? reason = null) => new(DecisionKind.Ignore, error: reason);
 
     /// <summary>Refuses the event with a domain error, and changes nothing.</summary>

@@ -7,7 +7,7 @@ namespace Lifecycle;
 public sealed record StoredMode(int Version, string Name, JsonData Data = default)
 {
     /// <summary>The mode of the present version that stands in its place, if <see cref="To"/> gave one.</summary>
-    public object? Replacement { get; private init; }
+    internal object? Replacement { get; private init; }
 
     /// <summary>Puts a mode of the present version in its place.</summary>
     public StoredMode To(object mode) => this with { Replacement = mode ?? throw new ArgumentNullException(nameof(mode)) };

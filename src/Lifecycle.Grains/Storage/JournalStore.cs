@@ -6,7 +6,7 @@ namespace Lifecycle;
 internal sealed class JournalStore(BlobStore blobs)
 {
     // Every commit rewrites the record's recent entries, and an active lifecycle holds them in memory.
-    private const int SealAtBytes = 768;
+    private const int SealAtBytes = 640;
     private const int MaxPageBytes = 1 << 20;
     private const int MaxReadAhead = 16;
     private const int ClearAtOnce = 128;

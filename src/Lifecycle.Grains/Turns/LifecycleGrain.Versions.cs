@@ -10,7 +10,7 @@ internal sealed partial class LifecycleGrain
             return null;
         }
 
-        (var name, _subject) = LifecycleKey.Parse(_key);
+        (var name, _subject) = LifecycleKey.Parse(StoredKey);
         return (_machine = services.Machines.Find(name)) is not null ? null
             : MoveToSiloWith(name, 0) ? throw new LifecycleException(RefusalCodes.NewerRecord, $"This silo does not run the machine {Text.Quote(name)}, and another does.")
             : services.Machines.Unknown(name);

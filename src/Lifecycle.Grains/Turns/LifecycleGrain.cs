@@ -8,13 +8,12 @@ namespace Lifecycle;
 /// Turns run one at a time, and each takes all that waits, so a busy lifecycle commits many events at once.
 /// </summary>
 [GrainType(ClusterCalls.LifecycleTypeName), Reentrant]
-internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleServices services) : IGrainBase, ILifecycleGrain
+internal sealed partial class LifecycleGrain(IGrainContextAccessor current, LifecycleServices services) : IGrainBase, ILifecycleGrain
 {
     // Well within the time-out of a call. The watcher then looks at the store, in case this activation has a twin.
     private static readonly TimeSpan WatchPatience = TimeSpan.FromSeconds(10);
 
     private readonly Inbox _inbox = new(services.Load);
-    private readonly string _key = context.GrainId.Key.ToString()!;
     private HostedMachine? _machine;
     private string _subject = "";
 
@@ -28,7 +27,10 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
     private bool _isWanted;
     private bool _deactivating;
 
-    public IGrainContext GrainContext => context;
+    // Injected, the context would be a scoped service, and the scope's tables would cost each lifecycle some 270 bytes.
+    public IGrainContext GrainContext { get; } = current.GrainContext;
+
+    private string StoredKey => GrainContext.GrainId.Key.ToString()!;
 
     public Task<SendReply> Send(SendCall call)
     {
@@ -44,7 +46,7 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
 
         if (anyTaken)
         {
-            _isWanted = true;
+            _isWanted = _isWanted || services.Memory.Admits();
             return Enqueue(new SendRequest(call, results, services.Now!.Value));
         }
 
@@ -128,7 +130,7 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
             if (_record is null || _mayBeStale)
             {
                 _mayBeStale = false;
-                _record = await services.Records.SettledAsync(_key, await services.Records.LoadAsync(_key));
+                _record = await services.Records.SettledAsync(StoredKey, await services.Records.LoadAsync(StoredKey));
                 await RequireVersionAsync(_record.MachineVersion);
                 _inbox.Loaded(_record, services.Now);
                 _maybeSentThrough = _record.Version;
@@ -145,7 +147,7 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
 
             if (step.Finish() is var next && !ReferenceEquals(next, _record))
             {
-                _record = await services.Records.CommitAsync(_machine.Name, _key, _record, next);
+                _record = await services.Records.CommitAsync(_machine.Name, StoredKey, _record, next);
                 _record = step.IsErasing ? await EndErasureAsync(_record) : _record;
             }
 
@@ -173,7 +175,7 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
             error = new LifecycleException(RefusalCodes.Unavailable, "Another activation of this lifecycle committed first.");
         }
 
-        services.Log.TurnFailed(_key, error.Message);
+        services.Log.TurnFailed(StoredKey, error.Message);
         _inbox.Complete(_inbox.Count, BlobStore.Explain(error));
     }
 
@@ -222,7 +224,7 @@ internal sealed partial class LifecycleGrain(IGrainContext context, LifecycleSer
     private ValueTask<LifecycleRecord> EndErasureAsync(LifecycleRecord tombstone)
     {
         (_isWanted, _maybeSentThrough) = (_inbox.Count > 1, 0);
-        return services.Records.SettledAsync(_key, tombstone);
+        return services.Records.SettledAsync(StoredKey, tombstone);
     }
 
     private void ClearTimer()

@@ -10,6 +10,8 @@ internal sealed class LifecycleServices(
 {
     public LifecycleOptions Options { get; } = options.Value;
 
+    public MemoryGauge Memory { get; } = new();
+
     public MachineCatalog Machines => machines;
 
     public RecordStore Records => records;

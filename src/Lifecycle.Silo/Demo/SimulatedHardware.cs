@@ -22,7 +22,7 @@ internal sealed class SimulatedHardware : IConnector
 
         // The driver takes a moment to pull the plug.
         await Task.Delay(Random.Shared.Next(1_000, 3_000), cancellationToken);
-        await delivery.ReplyAsync(type: "unplug");
+        await delivery.ReplyAsync("unplug");
     }
 
     private bool Jams(string charger)

@@ -7,11 +7,11 @@ internal sealed class Admission(IOptions<LifecycleApiOptions> options)
 {
     public LifecycleApiOptions Options { get; } = options.Value;
 
-    public Budget Requests { get; } = new(nameof(LifecycleApiOptions.MaxRequests), options.Value.MaxRequests);
+    public Budget Requests { get; } = new(nameof(LifecycleApiOptions.MaxRequestsInFlight), options.Value.MaxRequestsInFlight);
 
-    public Budget Events { get; } = new(nameof(LifecycleApiOptions.MaxEvents), options.Value.MaxEvents);
+    public Budget Events { get; } = new(nameof(LifecycleApiOptions.MaxEventsInFlight), options.Value.MaxEventsInFlight);
 
-    public Budget Bytes { get; } = new(nameof(LifecycleApiOptions.MaxRequestBytes), options.Value.MaxRequestBytes);
+    public Budget Bytes { get; } = new(nameof(LifecycleApiOptions.MaxBytesInFlight), options.Value.MaxBytesInFlight);
 
     public Budget Watchers { get; } = new(nameof(LifecycleApiOptions.MaxWatchers), options.Value.MaxWatchers);
 }

@@ -101,13 +101,13 @@ public class ServerTests
     [Fact]
     public async Task Under_overload_every_event_that_got_a_200_is_in_the_journal_and_no_other()
     {
-        await using var server = await new Served { Environment = { ["Lifecycle__Api__MaxRequests"] = "8" } }.StartAsync();
+        await using var server = await new Served { Environment = { ["Lifecycle__Api__MaxRequestsInFlight"] = "8" } }.StartAsync();
 
         var answers = await Task.WhenAll(Enumerable.Range(0, 1_000).Select(i => server.Http.PostAsync("charger/events", $"{{'subject':'{i % 7}','type':'heartbeat','id':'{i}'}}")));
 
         var refused = answers.Where(answer => answer.Status != 200).ToList();
         Assert.NotEmpty(refused);
-        Assert.All(refused, answer => answer.Is(429, "overloaded", "MaxRequests"));
+        Assert.All(refused, answer => answer.Is(429, "overloaded", "MaxRequestsInFlight"));
         Assert.All(refused, answer => Assert.NotNull(answer.Message.Headers.RetryAfter));
         Assert.Equal(
             answers.Except(refused).Select(answer => $"{answer.Json["id"]}").Order(),

@@ -11,13 +11,14 @@ internal sealed class SimActivation : ITimerRegistry, IServiceProvider
     public SimActivation(World world, SimProcess process, string key, LifecycleServices services)
     {
         (_world, _process) = (world, process);
-        Grain = new(Stub.Of<IGrainContext>(member => member switch
+        var context = Stub.Of<IGrainContext>(member => member switch
         {
             "get_GrainId" => GrainId.Create(ClusterCalls.LifecycleType, key),
             "get_ActivationServices" => this,
             nameof(IGrainContext.Deactivate) => Deactivate(),
             _ => throw new NotSupportedException(member),
-        }), services);
+        });
+        Grain = new(Stub.Of<IGrainContextAccessor>(_ => context), services);
     }
 
     public LifecycleGrain Grain { get; }

@@ -27,6 +27,13 @@ public sealed class PostgresServer : IAsyncDisposable
     public Task StartAsync() => RunAsync(
         "pg_ctl", "start", "-D", _folder, "-l", Path.Combine(_folder, "log"), "-o", $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''");
 
+    /// <summary>Runs one of PostgreSQL's client programs on the database, and returns what it printed.</summary>
+    public async Task<string> RunClientAsync(string name, params string[] args)
+    {
+        using var child = new Child(Find(name), [.. args, "--dbname", Url]);
+        return (await child.ExitAsync()).Succeeded().Output;
+    }
+
     public async Task<object> ScalarAsync(string sql)
     {
         await using var source = new Storage.Postgres.PostgresAddress(Url, "unused").Connect();
@@ -48,10 +55,12 @@ public sealed class PostgresServer : IAsyncDisposable
         }
     }
 
+    private static string Find(string name) =>
+        (Directory.Exists(Debian) ? Directory.GetDirectories(Debian) : []).Select(version => Path.Combine(version, "bin", name)).Order().LastOrDefault(File.Exists) ?? Places.Program(name);
+
     private static async Task RunAsync(string name, params string[] args)
     {
-        var program = (Directory.Exists(Debian) ? Directory.GetDirectories(Debian) : []).Select(version => Path.Combine(version, "bin", name)).Order().LastOrDefault(File.Exists)
-            ?? Places.Program(name);
+        var program = Find(name);
 
         // PostgreSQL refuses to run as root.
         using var child = Environment.IsPrivilegedProcess && OperatingSystem.IsLinux()

@@ -13,10 +13,26 @@ public class DocsTests
     {
         var code = new[] { "samples", "tests" }.SelectMany(folder => Directory.GetFiles(Places.InRepository(folder), "*.cs", SearchOption.AllDirectories))
             .Select(file => Squeezed(File.ReadAllText(file))).ToList();
-        var blocks = Pages.SelectMany(page => Regex.Matches(File.ReadAllText(page), "```csharp\n(.*?)```", RegexOptions.Singleline)).Select(match => Squeezed(match.Groups[1].Value)).ToList();
+
+        // .ci/packages compiles and runs the tutorial itself.
+        var blocks = Pages.Where(page => Path.GetFileName(page) != "tutorial.md").SelectMany(page => Regex.Matches(File.ReadAllText(page), "```csharp\n(.*?)```", RegexOptions.Singleline)).Select(match => Squeezed(match.Groups[1].Value)).ToList();
 
         Assert.NotEmpty(blocks);
         Assert.All(blocks, block => Assert.True(code.Exists(file => file.Contains(block)), block));
+    }
+
+    [Fact]
+    public void References_between_projects_run_down_the_architectures_table()
+    {
+        var rows = Regex.Matches(File.ReadAllText(Places.InRepository("docs/architecture.md")), @"^\| (Lifecycle\.\w+)", RegexOptions.Multiline).Select(row => row.Groups[1].Value).ToList();
+        int RowOf(string name) => rows.IndexOf(string.Join('.', name.Split('.')[..2]));
+
+        Assert.All(Directory.GetFiles(Places.InRepository("src"), "*.csproj", SearchOption.AllDirectories), project =>
+        {
+            var row = RowOf(Path.GetFileName(project));
+            Assert.NotEqual(-1, row);
+            Assert.All(Regex.Matches(File.ReadAllText(project), @"ProjectReference Include=""\.\./([^/]+)"), reference => Assert.True(RowOf(reference.Groups[1].Value) > row, reference.Value));
+        });
     }
 
     [Fact]

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Lifecycle;
 
 /// <summary>One attempt to hand a command to a connector.</summary>
@@ -43,6 +45,7 @@ public sealed class Delivery
         where TEvent : notnull => ReplyAsync(_services.Encode(Machine, e));
 
     /// <summary>Sends an event back to the lifecycle by name and JSON data. See <see cref="ReplyAsync{TEvent}(TEvent)"/>.</summary>
+    [OverloadResolutionPriority(1)]
     public Task<EventResult> ReplyAsync(string type, JsonData data = default) => ReplyAsync(new Value(type, data));
 
     /// <summary>
@@ -57,6 +60,7 @@ public sealed class Delivery
         where TEvent : notnull => SendAsync(machine, id, _services.Encode(machine, e));
 
     /// <summary>Sends an event to any lifecycle by name and JSON data. See <see cref="SendAsync{TEvent}(string, string, TEvent)"/>.</summary>
+    [OverloadResolutionPriority(1)]
     public Task<EventResult> SendAsync(string machine, string id, string type, JsonData data = default) => SendAsync(machine, id, new Value(type, data));
 
     private async Task<EventResult> SendAsync(string machine, string id, Value value)

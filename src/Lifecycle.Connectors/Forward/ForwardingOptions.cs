@@ -1,7 +1,7 @@
 namespace Lifecycle;
 
 /// <summary>Which lifecycle gets a command as an event. The event's data is the command's.</summary>
-public sealed class ForwardOptions
+public sealed class ForwardingOptions
 {
     /// <summary>The machine of the lifecycle that gets the event.</summary>
     public string? To { get; set; }

@@ -1,0 +1,47 @@
+using System.CommandLine;
+using System.Text.Encodings.Web;
+using System.Text.RegularExpressions;
+
+namespace Lifecycle.Tests;
+
+/// <summary>The routes and flags that programs are written against. They may grow, but nothing in them may go or change its meaning.</summary>
+[Collection(nameof(ConsoleStage))]
+public class SurfaceTests(ConsoleStage stage)
+{
+    [Fact]
+    public async Task The_openapi_document_is_the_recorded_one()
+    {
+        var document = (await stage.Demo.GetAsync("/openapi/v1.json")).Json.AsObject();
+        document.Remove("servers");
+
+        AssertRecorded("openapi.json", document.ToJsonString(new() { WriteIndented = true, MaxDepth = 256, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }) + "\n");
+    }
+
+    [Fact]
+    public void The_help_of_every_command_is_the_recorded_one()
+    {
+        using var help = new StringWriter();
+        void Write(Command command, string[] path)
+        {
+            help.WriteLine($"$ lifecycle {string.Join(' ', [.. path, "--help"])}");
+            Cli.Program.Root().Parse([.. path, "--help"]).Invoke(new() { Output = help });
+            command.Subcommands.ToList().ForEach(next => Write(next, [.. path, next.Name]));
+        }
+
+        Write(Cli.Program.Root(), []);
+
+        AssertRecorded("help.txt", Regex.Replace(help.ToString().ReplaceLineEndings("\n"), " +\n", "\n"));
+    }
+
+    private static void AssertRecorded(string name, string actual)
+    {
+        var path = Places.InRepository($"tests/Lifecycle.Tests/Releases/{name}");
+        var recorded = File.ReadAllText(path);
+        if (Environment.GetEnvironmentVariable("LIFECYCLE_RECORD") == "1")
+        {
+            File.WriteAllText(path, actual);
+        }
+
+        Assert.Equal(recorded, actual, ignoreLineEndingDifferences: true);
+    }
+}
