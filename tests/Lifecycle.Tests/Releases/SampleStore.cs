@@ -10,7 +10,7 @@ internal static class SampleStore
 
     private const string First = """
         { "id": "door", "initial": "shut", "context": { "passes": 0 },
-          "setup": { "actions": { "count": { "assign": { "passes": "context.passes + event.data.people" } } } },
+          "setup": { "actions": { "count": { "assign": { "passes": "context.passes + event.data.group.size" } } } },
           "states": {
             "shut": { "on": { "push": { "target": "open.last", "actions": "chime" } } },
             "open": { "initial": "ajar", "after": { "1h": { "target": "shut", "actions": "lock" } }, "on": { "pass": { "actions": "count" }, "pull": "shut" },
@@ -48,7 +48,7 @@ internal static class SampleStore
         await importer.Client.Fleet("door").ImportAsync(new LifecycleEvent[] { new(OddId, "push") { Time = clock.GetUtcNow() } }.ToAsyncEnumerable(), clock.GetUtcNow());
     }
 
-    public static LifecycleEvent Pass(int number) => new("old", "pass", JsonData.From(new { people = 2 })) { Source = "sensor", Id = $"pass-{number}", Sequence = number };
+    public static LifecycleEvent Pass(int number) => new("old", "pass", JsonData.From(new { group = new { size = 2 } })) { Source = "sensor", Id = $"pass-{number}", Sequence = number };
 
     public static Task<EmbeddedSilo> StartAsync(string store, ManualClock clock, Recorder connector, Action<LifecyclesBuilder> doors) =>
         EmbeddedSilo.StartAsync(store, SiloRole.Live, l => doors(l.Configure(options => options.Clock = clock).AddMachine<Oven>("oven").AddConnector(_ => connector)));
