@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace Lifecycle;
 
 /// <summary>
-/// All the lifecycles of one machine. Reading wakes no lifecycle and creates nothing.
+/// All the lifecycles of one machine. Reading creates nothing, and only following or waiting wakes a lifecycle.
 /// An outage that outlasts the retries, and a refusal of anything but an event, is a <see cref="LifecycleException"/>.
 /// </summary>
 public sealed partial class Fleet

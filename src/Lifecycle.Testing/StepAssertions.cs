@@ -27,9 +27,11 @@ public static class StepAssertions
         /// <summary>The policy forbade the transition.</summary>
         public Step<TMode, TEvent, TCommand> ShouldBeDenied() => Expect(step, step.Outcome == Outcome.Denied, "a denial");
 
-        /// <summary>Exactly these commands were emitted, in this order. With no arguments, none was.</summary>
-        public Step<TMode, TEvent, TCommand> ShouldEmit(params IEnumerable<TCommand> commands) =>
-            Expect(step, step.Commands.SequenceEqual(commands), $"the commands [{string.Join(", ", commands)}]");
+        /// <summary>Exactly these commands were emitted, in this order.</summary>
+        public Step<TMode, TEvent, TCommand> ShouldEmit(TCommand first, params IEnumerable<TCommand> more) => ExpectCommands(step, step.Commands, [first, .. more]);
+
+        /// <summary>There is no command.</summary>
+        public Step<TMode, TEvent, TCommand> ShouldEmitNothing() => ExpectCommands(step, step.Commands, []);
 
         /// <summary>A deadline was set with this delay and event.</summary>
         public Step<TMode, TEvent, TCommand> ShouldSetDeadline(TimeSpan delay, TEvent e) => Expect(
@@ -55,10 +57,15 @@ public static class StepAssertions
         /// <summary>The decision is to stay.</summary>
         public Decision<TMode, TEvent, TCommand> ShouldStay() => Expect(decision, decision.Kind == DecisionKind.Stay, "it to stay");
 
-        /// <summary>The decision has exactly these commands, in this order. With no arguments, it has none.</summary>
-        public Decision<TMode, TEvent, TCommand> ShouldEmit(params IEnumerable<TCommand> commands) =>
-            Expect(decision, decision.Commands.SequenceEqual(commands), $"the commands [{string.Join(", ", commands)}]");
+        /// <summary>The decision has exactly these commands, in this order.</summary>
+        public Decision<TMode, TEvent, TCommand> ShouldEmit(TCommand first, params IEnumerable<TCommand> more) => ExpectCommands(decision, decision.Commands, [first, .. more]);
+
+        /// <summary>There is no command.</summary>
+        public Decision<TMode, TEvent, TCommand> ShouldEmitNothing() => ExpectCommands(decision, decision.Commands, []);
     }
+
+    private static T ExpectCommands<T, TCommand>(T actual, CommandList<TCommand> commands, TCommand[] expected) =>
+        Expect(actual, commands.SequenceEqual(expected), $"the commands [{string.Join(", ", expected)}]");
 
     private static T Expect<T>(T actual, bool holds, string expected) => holds ? actual : throw new MachineAssertionException($"Expected {expected}, but got: {actual}");
 }

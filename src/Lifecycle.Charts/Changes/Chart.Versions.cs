@@ -17,6 +17,11 @@ public partial class Chart<TContext>
     public Chart<TContext> AsVersion(int version, IReadOnlyDictionary<string, string>? migrate = null)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(version, 1);
+        if (_engine.Chart.Source is not null)
+        {
+            throw new InvalidOperationException("The store counts the versions of a chart file itself. Put the mappings under \"migrate\" in the file.");
+        }
+
         var chart = (Chart<TContext>)MemberwiseClone();
         (chart._version, chart._migrate) = (version, migrate ?? _migrate);
         return migrate?.Select(pair => _engine.Chart.CheckMapping(pair.Key, pair.Value)).OfType<string>().FirstOrDefault() is { } problem ? throw new ArgumentException(problem) : chart;

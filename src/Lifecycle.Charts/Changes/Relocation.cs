@@ -49,7 +49,10 @@ internal sealed class Relocation(ChartEngine engine, ChartDefinition? old, Confi
 
                 // Without the old chart, a deadline that is not pending may be one that has fired already.
                 var mayHaveFired = earlier is not null || (old is null && sources.Count > 0);
-                step.Run(kept.Count == 0 && (!mayHaveFired || SurelyLeaves(state, type)) ? [set] : []);
+                var isMissing = kept.Count == 0 && (!mayHaveFired || (from.Known == Known.ModeAndDeadlines && SurelyLeaves(state, type)));
+
+                // A delay may be computed from the context.
+                step.Run(isMissing && from.Known != Known.States ? [set] : []);
             }
         }
 
@@ -88,12 +91,12 @@ internal sealed class Relocation(ChartEngine engine, ChartDefinition? old, Confi
         : from.Deadlines.Where(deadline => (deadline.State ?? "") == name && (deadline.Name.StartsWith("after.", StringComparison.Ordinal) || deadline.Name.StartsWith("xstate.after.", StringComparison.Ordinal)))
             .Select(deadline => (deadline.Name, (string?)null));
 
-    /// <summary>The id of a running activity in the new states, or null if it has none.</summary>
+    /// <summary>The id of a running activity in the new states, or null if it has none. A default id is only a position, so the work must be the same too.</summary>
     private string? Follow(string id)
     {
         var active = engine.Chart.Activities.FindAll(one => to.Active.Contains(one.State));
         var (was, state) = old?.Activities.Find(one => one.Activity.Id == id) ?? default;
-        return (active.Find(one => one.Activity.Id == id).Activity
+        return (active.Find(one => one.Activity.Id == id && (was is null || one.Activity.Work == was.Work)).Activity
             ?? active.Find(one => was is not null && one.Activity.Work == was.Work && one.State.Name == names.GetValueOrDefault(state.Name)).Activity)?.Id;
     }
 }

@@ -80,5 +80,5 @@ internal sealed class StateMap(ChartDefinition chart, ChartDefinition? old, IRea
 
     /// <summary>Nearest first.</summary>
     private IEnumerable<string> AncestorsOf(string name) =>
-        old?.Find(name)?.SelfAndAncestors.Skip(1).SkipLast(1).Select(state => state.Name) ?? name.Select((c, i) => c == '.' ? name[..i] : null).OfType<string>().Reverse();
+        old?.Find(name)?.SelfAndAncestors.Skip(1).SkipLast(1).Select(state => state.Name) ?? Configuration.Paths(name).Reverse().Skip(1);
 }

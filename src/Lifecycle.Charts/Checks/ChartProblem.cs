@@ -14,12 +14,22 @@ public enum ProblemLevel
 }
 
 /// <summary>Something that is wrong with a chart.</summary>
-/// <param name="Level">How much it matters.</param>
-/// <param name="File">The chart's file, or its name if it was built in C#.</param>
-/// <param name="Line">The line in that file, or 0.</param>
-/// <param name="Message">What is wrong, and what to do.</param>
-public sealed record ChartProblem(ProblemLevel Level, string File, int Line, string Message)
+public sealed record ChartProblem
 {
+    internal ChartProblem(ProblemLevel level, string file, int line, string message) => (Level, File, Line, Message) = (level, file, line, message);
+
+    /// <summary>How much it matters.</summary>
+    public ProblemLevel Level { get; internal init; }
+
+    /// <summary>The chart's file, or its name if it was built in C#.</summary>
+    public string File { get; internal init; }
+
+    /// <summary>The line in that file, or 0.</summary>
+    public int Line { get; internal init; }
+
+    /// <summary>What is wrong, and what to do.</summary>
+    public string Message { get; internal init; }
+
     /// <summary>Whether it is only that a guard or delay has no definition.</summary>
     internal bool IsUnbound { get; init; }
 

@@ -35,7 +35,8 @@ internal sealed class Configuration
     /// <summary>For each of the chart's event types, the step from here if it depends on nothing else.</summary>
     public StepResult?[]? Shortcuts { get; set; }
 
-    private static IEnumerable<string> Paths(string leaf) => leaf.Select((c, i) => c == '.' ? leaf[..i] : null).OfType<string>().Append(leaf);
+    /// <summary>A dotted path's ancestors from the outermost, and then itself.</summary>
+    public static IEnumerable<string> Paths(string leaf) => leaf.Select((c, i) => c == '.' ? leaf[..i] : null).OfType<string>().Append(leaf);
 }
 
 /// <summary>What a macrostep comes to.</summary>

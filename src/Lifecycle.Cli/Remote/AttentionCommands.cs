@@ -43,7 +43,7 @@ internal static class AttentionCommands
     {
         Tables.Print(["Kind", "Lifecycle", "Item", "What", "For", "Reason"], kinds.SelectMany(kind => kind.Value.Items, (kind, item) => new object[]
         {
-            kind.Key, item.Subject, item.Command ?? $"{item.Version}", item.Connector is null ? item.Name : $"{item.Name} to {item.Connector}", Tables.Ago(item.Time), item.Reason,
+            kind.Key, item.Subject, item.CommandId ?? $"{item.Version}", item.Connector is null ? item.Name : $"{item.Name} to {item.Connector}", Tables.Ago(item.Time), item.Reason,
         }));
         Console.WriteLine(kinds.Values.All(page => page.Items.Count == 0) ? "Nothing needs attention."
             : $"{(kinds.Values.Any(page => page.Next is not null) ? "There are more: raise --limit. " : "")}Use lifecycle retry or discard, with the machine, the lifecycle and the item.");

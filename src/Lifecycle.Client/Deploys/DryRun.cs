@@ -64,7 +64,9 @@ internal sealed class DryRun(Fleet fleet, MachineVersions versions, DeployOption
             {
                 var replay = new WhatIf(id, versions, _renamed, start);
                 Feed(replay, entries);
-                Finish(replay);
+
+                // One whose last entries are all too late was not tried, and must not count as deciding the same.
+                Finish(entries is [var first, ..] && first.Time > options.Until ? null : replay);
             }
         }
     }

@@ -150,7 +150,7 @@ internal sealed class WhatIf(string subject, MachineVersions versions, Dictionar
         var key = (entry.MachineVersion, Mode: _rules.Machine is IChart ? new(_recorded!.Value.Name) : _recorded!.Value);
         if (!renamed.TryGetValue(key, out var leaves))
         {
-            leaves = Migrate(entry, StandingOf(entry.MachineVersion, _recorded.Value, entry.To))?.States.Leaves;
+            leaves = Migrate(entry, StandingOf(entry.MachineVersion, _recorded.Value, entry.To) with { Known = Known.States })?.States.Leaves;
             _ = key.Mode.Data.IsEmpty && renamed.Count < MaxCached && renamed.TryAdd(key, leaves);
         }
 
@@ -159,7 +159,8 @@ internal sealed class WhatIf(string subject, MachineVersions versions, Dictionar
 
     private Standing StandingOf(int version, Value mode, IReadOnlyList<string> leaves) => new(mode, new(
         [.. leaves],
-        versions.RulesOf(version)?.Machine is IChart chart ? [.. leaves.SelectMany(leaf => chart.Definition.Find(leaf)?.SelfAndAncestors.SkipLast(1) ?? []).Select(state => state.Name).Distinct()] : [.. leaves]), []);
+        versions.RulesOf(version)?.Machine is IChart chart ? [.. leaves.SelectMany(leaf => chart.Definition.Find(leaf)?.SelfAndAncestors.SkipLast(1) ?? []).Select(state => state.Name).Distinct()] : [.. leaves]), [])
+    { Known = Known.Mode };
 
     private Standing? Migrate(JournalEntry entry, Standing standing)
     {

@@ -73,9 +73,6 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     /// <summary>Whether a lifecycle has ended in this mode. It then has no deadlines and ignores every event.</summary>
     public virtual bool IsFinal(TMode mode) => false;
 
-    /// <summary>The sorted leaf states that are active in a mode: its name, or for a chart possibly several.</summary>
-    public IReadOnlyList<string> StatesOf(TMode mode) => ActiveStates(mode).Leaves;
-
     /// <summary>Decides and applies one event to a mode that the caller keeps. Nothing else changes, so it also asks "what if?".</summary>
     /// <param name="mode">Where the lifecycle stands.</param>
     /// <param name="e">The event.</param>

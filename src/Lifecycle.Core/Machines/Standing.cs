@@ -1,5 +1,13 @@
 namespace Lifecycle;
 
+/// <summary>How much of a lifecycle a survey or a replay has at hand.</summary>
+internal enum Known
+{
+    States,
+    Mode,
+    ModeAndDeadlines,
+}
+
 /// <summary>Where a lifecycle stands, on its way from one version of its machine to another or into a mode that an operator chose.</summary>
 /// <param name="Mode">Its mode.</param>
 /// <param name="States">Its active states.</param>
@@ -8,6 +16,8 @@ internal sealed record Standing(Value Mode, StateSet States, Deadline<Value>[] D
 {
     /// <summary>For each state that it set out in and is still in, that state's present name.</summary>
     public Dictionary<string, string> Names { get; private init; } = States.All.ToDictionary(state => state);
+
+    public Known Known { get; init; } = Known.ModeAndDeadlines;
 
     public bool Ended { get; private init; }
 
@@ -21,6 +31,7 @@ internal sealed record Standing(Value Mode, StateSet States, Deadline<Value>[] D
         {
             Names = Names.Where(pair => names.TryGetValue(pair.Value, out var next) && states.Contains(next)).ToDictionary(pair => pair.Key, pair => names[pair.Value]),
             Ended = ended,
+            Known = Known,
         };
 
     /// <summary>The deadlines that last across states, and those whose state has a place, under its new name.</summary>

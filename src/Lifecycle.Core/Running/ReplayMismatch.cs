@@ -20,12 +20,22 @@ public enum MismatchKind
 }
 
 /// <summary>The first place where a machine decides otherwise than a journal records.</summary>
-/// <param name="Step">The step's number, which in a durable journal is the entry's version.</param>
-/// <param name="Kind">What differs.</param>
-/// <param name="Recorded">What the journal says.</param>
-/// <param name="Replayed">What the machine says.</param>
-public sealed record ReplayMismatch(long Step, MismatchKind Kind, string Recorded, string Replayed)
+public sealed record ReplayMismatch
 {
+    internal ReplayMismatch(long step, MismatchKind kind, string recorded, string replayed) => (Step, Kind, Recorded, Replayed) = (step, kind, recorded, replayed);
+
+    /// <summary>The step's number, which in a durable journal is the entry's version.</summary>
+    public long Step { get; internal init; }
+
+    /// <summary>What differs.</summary>
+    public MismatchKind Kind { get; internal init; }
+
+    /// <summary>What the journal says.</summary>
+    public string Recorded { get; internal init; }
+
+    /// <summary>What the machine says.</summary>
+    public string Replayed { get; internal init; }
+
     /// <summary>The difference as a sentence.</summary>
     public override string ToString() => $"Step {Step} differs in its {Kind.ToString().ToLowerInvariant()}: recorded {Recorded}, replayed {Replayed}.";
 

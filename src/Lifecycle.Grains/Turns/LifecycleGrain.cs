@@ -50,6 +50,8 @@ internal sealed partial class LifecycleGrain(IGrainContextAccessor current, Life
             return Enqueue(new SendRequest(call, results, services.Now!.Value));
         }
 
+        SleepIfOnlyWoken();
+
         // A refusal for overload says "not in the journal", which is not known of an attempt that is in doubt.
         return call.InDoubtFor is not null && refusal is { Retryable: true } ? throw new LifecycleException(refusal) : Task.FromResult(new SendReply(results!));
     }

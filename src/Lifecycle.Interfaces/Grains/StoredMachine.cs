@@ -18,9 +18,9 @@ internal sealed record StoredMachine(string Machine, int Version, string? Format
     public long Deployed { get; init; }
 }
 
-/// <summary>Where one lifecycle stands in the store, for a survey.</summary>
+/// <summary>Where one lifecycle stands in the store, for a survey. With no time it is from the index, and stands for all in those states.</summary>
 [GenerateSerializer, Immutable, Alias("lifecycle.standing")]
 internal sealed record StoredStanding(int MachineVersion, string ModeName, JsonData ModeData, string[] Leaves, string[] States, long Time, long Count = 1)
 {
-    public Standing Standing => new(new(ModeName, ModeData), new(Leaves, States), []);
+    public Standing Standing => new(new(ModeName, ModeData), new(Leaves, States), []) { Known = Time == 0 ? Known.States : Known.Mode };
 }

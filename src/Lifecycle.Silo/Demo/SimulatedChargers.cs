@@ -51,7 +51,7 @@ internal sealed class SimulatedChargers : ISource
                 "garbled" => JsonData.From(new { raw = "0x3f3f" }),
                 _ => default,
             };
-            var result = await events.SendAsync(Demo.Machine, new(IdOf(number), type == "garbled" ? "meter" : type, data));
+            var result = await events.SendAsync(Demo.Machine, IdOf(number), type == "garbled" ? "meter" : type, data);
             state = result.States is [var leaf] ? leaf : state;
         }
     }

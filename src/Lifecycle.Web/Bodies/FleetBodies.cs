@@ -21,7 +21,7 @@ internal sealed record SummaryBody(string Subject, IReadOnlyList<string> States,
 
 internal sealed record CountsBody(long Total, IReadOnlyDictionary<string, long> States, IReadOnlyDictionary<string, long> Attention);
 
-internal sealed record AttentionBody(string Subject, string Name, DateTime Time, long Version, string Reason, string? Command = null, string? Connector = null)
+internal sealed record AttentionBody(string Subject, string Name, DateTime Time, long Version, string Reason, string? CommandId = null, string? Connector = null)
 {
     public static AttentionBody Of(AttentionItem item) => new(item.Subject, item.Name, item.Time.UtcDateTime, item.Version, item.Reason, item.CommandId, item.Connector);
 }

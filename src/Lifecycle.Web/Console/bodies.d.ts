@@ -11,7 +11,7 @@ interface Summary { subject: string; states: string[]; since: string }
 interface Deadline { name: string; due: string; event: string; state?: string }
 interface Command { id: string; name: string; connector: string; time: string; attempts: number; status: 'pending' | 'waiting' | 'parked'; activity: boolean; data?: unknown; error?: string }
 interface Result { subject: string; outcome: string; version: number; states: string[]; commands: string[]; reason?: string }
-interface AttentionItem { subject: string; name: string; time: string; version: number; reason: string; command?: string; connector?: string }
+interface AttentionItem { subject: string; name: string; time: string; version: number; reason: string; commandId?: string; connector?: string }
 interface Instance { silo: string; health: string; running: number; queued: number; delivered: number; failed: number; received: number; error?: string; state?: unknown }
 interface Connector { name: string; health: 'healthy' | 'failing' | 'broken' | 'stopped' | 'absent'; waiting: number; instances: Instance[] }
 interface Cluster { silos: Silo[]; silent: string[]; overdueSeconds: number }

@@ -157,6 +157,38 @@ public class ChartMigrationTests
     }
 
     [Fact]
+    public void A_result_is_not_taken_for_that_of_an_activity_that_now_stands_in_its_place()
+    {
+        const string Chart = "{ 'id': 'm', 'initial': 'busy', 'states': { 'busy': { 'invoke': [{ 'src': 'flash', 'onDone': 'flashed' }] }, 'flashed': {}, 'saved': {} } }";
+        Deploy(Chart);
+        Send("poke");
+        var done = $"{Activity.PartOf(_record.Recent.Decode("x")[0].Commands[0].Value, "done")}";
+        Deploy(Chart.Replace("[", "[{ 'src': 'backup', 'onDone': 'saved' }, "));
+        Send(done);
+
+        Assert.Equal("flashed", States);
+    }
+
+    [Fact]
+    public async Task Delays_that_are_computed_from_an_event_or_a_context_strand_nobody()
+    {
+        const string Chart = """
+            { 'id': 'm', 'initial': 'idle', 'context': { 'job': null },
+              'setup': { 'delays': { 'lease': 'event.data.job.lease', 'warning': 'context.job.lease / 2' }, 'actions': { 'keep': { 'assign': { 'job': 'event.data.job' } } } },
+              'states': { 'idle': { 'on': { 'take': { 'target': 'busy', 'actions': 'keep' } } }, 'busy': { 'after': { 'lease': 'idle' } } } }
+            """;
+        await using var rig = await new Rig { Machines = l => l.AddMachine("m", Doors.Of(Chart)) }.StartAsync();
+        var (fleet, next) = (rig.Client.Fleet("m"), Doors.Of(Chart.Replace("'lease': 'idle'", "'lease': 'idle', 'warning': { 'actions': 'warn' }")));
+        await fleet.SendAsync(new("a", "take", JsonData.From(new { job = new { lease = 60_000 } })));
+
+        var (tried, deployed) = (await fleet.DryRunAsync(next, new() { Sample = null }), await fleet.DeployAsync(next));
+        await fleet.SendAsync(new("a", "poke"));
+
+        Assert.Equal((0, 0, true), (tried.Stranded, tried.Replay.Differing, deployed.Deployed));
+        Assert.Equal([30, 60], (await fleet.ReadAsync("a")).Deadlines.Select(deadline => (deadline.Due - rig.Clock.GetUtcNow()).TotalSeconds));
+    }
+
+    [Fact]
     public void A_lifecycle_with_no_place_is_held_as_it_is_until_going_back_or_an_override_gives_it_one()
     {
         Deploy(Doors.First);

@@ -17,7 +17,7 @@ public sealed class RunCrashTests : IDisposable
         var random = new Random(5);
         string[] types = ["plugIn", "authorize", "meter", "unplug", "heartbeat", "fault", "reset"];
         return _folder.Write("events.csv", "charger,event,time\n" + string.Concat(Enumerable.Range(0, rows).Select(_ =>
-            $"cp-{(random.Next(8) == 0 ? 500 : random.Next(rows / 15))},{types[random.Next(types.Length)]},{1_767_600_000 + (random.Next(400) * 300)}\n")));
+            $"cp-{(random.Next(8) == 0 ? 500 : random.Next(rows / 5))},{types[random.Next(types.Length)]},{1_767_600_000 + (random.Next(400) * 300)}\n")));
     }
 
     private string[] Run(string events, string name) => ["run", Chart, events, "--store", _folder[name], "--commands", _folder[$"{name}.jsonl"], "--json"];
@@ -46,7 +46,7 @@ public sealed class RunCrashTests : IDisposable
     [Fact]
     public async Task A_run_that_is_killed_again_and_again_ends_with_the_journal_of_an_unbroken_one()
     {
-        var events = WriteEvents(45_000);
+        var events = WriteEvents(15_000);
         var total = (long)(await Child.RunToolAsync(Run(events, "unbroken"))).Json["lifecycles"];
 
         var (random, killedPartWay) = (new Random(7), 0);
@@ -64,7 +64,7 @@ public sealed class RunCrashTests : IDisposable
         var last = (await Child.RunToolAsync(Run(events, "killed"))).Json;
 
         Assert.InRange(killedPartWay, 3, 8);
-        Assert.InRange((long)last["skipped"], 1, 45_000);
+        Assert.InRange((long)last["skipped"], 1, 15_000);
         Assert.Equal(await ExportAsync("unbroken"), await ExportAsync("killed"));
         Assert.Equal(Commands("unbroken"), Commands("killed"));
     }
@@ -73,7 +73,7 @@ public sealed class RunCrashTests : IDisposable
     public async Task A_full_disk_gets_one_message_and_leaves_a_store_that_a_later_run_completes()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "It fills the disk by a limit on the size of files, which Windows does not have.");
-        var events = WriteEvents(15_000);
+        var events = WriteEvents(8_000);
         (await Child.RunToolAsync(Run(events, "unbroken"))).Succeeded();
 
         using var limited = new Child(

@@ -14,7 +14,7 @@ public class TestKitTests
         var (step, decision) = (_pump.Step(PumpMode.Active, PumpEvent.Stop), _pump.Decide(PumpMode.Active, PumpEvent.Stop));
         step.ShouldTransitionTo(PumpMode.Safe).ShouldEmit(PumpCommand.Halt);
         decision.ShouldTransitionTo(PumpMode.Safe).ShouldEmit(PumpCommand.Halt);
-        _pump.Step(PumpMode.Active, PumpEvent.Heartbeat).ShouldStay().ShouldEmit().ShouldSetDeadline(Pump.Silence, PumpEvent.Fault);
+        _pump.Step(PumpMode.Active, PumpEvent.Heartbeat).ShouldStay().ShouldEmitNothing().ShouldSetDeadline(Pump.Silence, PumpEvent.Fault);
         _pump.Step(PumpMode.Active, PumpEvent.Stop, Policy<PumpMode>.DenyAll).ShouldBeDenied();
 
         Assert.Equal(
@@ -23,8 +23,8 @@ public class TestKitTests
         Assert.All(
             new Action[]
             {
-                () => step.ShouldStay(), () => step.ShouldEmit(), () => step.ShouldBeIgnored(), () => step.ShouldBeRejected(), () => step.ShouldBeDenied(),
-                () => step.ShouldSetDeadline(Pump.Silence, PumpEvent.Fault), () => decision.ShouldStay(), () => decision.ShouldEmit(), () => decision.ShouldTransitionTo(PumpMode.Ready),
+                () => step.ShouldStay(), () => step.ShouldEmitNothing(), () => step.ShouldBeIgnored(), () => step.ShouldBeRejected(), () => step.ShouldBeDenied(),
+                () => step.ShouldSetDeadline(Pump.Silence, PumpEvent.Fault), () => decision.ShouldStay(), () => decision.ShouldEmitNothing(), () => decision.ShouldTransitionTo(PumpMode.Ready),
             },
             assertion => Assert.Throws<MachineAssertionException>(assertion));
     }

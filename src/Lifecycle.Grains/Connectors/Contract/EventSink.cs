@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 
 namespace Lifecycle;
 
@@ -19,6 +20,11 @@ public sealed class EventSink
     /// <param name="e">The event. Give it an id or a sequence if the source may read it again after a crash.</param>
     /// <exception cref="OperationCanceledException">The connector stopped, so the outcome is unknown.</exception>
     public Task<EventResult> SendAsync(string machine, LifecycleEvent e) => SendAsync(machine, e ?? throw new ArgumentNullException(nameof(e)), inDoubtFor: null);
+
+    /// <inheritdoc cref="SendAsync(string, LifecycleEvent)" path="/summary"/>
+    [OverloadResolutionPriority(1)]
+    public Task<EventResult> SendAsync(string machine, string id, string type, JsonData data = default, EventOptions? options = null) =>
+        SendAsync(machine, LifecycleEvent.Of(id, new(type, data), options));
 
     /// <summary>Sends an event of a C# machine's own type.</summary>
     /// <param name="machine">The machine's name.</param>

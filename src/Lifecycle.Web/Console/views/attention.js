@@ -37,10 +37,10 @@ function queue(overview, { kind, title, hint }, signal) {
   const affected = () => [...overview.counts].filter(([, counts]) => counts.attention[kind] > 0).map(([machine, counts]) => ({ machine, count: counts.attention[kind] }));
 
   /** @param {AttentionItem & {machine: string}} item */
-  function draw({ machine, subject, name, time, version, reason, command = '', connector }) {
+  function draw({ machine, subject, name, time, version, reason, commandId = '', connector }) {
     const done = () => (read(), overview.refresh(machine));
     const actions = !overview.may('admin') || kind === 'held' ? []
-      : kind === 'failed' ? failureActions(machine, subject, version, done) : commandActions(machine, subject, { id: command, name, connector, status: kind }, done);
+      : kind === 'failed' ? failureActions(machine, subject, version, done) : commandActions(machine, subject, { id: commandId, name, connector, status: kind }, done);
     return trouble(kind === 'held' ? 'warn' : 'bad', [
       lifecycleLink(machine, subject, kind === 'failed' ? version : undefined), h('b', {}, eventName(name)),
       h('span', { class: 'muted' }, [machine, ...connector ? [connector] : [], ''].join(' · '), ticking('ago', time)),
@@ -58,7 +58,7 @@ function queue(overview, { kind, title, hint }, signal) {
     }
     more.hidden = !hasMore || limit === MAX_SHOWN;
     if (counted !== '[]') rows.dataset.empty = 'None is left.';
-    list(rows, items, item => JSON.stringify([item.machine, item.subject, item.version, item.command, item.connector]), draw);
+    list(rows, items, item => JSON.stringify([item.machine, item.subject, item.version, item.commandId, item.connector]), draw);
   }, 3000, signal);
 
   overview.follow(() => {
