@@ -37,7 +37,6 @@ internal static class ConsoleLoad
 
         Report($"the diagram with its counts, over {Lifecycles:N0} lifecycles", pages);
         Report("a click on a state, until its list", lists);
-        Console.WriteLine(File.Exists("/proc/loadavg") ? $"load average: {File.ReadAllText("/proc/loadavg").Split(' ')[0]}" : "");
     }
 
     private static void Report(string what, List<double> times) =>

@@ -8,6 +8,9 @@ namespace Lifecycle;
 internal static class Sleeping
 {
     public static void AddSleeping(this IServiceCollection services) => services
+
+        // The directory's cache keeps some 300 bytes of each lifecycle that has gone to sleep, until it is full. That must not pass a fifth of the memory.
+        .AddDefaults<GrainDirectoryOptions>(directory => directory.CacheSize = (int)Math.Min(directory.CacheSize, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1_600))
         .AddDefaults<GrainCollectionOptions>(collection =>
         {
             collection.EnableActivationSheddingOnMemoryPressure = true;
