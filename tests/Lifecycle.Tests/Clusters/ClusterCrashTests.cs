@@ -8,19 +8,21 @@ public sealed class Alone;
 
 /// <summary>
 /// Three silo processes under load, through every way of dying. It prints how long each recovery took, and asserts nothing
-/// about that. The two stores share the strikes out. LIFECYCLE_CRASH_STORE gives them all to one, and LIFECYCLE_CRASH_ROUNDS repeats them.
+/// about that. The short run is part of them on PostgreSQL. LIFECYCLE_CRASH_STORE gives them all to one store, and LIFECYCLE_CRASH_ROUNDS repeats them.
 /// </summary>
 [Collection(typeof(Alone))]
 public sealed class ClusterCrashTests(ITestOutputHelper output)
 {
     private static readonly string Chosen = Environment.GetEnvironmentVariable("LIFECYCLE_CRASH_STORE");
 
-    // Most of a run is waiting for missed probes, so the two clusters wait side by side.
+    private static bool IsWhole => Chosen is not null || Scale.IsLong;
+
+    // Most of a run is waiting for missed probes, so two clusters wait side by side.
     [Fact]
-    public Task Clusters_on_postgres_and_on_azurite_lose_nothing() => Chosen switch
+    public Task A_cluster_under_load_loses_nothing() => Chosen switch
     {
-        null => Task.WhenAll(OnPostgresAsync(), OnAzuriteAsync()),
-        "postgres" => OnPostgresAsync(),
+        null when Scale.IsLong => Task.WhenAll(OnPostgresAsync(), OnAzuriteAsync()),
+        null or "postgres" => OnPostgresAsync(),
         "azurite" => OnAzuriteAsync(),
         var other => throw new InvalidOperationException($"LIFECYCLE_CRASH_STORE is postgres or azurite, not {other}."),
     };
@@ -52,11 +54,11 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
         {
             for (var round = 0; round < int.Parse(Environment.GetEnvironmentVariable("LIFECYCLE_CRASH_ROUNDS") ?? "1", null); round++)
             {
-                await StrikeAsync("SIGSTOP of one", Chosen is not null || restartStore is null, () => FreezeAsync(cluster, cluster.Running[round % 3]));
-                await StrikeAsync("SIGTERM of one", Chosen is not null || restartStore is null, () => LeaveAsync(cluster.Running[round % 3]));
+                await StrikeAsync("SIGSTOP of one", IsWhole, () => FreezeAsync(cluster, cluster.Running[round % 3]));
+                await StrikeAsync("SIGTERM of one", IsWhole, () => LeaveAsync(cluster.Running[round % 3]));
                 await StrikeAsync("A crash of the store", restartStore is not null, restartStore);
-                await StrikeAsync("kill -9 of one", Chosen is not null, () => Task.Run(cluster.Running[round % 3].Kill));
-                await StrikeAsync("kill -9 of all", Chosen is not null || restartStore is not null, async () =>
+                await StrikeAsync("kill -9 of one", IsWhole, () => Task.Run(cluster.Running[round % 3].Kill));
+                await StrikeAsync("kill -9 of all", true, async () =>
                 {
                     await load.StrandCommandsAsync();
                     Array.ForEach(cluster.Running, silo => silo.Kill());
