@@ -13,6 +13,9 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
 
     public int Position { get; private set; }
 
+    /// <summary>The format version that <see cref="Open"/> found. For bare bytes, it is the one written today.</summary>
+    public int Format { get; private set; } = ByteWriter.FormatVersion;
+
     public readonly bool AtEnd => Position == _bytes.Length;
 
     /// <summary>Checks the checksum and the format version of something stored, and stands behind the version.</summary>
@@ -24,7 +27,14 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         }
 
         var reader = new ByteReader(stored[..^4]);
-        return reader.Number() is var format && format <= ByteWriter.FormatVersion ? reader : throw Newer($"format {format}");
+        var format = reader.Number();
+        if (format > ByteWriter.FormatVersion)
+        {
+            throw Newer($"format {format}");
+        }
+
+        reader.Format = (int)format;
+        return reader;
     }
 
     public static LifecycleException Newer(string what) =>

@@ -8,7 +8,7 @@ namespace Lifecycle;
 internal sealed class ByteWriter(int capacity = 256)
 {
     /// <summary>The first byte of everything stored. A reader refuses a higher one.</summary>
-    public const byte FormatVersion = 1;
+    public const byte FormatVersion = 2;
 
     private const int MaxKept = 64 * 1_024;
 
