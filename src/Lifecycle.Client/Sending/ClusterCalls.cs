@@ -15,6 +15,8 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
 
     public IControlGrain Control => grains().GetGrain<IControlGrain>(0);
 
+    public IReadinessGrain Readiness => grains().GetGrain<IReadinessGrain>(0);
+
     public static bool MayPass(Exception error) =>
         error is TimeoutException or OrleansException or OperationCanceledException or LifecycleException { Refusal.Retryable: true };
 

@@ -8,6 +8,9 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
 {
     public delegate T Parser<out T>(byte[] bytes, string etag);
 
+    /// <summary>By the machine's own timer, whichever clock decides lifecycles.</summary>
+    public CommitFailures Failures { get; } = new(TimeProvider.System);
+
     /// <summary>Returns the default if there is no such blob.</summary>
     public async Task<T?> ReadAsync<T>(string kind, string key, Parser<T> parse)
     {
@@ -28,7 +31,17 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
     public async Task<string> WriteAsync(string kind, string key, StoredBlob blob, string? etag)
     {
         var state = new GrainState<StoredBlob>(blob, etag) { RecordExists = etag is not null };
-        await storage.WriteStateAsync(kind, IdOf(key), state);
+        try
+        {
+            await storage.WriteStateAsync(kind, IdOf(key), state);
+        }
+        catch (Exception error)
+        {
+            Failures.NoteFailure(kind, key, error);
+            throw;
+        }
+
+        Failures.NoteSuccess(kind);
         return state.ETag!;
     }
 

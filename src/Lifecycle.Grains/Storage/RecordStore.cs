@@ -47,7 +47,8 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
         }
         catch (Exception)
         {
-            // A failure does not prove that nothing was written, and neither does a conflict. The store knows.
+            // A failure does not prove that nothing was written, and neither does a conflict. The store knows,
+            // and its reads give only what is as safe as a commit that succeeded.
             var stored = await LoadAsync(key);
             if (stored.ETag is not null && stored.Writer == after.Writer)
             {

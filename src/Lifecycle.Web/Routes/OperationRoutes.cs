@@ -23,11 +23,21 @@ internal static class OperationRoutes
     {
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(call.Http.RequestServices.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping);
         limit.CancelAfter(ReadyWithin);
-        Task asked = call.Client.MachinesAsync(limit.Token);
-        await asked.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var asked = ReadsAndCommitsAsync(call.Client, limit.Token);
+        await ((Task)asked).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!asked.IsCompletedSuccessfully || !await asked)
+        {
+            // Anyone may ask, so the cause stays in the log.
+            throw new LifecycleException(RefusalCodes.Unavailable, "The server is not ready.");
+        }
 
-        // Anyone may ask, so the cause stays in the log.
-        await (asked.IsCompletedSuccessfully ? call.AnswerAsync(new HealthBody("ready")) : throw new LifecycleException(RefusalCodes.Unavailable, "The server is not ready."));
+        await call.AnswerAsync(new HealthBody("ready"));
+    }
+
+    private static async Task<bool> ReadsAndCommitsAsync(LifecycleClient client, CancellationToken limit)
+    {
+        await client.MachinesAsync(limit);
+        return await client.Cluster.RetryAsync(() => client.Cluster.Readiness.Commits(), limit);
     }
 
     private static async Task DocumentAsync(Call call)

@@ -1,0 +1,50 @@
+using Orleans.Storage;
+
+namespace Lifecycle;
+
+/// <summary>
+/// Whether lifecycles' commits have been failing lately. A probe alone would not show that, since a full disk can have
+/// room to rewrite the probe and none for a record. A failure is soon forgotten, since a silo that is not ready gets no
+/// event with which to show that it is.
+/// </summary>
+internal sealed class CommitFailures(TimeProvider clock)
+{
+    public static readonly TimeSpan Memory = TimeSpan.FromSeconds(5);
+
+    private volatile Noted? _last;
+
+    /// <summary>Why commits fail, or null if they do not.</summary>
+    public string? Current => _last is { } last && IsRecent(last) && (last.IsOneOfSeveral || !last.OthersSucceed)
+        ? last.Cause
+        : null;
+
+    public void NoteSuccess(string kind)
+    {
+        if (_last is { OthersSucceed: false } last && kind == StoredBlob.Record)
+        {
+            last.OthersSucceed = true;
+        }
+    }
+
+    public void NoteFailure(string kind, string key, Exception error)
+    {
+        // A conflict is the store at work, and so is refusing one record for what it is.
+        var isAnswer = error is InconsistentStateException
+            or LifecycleException { Code: RefusalCodes.Invalid or RefusalCodes.TooLarge or RefusalCodes.Damaged };
+        if (isAnswer || kind == StoredBlob.Catalog)
+        {
+            return;
+        }
+
+        // One lifecycle that keeps failing while others commit must not take the silo out of service.
+        var before = _last is { } last && IsRecent(last) ? last : null;
+        _last = new(key, error.Message, clock.GetTimestamp(), IsOneOfSeveral: before is not null && before.Key != key);
+    }
+
+    private bool IsRecent(Noted failure) => clock.GetElapsedTime(failure.At) < Memory;
+
+    private sealed record Noted(string Key, string Cause, long At, bool IsOneOfSeveral)
+    {
+        public bool OthersSucceed { get; set; }
+    }
+}
