@@ -11,12 +11,31 @@ internal static class Stores
     /// <summary>Whether silos on this store form a cluster.</summary>
     public static bool IsShared(string store) => IsPostgres(store) || IsAzure(store);
 
-    public static LifecyclesBuilder UseStore(this LifecyclesBuilder lifecycles, string store) =>
-        IsPostgres(store) ? lifecycles.UsePostgres(store)
-        : IsAzure(store) ? lifecycles.UseAzureStorage(store[Azure.Length..])
-        : string.IsNullOrWhiteSpace(store) || store.Contains("://", StringComparison.Ordinal) || (store.Contains('=', StringComparison.Ordinal) && store.Contains(';', StringComparison.Ordinal))
-            ? throw new LifecycleException(RefusalCodes.Invalid, $"The store must be {Forms}.")
-        : lifecycles.UseSqlite(store);
+    public static LifecyclesBuilder UseStore(this LifecyclesBuilder lifecycles, string store)
+    {
+        if (IsPostgres(store))
+        {
+            return lifecycles.UsePostgres(store);
+        }
+
+        if (IsAzure(store))
+        {
+            return lifecycles.UseAzureStorage(store[Azure.Length..]);
+        }
+
+        if (string.IsNullOrWhiteSpace(store) || IsAnotherAddress(store))
+        {
+            throw new LifecycleException(RefusalCodes.Invalid, $"The store must be {Forms}.");
+        }
+
+        return lifecycles.UseSqlite(store);
+    }
+
+    // A URL, a connection string or libpq's keywords would otherwise become a folder, named with the password.
+    private static bool IsAnotherAddress(string store) =>
+        store.Contains("://", StringComparison.Ordinal)
+        || (store.Contains('=', StringComparison.Ordinal) && store.Contains(';', StringComparison.Ordinal))
+        || store.Split(' ').Any(word => word.Split('=') is ["host" or "dbname" or "password", _, ..]);
 
     private static bool IsPostgres(string store) =>
         store.StartsWith("postgres://", StringComparison.OrdinalIgnoreCase) || store.StartsWith("postgresql://", StringComparison.OrdinalIgnoreCase);

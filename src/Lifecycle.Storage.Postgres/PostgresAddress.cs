@@ -1,84 +1,120 @@
+using System.Data.Common;
 using System.Text.RegularExpressions;
 using Npgsql;
 
 namespace Lifecycle.Storage.Postgres;
 
-/// <summary>Where a store is: a database and a schema in it. No error repeats the setting, which may hold a password.</summary>
+/// <summary>
+/// Where a store is: a database and a schema in it. No error repeats the setting, which may hold a password.
+/// </summary>
 internal sealed partial class PostgresAddress
 {
     public const string DefaultSchema = "lifecycle";
 
-    private static readonly Dictionary<string, string> LibpqNames = new()
-    {
-        ["sslrootcert"] = "RootCertificate",
-        ["sslcert"] = "SslCertificate",
-        ["connect_timeout"] = "Timeout",
-        ["dbname"] = "Database",
-        ["user"] = "Username",
-    };
+    private const string UrlForm =
+        "is not like postgres://user:password@host:5432/database. Percent-encode any / ? or # in a password";
 
-    // GSS is off unless asked for, since the driver complains on standard error where its library is missing.
-    private readonly NpgsqlConnectionStringBuilder _settings = new()
-    {
-        ApplicationName = "lifecycle",
-        Timeout = 5,
-        CommandTimeout = 15,
-        MaxPoolSize = 8,
-        NoResetOnClose = true,
-        WriteBufferSize = 256 * 1_024,
-        GssEncryptionMode = GssEncryptionMode.Disable,
-    };
+    private static readonly string[] UrlParts = ["host", "username", "password", "database"];
 
     /// <param name="text">A postgres:// URL, or an Npgsql connection string.</param>
     /// <param name="schema">The schema, unless the text names one.</param>
     public PostgresAddress(string text, string schema)
     {
-        Schema = schema;
-        foreach (var (name, value) in text.Contains("://", StringComparison.Ordinal) ? PartsOfUrl(text) : PartsOfString(text))
+        var isUrl = text.Contains("://", StringComparison.Ordinal);
+        List<(string Name, string Value)> options = [];
+        foreach (var (name, value) in isUrl ? PartsOfUrl(text) : PartsOfString(text))
         {
             if (name.Equals("schema", StringComparison.OrdinalIgnoreCase))
             {
-                Schema = value;
+                schema = value;
             }
             else if (value != "")
             {
-                Set(name, value);
+                options.Add((name, value));
             }
         }
 
-        _ = string.IsNullOrEmpty(_settings.Host) ? throw Invalid("names no host") : 0;
-        _ = SchemaName().IsMatch(Schema) ? 0 : throw Invalid("needs a schema name of at most 63 small letters, digits and _");
+        Options = new(options);
+        Schema = Checked(schema);
+        Settings = Options.Settings;
+        CheckSettings();
+    }
+
+    /// <param name="source">The host's own connections.</param>
+    /// <param name="schema">The schema.</param>
+    public PostgresAddress(NpgsqlDataSource source, string schema)
+    {
+        HostsSource = source;
+        Options = new([]);
+        Schema = Checked(schema);
+        Settings = new(source.ConnectionString);
+        CheckSettings();
     }
 
     public string Schema { get; }
 
-    public string Place => $"{_settings.Host}{(_settings.Host!.Contains(':', StringComparison.Ordinal) ? "" : $":{_settings.Port}")}/{_settings.Database}";
+    /// <summary>What the text asked for. With the host's data source, nothing.</summary>
+    public AddressOptions Options { get; }
 
-    /// <summary>A pool of its own. Of several hosts, it takes the primary.</summary>
-    public NpgsqlDataSource Connect()
+    public NpgsqlConnectionStringBuilder Settings { get; }
+
+    public NpgsqlDataSource? HostsSource { get; }
+
+    public bool HasSeveralHosts => Settings.Host!.Contains(',', StringComparison.Ordinal);
+
+    public string Place => Settings.Host!.Contains(':', StringComparison.Ordinal)
+        ? $"{Settings.Host}/{Settings.Database}"
+        : $"{Settings.Host}:{Settings.Port}/{Settings.Database}";
+
+    public static LifecycleException Invalid(string problem) =>
+        new(RefusalCodes.Invalid, $"The PostgreSQL store's address {problem}.");
+
+    /// <summary>A pool of its own.</summary>
+    public NpgsqlDataSource Connect() => NewBuilder().Build();
+
+    public NpgsqlDataSourceBuilder NewBuilder()
     {
-        var builder = new NpgsqlDataSourceBuilder(_settings.ConnectionString);
-        builder.ConnectionStringBuilder.TargetSessionAttributes ??= _settings.Host!.Contains(',', StringComparison.Ordinal) ? "primary" : null;
-        return builder.Build();
+        var builder = new NpgsqlDataSourceBuilder(Settings.ConnectionString);
+        if (Options.TrustsSystemRoots)
+        {
+            // The driver would prefer a root.crt in the home folder. With no callback, .NET checks chain and name.
+            builder.UseSslClientAuthenticationOptionsCallback(tls => tls.RemoteCertificateValidationCallback = null);
+        }
+
+        return builder;
     }
 
     private static IEnumerable<(string, string)> PartsOfUrl(string text)
     {
-        var url = Url().Match(text) is { Success: true } match
-            ? match.Groups
-            : throw Invalid("is not like postgres://user:password@host:5432/database. Percent-encode any / ? or # in a password");
-        return [
-            .. ((string[])["host", "username", "password", "database"]).Select(name => (name, Uri.UnescapeDataString(url[name].Value))),
-            .. url["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2))
-                .Select(pair => (pair[0], Uri.UnescapeDataString(pair.ElementAtOrDefault(1) ?? ""))),
-        ];
+        var url = Url().Match(text);
+        if (!url.Success)
+        {
+            throw Invalid(UrlForm);
+        }
+
+        foreach (var name in UrlParts)
+        {
+            yield return (name, Uri.UnescapeDataString(url.Groups[name].Value));
+        }
+
+        foreach (var option in url.Groups["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries))
+        {
+            var pair = option.Split('=', 2);
+            if (pair[0].Contains('@', StringComparison.Ordinal))
+            {
+                // This is the rest of a password with a ? in it, and must not be shown as an unknown option.
+                throw Invalid(UrlForm);
+            }
+
+            yield return (pair[0], Uri.UnescapeDataString(pair.ElementAtOrDefault(1) ?? ""));
+        }
     }
 
     private static IEnumerable<(string, string)> PartsOfString(string text)
     {
         try
         {
-            var parts = new System.Data.Common.DbConnectionStringBuilder { ConnectionString = text };
+            var parts = new DbConnectionStringBuilder { ConnectionString = text };
             return parts.Keys.Cast<string>().Select(name => (name, $"{parts[name]}"));
         }
         catch (ArgumentException)
@@ -87,23 +123,36 @@ internal sealed partial class PostgresAddress
         }
     }
 
-    private static LifecycleException Invalid(string problem) => new(RefusalCodes.Invalid, $"The PostgreSQL store's address {problem}.");
+    private static string Checked(string schema)
+    {
+        if (!SchemaName().IsMatch(schema))
+        {
+            throw Invalid("needs a schema name of at most 63 small letters, digits and _");
+        }
 
-    [GeneratedRegex(@"^postgres(ql)?://((?<username>[^:/?#]*)(:(?<password>[^/?#]*))?@)?(?<host>((\[[0-9a-f:.]+\]|[^:/?#@,\[]+)(:\d{1,5})?(,|(?=[/?]|$)))*)(/(?<database>[^?@]*))?(\?(?<query>.*))?$", RegexOptions.ExplicitCapture | RegexOptions.IgnoreCase)]
+        return schema;
+    }
+
+    [GeneratedRegex(
+        @"^postgres(ql)?://((?<username>[^:/?#]*)(:(?<password>[^/?#]*))?@)?"
+        + @"(?<host>((\[[0-9a-f:.]+\]|[^:/?#@,\[]+)(:\d{1,5})?(,|(?=[/?]|$)))*)"
+        + @"(/(?<database>[^?@]*))?(\?(?<query>.*))?$",
+        RegexOptions.ExplicitCapture | RegexOptions.IgnoreCase)]
     private static partial Regex Url();
 
     [GeneratedRegex(@"^[a-z_][a-z0-9_]{0,62}\z")]
     private static partial Regex SchemaName();
 
-    private void Set(string name, string value)
+    private void CheckSettings()
     {
-        try
+        if (string.IsNullOrEmpty(Settings.Host))
         {
-            _settings[LibpqNames.GetValueOrDefault(name) ?? name.Replace("_", "", StringComparison.Ordinal)] = name == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
+            throw Invalid("names no host");
         }
-        catch (Exception error) when (error is ArgumentException or KeyNotFoundException)
+
+        if (Settings.Multiplexing)
         {
-            throw Invalid($"has an option {Text.Quote(name)} that is unknown, or has a value that does not fit it");
+            throw Invalid("has Multiplexing on, but the store needs connections of its own. Turn it off");
         }
     }
 }

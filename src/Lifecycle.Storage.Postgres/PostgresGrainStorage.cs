@@ -1,29 +1,36 @@
 using System.Globalization;
 using Microsoft.Extensions.Logging;
+using Npgsql;
 using Orleans.Storage;
 
 namespace Lifecycle.Storage.Postgres;
 
 /// <summary>
 /// Orleans grain storage for <see cref="StoredBlob"/>s. All waiting writes share one statement, with their changes to
-/// the index, and so do all waiting reads.
+/// the index, and so do all waiting reads. A read gives nothing that a synchronous standby may lack, since callers take
+/// what they read as committed: they answer "duplicate" from it, and dispatch its commands.
 /// </summary>
 internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
 {
     private const int MaxBatch = 1_024;
 
     private readonly Database _database;
+    private readonly BlobStatements _sql;
     private readonly ILogger _log;
     private readonly LogThrottle _errors = new();
     private readonly BatchWorker<Write> _writes;
     private readonly BatchWorker<Lookup> _reads;
+    private readonly BatchWorker<Lookup> _doubtfulReads;
     private readonly BatchWorker<Lookup> _clears;
+    private volatile ReplicatedMark _replicated = ReplicatedMark.None;
 
     public PostgresGrainStorage(Database database, ILogger<PostgresGrainStorage> log)
     {
         (_database, _log) = (database, log);
+        _sql = new(database.Schema);
         _writes = new("Lifecycle PostgreSQL writer", MaxBatch, Commit);
         _reads = new("Lifecycle PostgreSQL reader", MaxBatch, Fetch);
+        _doubtfulReads = new("Lifecycle PostgreSQL replicated reader", MaxBatch, FetchReplicated);
         _clears = new("Lifecycle PostgreSQL eraser", MaxBatch, Delete);
     }
 
@@ -65,20 +72,27 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
     {
         _writes.Dispose();
         _reads.Dispose();
+        _doubtfulReads.Dispose();
         _clears.Dispose();
     }
 
     private static string Tag(long number) => number.ToString(CultureInfo.InvariantCulture);
+
+    private static List<string> Kinds(List<Lookup> lookups) => lookups.ConvertAll(lookup => lookup.Kind);
+
+    private static List<string> Keys(List<Lookup> lookups) => lookups.ConvertAll(lookup => lookup.Key);
+
+    private static int PlaceOf(NpgsqlDataReader row) => (int)row.GetInt64(0) - 1;
+
+    private static (StoredBlob?, string?) BlobOf(NpgsqlDataReader row) =>
+        (new(row.GetFieldValue<byte[]>(2)), Tag(row.GetInt64(1)));
 
     private Task OpenForWritingAsync() => _database.IsReadOnly ? throw new LifecycleException(RefusalCodes.WrongRole, "The store is open for reading only.") : _database.OpenAsync();
 
     // Deletions have a worker of their own, so that a long journal's keep no commit waiting.
     private void Delete(List<Lookup> blobs)
     {
-        _database.RunBatch(
-            $"DELETE FROM {_database.Schema}.blobs WHERE ctid = ANY (ARRAY(SELECT (SELECT ctid FROM {_database.Schema}.blobs WHERE kind = w.kind AND key = w.key) FROM unnest($1, $2) w (kind, key)))",
-            [blobs.ConvertAll(blob => blob.Kind), blobs.ConvertAll(blob => blob.Key)],
-            _ => { });
+        _database.RunBatch(_sql.Delete, [Kinds(blobs), Keys(blobs)], _ => { });
         blobs.ForEach(blob => blob.Result.SetResult(default));
     }
 
@@ -86,14 +100,25 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
     {
         var batch = new WriteBatch(writes);
         int[] winners = [];
+        var mark = ReplicatedMark.None;
         try
         {
-            _database.RunBatch($"SELECT {_database.Schema}.write({WriteBatch.Parameters})", batch.Values(), row => winners = row.GetFieldValue<int[]>(0));
+            _database.RunBatch(_sql.Write, batch.Values(), row =>
+            {
+                winners = row.GetFieldValue<int[]>(0);
+                mark = ReplicatedMark.Read(row, 1);
+            });
         }
         catch (LifecycleException error) when (_errors.Allows())
         {
             _log.CommitFailed(error.Message);
             throw;
+        }
+
+        // A batch that wrote nothing did not wait for the standby.
+        if (winners.Length > 0)
+        {
+            _replicated = mark;
         }
 
         Telemetry.BatchSize.Record(writes.Count);
@@ -107,17 +132,53 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
             (Writes: writes.ToArray(), winners, batch.BaseTag), preferLocal: false);
     }
 
+    // That a blob is absent needs no proof. It is deleted only after a record that says so, which is replicated.
     private void Fetch(List<Lookup> reads)
     {
-        _database.RunBatch(
-            $"""
-            SELECT w.n, found.etag, found.data FROM unnest($1, $2) WITH ORDINALITY w (kind, key, n), LATERAL (
-              SELECT etag, data FROM {_database.Schema}.records WHERE w.kind = 'record' AND key = w.key
-              UNION ALL SELECT etag, data FROM {_database.Schema}.blobs WHERE w.kind <> 'record' AND kind = w.kind AND key = w.key LIMIT 1) found
-            """,
-            [reads.ConvertAll(read => read.Kind), reads.ConvertAll(read => read.Key)],
-            row => reads[(int)row.GetInt64(0) - 1].Result.SetResult((new(row.GetFieldValue<byte[]>(2)), Tag(row.GetInt64(1)))));
-        reads.ForEach(read => read.Result.TrySetResult(default));
+        var mark = _replicated;
+        var isDoubtful = new bool[reads.Count];
+        _database.RunBatch(_sql.Read, [Kinds(reads), Keys(reads), mark.Server, mark.Below], row =>
+        {
+            // A silo that only reads answers no event, and may have no right to take a lock.
+            if (row.GetBoolean(3) || _database.IsReadOnly)
+            {
+                reads[PlaceOf(row)].Result.SetResult(BlobOf(row));
+            }
+            else
+            {
+                isDoubtful[PlaceOf(row)] = true;
+            }
+        });
+
+        foreach (var (place, read) in reads.Index())
+        {
+            if (isDoubtful[place])
+            {
+                _doubtfulReads.Add(read);
+            }
+            else
+            {
+                read.Result.TrySetResult(default);
+            }
+        }
+    }
+
+    // These have a worker of their own, so that other reads go on while the standby is down.
+    private void FetchReplicated(List<Lookup> reads)
+    {
+        var found = new (StoredBlob?, string?)[reads.Count];
+        ReplicatedMark? mark = null;
+        _database.RunBatch(_sql.ReadAndReplicate, [Kinds(reads), Keys(reads)], row =>
+        {
+            found[PlaceOf(row)] = BlobOf(row);
+            mark ??= ReplicatedMark.Read(row, 3);
+        });
+
+        _replicated = mark ?? _replicated;
+        foreach (var (place, read) in reads.Index())
+        {
+            read.Result.SetResult(found[place]);
+        }
     }
 
     private sealed record Lookup(string Kind, string Key) : IBatchItem

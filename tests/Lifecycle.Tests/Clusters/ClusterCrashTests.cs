@@ -24,18 +24,53 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
         null when Scale.IsLong => Task.WhenAll(OnPostgresAsync(), OnAzuriteAsync()),
         null or "postgres" => OnPostgresAsync(),
         "azurite" => OnAzuriteAsync(),
-        var other => throw new InvalidOperationException($"LIFECYCLE_CRASH_STORE is postgres or azurite, not {other}."),
+        "pgbouncer" => BehindOnePoolerAsync(),
+        var other => throw new InvalidOperationException(
+            $"LIFECYCLE_CRASH_STORE is postgres, pgbouncer or azurite, not {other}."),
     };
+
+    [Fact]
+    public Task Two_clusters_behind_one_pooler_lose_nothing()
+    {
+        Assert.SkipWhen(Chosen is not null, "LIFECYCLE_CRASH_STORE has chosen the store.");
+        return BehindOnePoolerAsync();
+    }
+
+    private static async Task RestartAsync(PostgresServer postgres)
+    {
+        await postgres.CrashAsync();
+        await Task.Delay(2_000);
+        await postgres.StartAsync();
+    }
 
     private async Task OnPostgresAsync()
     {
         await using var postgres = new PostgresServer();
-        await RunAsync("PostgreSQL", await postgres.NewStoreAsync(), TimeSpan.FromMilliseconds(30), async () =>
+        var store = await postgres.NewStoreAsync();
+        await RunAsync("PostgreSQL", store, TimeSpan.FromMilliseconds(30), () => RestartAsync(postgres));
+    }
+
+    // Both clusters use the same ids, so a statement that ran against the other's schema would break a journal.
+    private async Task BehindOnePoolerAsync()
+    {
+        await using var postgres = new PostgresServer();
+        string[] stores = [await postgres.NewStoreAsync(), await postgres.NewStoreAsync()];
+        using var pooler = await PgBouncer.StartAsync(postgres);
+
+        // A silo cannot start while the database is down, so it crashes only when both clusters have come to that.
+        var crash = new Meeting(stores.Length, () => RestartAsync(postgres));
+        await Task.WhenAll(stores.Select(async store =>
         {
-            await postgres.CrashAsync();
-            await Task.Delay(2_000);
-            await postgres.StartAsync();
-        });
+            try
+            {
+                var name = $"PgBouncer, {PostgresServer.SchemaOf(store)}";
+                await RunAsync(name, pooler.InFrontOf(store), TimeSpan.FromMilliseconds(100), crash.ArriveAsync);
+            }
+            finally
+            {
+                crash.Leave();
+            }
+        }));
     }
 
     private async Task OnAzuriteAsync()
