@@ -15,10 +15,24 @@ public sealed partial class Fleet
     /// <param name="id">The lifecycle's id.</param>
     /// <param name="version">One of <see cref="LifecycleStatus.Failures"/>.</param>
     /// <param name="cancellationToken">Stops the wait.</param>
-    public async Task<EventResult> RetryFailureAsync(string id, long version, CancellationToken cancellationToken = default) =>
-        version > 0 && (await JournalPageAsync(id, version - 1, 1, cancellationToken))?.Entries.Decode(id) is [{ Outcome: Outcome.Failed, Event: var failed }]
-            ? await Client.Sender.SendAsync(Machine, new(id, failed.Type, failed.Data) { Id = $"retry.{version}", Source = "lifecycle" }, new([]) { Retries = version }, cancellationToken)
-            : EventResult.Refused(id, new(RefusalCodes.NotFound, $"{Text.Quote(id)} has no failed entry at version {version}."));
+    public async Task<EventResult> RetryFailureAsync(
+        string id, long version, CancellationToken cancellationToken = default)
+    {
+        var page = version > 0 ? await JournalPageAsync(id, version - 1, 1, cancellationToken) : null;
+        if (page?.Entries.Decode(id) is not [{ Outcome: Outcome.Failed, Event: var failed }])
+        {
+            var message = $"{Text.Quote(id)} has no failed entry at version {version}.";
+            return EventResult.Refused(id, new(RefusalCodes.NotFound, message));
+        }
+
+        var again = new LifecycleEvent(id, failed.Type, failed.Data)
+        {
+            Id = $"retry.{version}",
+            IsIdMade = true,
+            Source = "lifecycle",
+        };
+        return await Client.Sender.SendAsync(Machine, again, new([]) { Retries = version }, cancellationToken);
+    }
 
     /// <summary>Takes a failed event or deadline off the list, so that it can no longer be retried. It stays in the journal.</summary>
     /// <inheritdoc cref="RetryFailureAsync"/>
@@ -38,6 +52,7 @@ public sealed partial class Fleet
     public Task<EventResult> DiscardCommandAsync(string id, string commandId, string? connector = null, CancellationToken cancellationToken = default) =>
         ActAsync(id, OperatorAct.DiscardCommand, new() { Command = commandId, Connector = connector }, cancellationToken);
 
-    private Task<EventResult> ActAsync(string id, string type, OperatorAct act, CancellationToken cancellationToken, string? eventId = null) =>
-        Client.Sender.SendAsync(Machine, new(id, type, JsonData.From(act)) { Id = eventId }, new([]) { ByOperator = true }, cancellationToken);
+    private Task<EventResult> ActAsync(string id, string type, OperatorAct act, CancellationToken cancellationToken) =>
+        Client.Sender.SendAsync(
+            Machine, new(id, type, JsonData.From(act)), new([]) { ByOperator = true }, cancellationToken);
 }

@@ -28,7 +28,10 @@ public sealed partial class Fleet
     /// Puts a lifecycle into a mode without asking the machine or its policy. No command is emitted. The deadlines and activities of
     /// the states that it leaves end, and a chart sets the deadlines of those that it enters.
     /// </summary>
-    public Task<EventResult> OverrideAsync(ModeOverride order, CancellationToken cancellationToken = default)
+    public Task<EventResult> OverrideAsync(ModeOverride order, CancellationToken cancellationToken = default) =>
+        OverrideAsync(order, SendTerms.None, cancellationToken);
+
+    internal Task<EventResult> OverrideAsync(ModeOverride order, SendTerms terms, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(order);
         if (string.IsNullOrWhiteSpace(order.Reason) || order.Reason.Length > 1_000 || order.States is null or [] || order.States.Contains(null))
@@ -37,7 +40,8 @@ public sealed partial class Fleet
         }
 
         var act = new OperatorAct { States = [.. order.States], Context = order.Context, Since = order.Since, Reason = order.Reason };
-        return ActAsync(order.Subject, OperatorAct.Override, act, cancellationToken, order.Id);
+        var e = terms.Mark(new(order.Subject, OperatorAct.Override, JsonData.From(act)) { Id = order.Id });
+        return Client.Sender.SendAsync(Machine, e, new([], terms.InDoubtFor) { ByOperator = true }, cancellationToken);
     }
 
     /// <summary>

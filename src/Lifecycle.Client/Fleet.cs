@@ -27,7 +27,7 @@ public sealed partial class Fleet
     /// A bad event, or one whose lifecycle is unavailable, gets its own refusal. After a retryable one, that lifecycle's later events are refused too.
     /// </summary>
     public async Task<IReadOnlyList<EventResult>> SendBatchAsync(IEnumerable<LifecycleEvent> events, CancellationToken cancellationToken = default) =>
-        await Client.Sender.SendBatchAsync(Machine, [.. events], cancellationToken);
+        await Client.Sender.SendBatchAsync(Machine, [.. events], SendTerms.None, cancellationToken);
 
     /// <summary>Sends one event to every lifecycle, or to all in a state. Repeating it under the same id reaches only those that it missed.</summary>
     /// <param name="broadcast">The event, whom it is for and how fast it goes.</param>

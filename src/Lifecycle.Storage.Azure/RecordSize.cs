@@ -24,6 +24,9 @@ internal sealed class RecordSize : IValidateOptions<LifecycleOptions>
         // A commit takes entries until it has 128 KiB of them. The last may hold an event, a mode, commands and changes to deadlines.
         var journal = (129 * KiB) + (data + (3 * id)) + data + commands + (4 * limits.MaxDeadlines * (NameBytes + 10));
 
+        // The ids of batches, and those that we made, come out of that 128 KiB unless they alone are more.
+        journal += Math.Max(0, BatchIds.MaxBytes + (limits.RememberedEventIds * 8) - (128 * KiB));
+
         // Replies may fill the outbox half as much again. The rest is for active states, failures and connectors' errors.
         // A journal that retention has cut keeps a second mode.
         return (2 * data) + deadlines + (commands * 3 / 2) + marks + journal + (8 * KiB);

@@ -6,6 +6,9 @@ namespace Lifecycle.Web;
 /// <summary>A parameter in the query, for the OpenAPI document.</summary>
 internal sealed record QueryParameter(string Name, string Description, JsonSchemaType Type = JsonSchemaType.String);
 
+/// <summary>A header that a request may have, for the OpenAPI document.</summary>
+internal sealed record HeaderParameter(string Name, string Description);
+
 /// <summary>The type of a request's body, for the OpenAPI document. Routing's own metadata for that would refuse curl's content type.</summary>
 internal abstract record BodyOf(Type Type);
 
@@ -37,7 +40,15 @@ internal static class OpenApiSetup
                 Description = parameter.Description,
                 Schema = new OpenApiSchema { Type = parameter.Type },
             });
-            operation.Parameters = [.. inPath, .. inQuery];
+            var headers = context.Description.ActionDescriptor.EndpointMetadata.OfType<HeaderParameter>();
+            var inHeaders = headers.Select(header => new OpenApiParameter
+            {
+                Name = header.Name,
+                In = ParameterLocation.Header,
+                Description = header.Description,
+                Schema = new OpenApiSchema { Type = JsonSchemaType.String },
+            });
+            operation.Parameters = [.. inPath, .. inQuery, .. inHeaders];
             operation.Security = context.Description.ActionDescriptor.EndpointMetadata.OfType<ApiScope>().Any() ? null : [];
             if (context.Description.ActionDescriptor.EndpointMetadata.OfType<BodyOf>().FirstOrDefault() is { } body)
             {

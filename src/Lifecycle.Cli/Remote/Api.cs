@@ -21,6 +21,7 @@ internal sealed class Api : IDisposable
     private static readonly TimeSpan RetryFor = TimeSpan.FromMinutes(1);
 
     private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(10) }) { Timeout = TimeSpan.FromMinutes(12) };
+    private readonly IdSeries _ids = new(DateTime.UtcNow);
     private readonly string _server;
     private readonly string _root;
     private readonly CancellationToken _cancellation;
@@ -33,6 +34,7 @@ internal sealed class Api : IDisposable
             : throw new InputException($"--server must be a URL like {ServerSettings.DefaultUrl}, with no name or password in it.");
         (_server, _cancellation) = (url.GetLeftPart(UriPartial.Path).TrimEnd('/'), cancellation);
         _root = $"{_server}/v1/{root}";
+        _http.DefaultRequestHeaders.Add(RetryHeaders.MadeIds, _ids.Prefix);
         if (Environment.GetEnvironmentVariable(ServerSettings.KeyVariable)?.Trim() is { Length: > 0 } key)
         {
             _http.DefaultRequestHeaders.Authorization = key.AsSpan().ContainsAnyExceptInRange('!', '~')
@@ -49,11 +51,18 @@ internal sealed class Api : IDisposable
     public static string Query(params (string Name, object? Value)[] parameters) =>
         "?" + string.Join('&', parameters.Where(p => p.Value is not null).Select(p => $"{p.Name}={Uri.EscapeDataString($"{p.Value}")}"));
 
-    public Task<T> GetAsync<T>(string path) => CallAsync<T>(HttpMethod.Get, path, null);
+    /// <summary>An id for an event that has none, which the server knows as made up.</summary>
+    public string NewId() => _ids.Next();
 
-    public Task<T> DeleteAsync<T>(string path) => CallAsync<T>(HttpMethod.Delete, path, null);
+    public Task<T> GetAsync<T>(string path) => CallAsync<T>(HttpMethod.Get, path, null, new());
 
-    public Task<T> PostAsync<T>(string path, object? body) => CallAsync<T>(HttpMethod.Post, path, body);
+    public Task<T> DeleteAsync<T>(string path) => CallAsync<T>(HttpMethod.Delete, path, null, new());
+
+    /// <param name="path">The route.</param>
+    /// <param name="body">What to send.</param>
+    /// <param name="doubt">That of an earlier post, if this one repeats a part of it.</param>
+    public Task<T> PostAsync<T>(string path, object? body, Doubt? doubt = null) =>
+        CallAsync<T>(HttpMethod.Post, path, body, doubt ?? new());
 
     /// <summary>The items of a list, page after page, at most so many.</summary>
     public async IAsyncEnumerable<PageBody<T>> PagesAsync<T>(string path, string? after, long limit, params (string, object?)[] parameters)
@@ -70,7 +79,7 @@ internal sealed class Api : IDisposable
     /// <summary>The lines of an answer that stays open, until it ends or breaks.</summary>
     public async IAsyncEnumerable<string> LinesAsync(HttpMethod method, string path, object? body = null)
     {
-        using var response = await SendAsync(method, path, body, HttpCompletionOption.ResponseHeadersRead);
+        using var response = await SendAsync(method, path, body, new(), HttpCompletionOption.ResponseHeadersRead);
         using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(_cancellation));
         while (await NextAsync() is { } line)
         {
@@ -95,13 +104,14 @@ internal sealed class Api : IDisposable
 
     public void Dispose() => _http.Dispose();
 
-    private async Task<T> CallAsync<T>(HttpMethod method, string path, object? body)
+    private async Task<T> CallAsync<T>(HttpMethod method, string path, object? body, Doubt doubt)
     {
-        using var response = await SendAsync(method, path, body, HttpCompletionOption.ResponseContentRead);
+        using var response = await SendAsync(method, path, body, doubt, HttpCompletionOption.ResponseContentRead);
         return await ReadAsync<T>(response) ?? throw new ServerRefusal(Stranger(response));
     }
 
-    private async Task<HttpResponseMessage> SendAsync(HttpMethod method, string path, object? body, HttpCompletionOption completion)
+    private async Task<HttpResponseMessage> SendAsync(
+        HttpMethod method, string path, object? body, Doubt doubt, HttpCompletionOption completion)
     {
         for (var watch = Stopwatch.StartNew(); ; await Task.Delay(TimeSpan.FromSeconds(1), _cancellation))
         {
@@ -111,6 +121,7 @@ internal sealed class Api : IDisposable
                 using var request = new HttpRequestMessage(method, _root + path);
                 request.Content = body is null ? null : new ByteArrayContent(body as byte[] ?? JsonSerializer.SerializeToUtf8Bytes(body, Wire.Json)) { Headers = { ContentType = new("application/json") } };
                 request.Headers.Accept.Add(new(method == HttpMethod.Put ? Wire.JsonLines : "*/*"));
+                doubt.DeclareIn(request);
                 var response = await _http.SendAsync(request, completion, _cancellation);
                 _wasReached = true;
                 if (response.IsSuccessStatusCode)
@@ -134,6 +145,8 @@ internal sealed class Api : IDisposable
             {
                 throw new ServerRefusal(problem);
             }
+
+            doubt.Note(problem);
         }
     }
 

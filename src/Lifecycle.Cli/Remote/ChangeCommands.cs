@@ -15,7 +15,8 @@ internal static class ChangeCommands
         var command = new RemoteCommand("override", "Put a lifecycle into a mode without asking its machine. It need not exist yet.") { id, states, reason, context, since };
         return command.Does(async (args, api) => SendCommand.PrintResult(command, args, await api.PostAsync<ResultBody>("/overrides", new OverrideBody(
             args.GetRequiredValue(id), args.GetRequiredValue(states), args.GetRequiredValue(reason), Shared.ReadJson(args, context),
-            args.GetValue(since) is { } time ? new TimeParser(new()).ParseArgument(since.Name, time).UtcDateTime : null, $"{Guid.NewGuid():N}"))));
+            args.GetValue(since) is { } time ? new TimeParser(new()).ParseArgument(since.Name, time).UtcDateTime : null,
+            api.NewId()))));
     }
 
     public static Command Erase()

@@ -13,9 +13,6 @@ internal sealed class FileSender(Api api)
     private const int BytesPerBatch = 2 << 20;
     private const int MaxAttempts = 60;
 
-    // A batch whose answer was lost is sent again, and must still be among each lifecycle's remembered ids.
-    private const int EventsPerLifecycle = 32;
-
     private readonly Dictionary<string, long> _outcomes = [];
     private readonly List<ProblemBody> _refusals = [];
     private long _duplicates;
@@ -34,18 +31,19 @@ internal sealed class FileSender(Api api)
         events.Notes.ToList().ForEach(Console.Error.WriteLine);
         return await ProgressBar.RunAsync("Sending", async bar =>
         {
-            var (prefix, rows, bytes) = ($"{Guid.NewGuid():N}", 0L, 0);
+            var (rows, bytes) = (0L, 0);
             List<EventBody> batch = [];
             foreach (var e in events.InOrder())
             {
-                if (batch.Count == EventsPerBatch || bytes > BytesPerBatch || (batch.Count >= EventsPerLifecycle && batch[^EventsPerLifecycle].Subject == e.Subject))
+                if (batch.Count == EventsPerBatch || bytes > BytesPerBatch)
                 {
                     await SendAsync(batch);
                     (batch, bytes) = ([], 0);
                     bar.OutOf(events.Count).Report(rows);
                 }
 
-                batch.Add(EventBody.Of(e with { Id = e.Id ?? $"{prefix}.{rows}", Time = e.Time == DateTimeOffset.MinValue ? null : e.Time }));
+                var time = e.Time == DateTimeOffset.MinValue ? null : e.Time;
+                batch.Add(EventBody.Of(e with { Id = e.Id ?? api.NewId(), Time = time }));
                 (rows, bytes) = (rows + 1, bytes + e.Value.Size);
             }
 
@@ -67,28 +65,54 @@ internal sealed class FileSender(Api api)
         }
     }
 
+    /// <summary>Posts a batch, and then what was refused for now, until all of it is settled.</summary>
     private async Task SendAsync(List<EventBody> batch)
     {
-        for (var attempt = 1; batch.Count > 0; attempt++)
+        var doubt = new Doubt();
+        var attemptsInVain = 0;
+        while (batch.Count > 0)
         {
-            await Task.Delay(TimeSpan.FromSeconds(attempt == 1 ? 0 : 1), api.Cancellation);
-            var answers = await api.PostAsync<JsonElement[]>("/events", batch);
-            batch = [.. batch.Where((_, i) => !Count(answers[i], isLast: attempt == MaxAttempts))];
+            var answers = await api.PostAsync<JsonElement[]>("/events", batch, doubt);
+            List<EventBody> again = [];
+            ProblemBody? holdUp = null;
+            for (var i = 0; i < batch.Count; i++)
+            {
+                if (ProblemOf(answers[i]) is { Retryable: true } problem)
+                {
+                    doubt.Note(problem);
+                    holdUp ??= problem;
+                    again.Add(batch[i]);
+                }
+                else
+                {
+                    Count(answers[i]);
+                }
+            }
+
+            if (holdUp is null)
+            {
+                return;
+            }
+
+            attemptsInVain = again.Count < batch.Count ? 0 : attemptsInVain + 1;
+            if (attemptsInVain == MaxAttempts)
+            {
+                // Going on would let this lifecycle's later rows overtake it.
+                throw new ServerRefusal(holdUp);
+            }
+
+            batch = again;
+            await Task.Delay(TimeSpan.FromSeconds(1), api.Cancellation);
         }
     }
 
-    /// <summary>Returns false if the event is to be sent again.</summary>
-    private bool Count(JsonElement answer, bool isLast)
-    {
-        if (answer.TryGetProperty("code", out _))
-        {
-            var problem = answer.Deserialize<ProblemBody>(Wire.Json)!;
-            if (problem.Retryable)
-            {
-                // Going on would let this lifecycle's later rows overtake it.
-                return isLast ? throw new ServerRefusal(problem) : false;
-            }
+    private static ProblemBody? ProblemOf(JsonElement answer) =>
+        answer.TryGetProperty("code", out _) ? answer.Deserialize<ProblemBody>(Wire.Json) : null;
 
+    private void Count(JsonElement answer)
+    {
+        if (ProblemOf(answer) is { } problem)
+        {
             _refusals.AddRange(++_refused <= 10 ? [problem] : []);
         }
         else if (answer.Deserialize<ResultBody>(Wire.Json) is { Duplicate: false } result)
@@ -99,7 +123,5 @@ internal sealed class FileSender(Api api)
         {
             _duplicates++;
         }
-
-        return true;
     }
 }

@@ -27,9 +27,18 @@ internal static class SendCommand
                 return command.Print(args, report, FileSender.Print, isWrong: report.Refused > 0);
             }
 
-            var e = args.GetValue(file) is null && args.GetValue(type) is { } name
-                ? new EventBody(args.GetValue(id)!, name, Shared.ReadJson(args, data), args.GetValue(eventId) ?? $"{Guid.NewGuid():N}", args.GetValue(source), null, args.GetValue(epoch), args.GetValue(sequence))
-                : throw new InputException("Give an ID and an EVENT, or else --file. See: lifecycle send --help");
+            if (args.GetValue(file) is not null || args.GetValue(type) is not { } name)
+            {
+                throw new InputException("Give an ID and an EVENT, or else --file. See: lifecycle send --help");
+            }
+
+            var e = new EventBody(args.GetValue(id)!, name, Shared.ReadJson(args, data))
+            {
+                Id = args.GetValue(eventId) ?? api.NewId(),
+                Source = args.GetValue(source),
+                Epoch = args.GetValue(epoch),
+                Sequence = args.GetValue(sequence),
+            };
             return PrintResult(command, args, await api.PostAsync<ResultBody>("/events", e));
         });
     }

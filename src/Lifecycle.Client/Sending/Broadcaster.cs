@@ -7,7 +7,12 @@ internal sealed class Broadcaster(Fleet fleet, Broadcast broadcast)
 {
     private const int MaxPerSecond = 100_000;
 
-    private readonly LifecycleEvent _event = new("-", broadcast.Type, broadcast.Data) { Id = broadcast.Id ?? "", Source = "broadcast" };
+    private readonly LifecycleEvent _event = new("-", broadcast.Type, broadcast.Data)
+    {
+        Id = broadcast.Id ?? "",
+        IsIdMade = true,
+        Source = "broadcast",
+    };
 
     public async Task<BroadcastProgress> RunAsync(IProgress<BroadcastProgress>? listener, CancellationToken cancellationToken)
     {

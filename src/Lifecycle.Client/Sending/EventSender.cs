@@ -1,6 +1,4 @@
-using System.Buffers.Text;
 using System.Diagnostics;
-using System.Security.Cryptography;
 
 namespace Lifecycle;
 
@@ -11,8 +9,7 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
 
     private static readonly SendCall Plain = new([]);
 
-    private readonly string _idPrefix = Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(9));
-    private long _lastId;
+    private IdSeries _ids = new(DateTime.UtcNow);
     private int _inFlight;
 
     /// <param name="machine">The machine's name.</param>
@@ -25,18 +22,30 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
         return Check(machine, e) ?? (await CallAsync(machine, [e], how, throwsInOutage: true, cancellationToken))[0];
     }
 
-    public async Task<EventResult[]> SendBatchAsync(string machine, LifecycleEvent[] events, CancellationToken cancellationToken)
+    public Task<EventResult> SendDeclaredAsync(
+        string machine, LifecycleEvent e, SendTerms terms, CancellationToken cancellationToken)
+    {
+        var how = terms.InDoubtFor is { } doubt ? new SendCall([], doubt) : null;
+        return SendAsync(machine, terms.Mark(e), how, cancellationToken);
+    }
+
+    public async Task<EventResult[]> SendBatchAsync(
+        string machine, LifecycleEvent[] events, SendTerms terms, CancellationToken cancellationToken)
     {
         var results = Array.ConvertAll(events, e => Check(machine, e ?? throw new ArgumentNullException(nameof(events))));
+        events = Array.ConvertAll(events, terms.Mark);
         var lifecycles = Enumerable.Range(0, events.Length).Where(i => results[i] is null).GroupBy(i => events[i].Subject).ToList();
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = LifecyclesAtOnce, CancellationToken = cancellationToken };
         await Parallel.ForEachAsync(lifecycles, parallel, async (places, token) =>
         {
             Refusal? holdUp = null;
+            var batch = BatchNumber(places, events);
             foreach (var chunk in places.Chunk(SendCall.MaxEvents))
             {
+                var how = new SendCall([], terms.InDoubtFor) { Batch = batch };
+                var part = Array.ConvertAll(chunk, i => events[i]);
                 var answers = holdUp is null
-                    ? await CallAsync(machine, Array.ConvertAll(chunk, i => events[i]), how: null, throwsInOutage: false, token)
+                    ? await CallAsync(machine, part, how, throwsInOutage: false, token)
                     : Array.ConvertAll(chunk, _ => EventResult.Refused(places.Key, holdUp));
                 for (var i = 0; i < chunk.Length; i++)
                 {
@@ -48,7 +57,49 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
         return results!;
     }
 
-    public LifecycleEvent WithId(LifecycleEvent e) => e.Id is null ? e with { Id = $"{_idPrefix}{Interlocked.Increment(ref _lastId):x}" } : e;
+    public LifecycleEvent WithId(LifecycleEvent e)
+    {
+        if (e.Id is not null)
+        {
+            return e;
+        }
+
+        // Two threads may each begin a series, which is harmless.
+        var now = DateTime.UtcNow;
+        var ids = _ids;
+        if (!ids.BeganAt(now))
+        {
+            _ids = ids = new(now);
+        }
+
+        return e with { Id = ids.Next(), IsIdMade = true };
+    }
+
+    /// <summary>To a lifecycle that gets only one id of the caller's from a batch, that id was sent alone.</summary>
+    private static int BatchNumber(IEnumerable<int> places, LifecycleEvent[] events)
+    {
+        var ids = places.Count(i => events[i] is { Id: not null, IsIdMade: false });
+        return ids > 1 ? Random.Shared.Next(SendCall.NoBatch + 1, int.MaxValue) : SendCall.NoBatch;
+    }
+
+    /// <summary>
+    /// For how long a call has been in doubt. An id that we made and the caller hands back is a retry too.
+    /// </summary>
+    private static TimeSpan? DoubtOf(LifecycleEvent[] events, TimeSpan? declared)
+    {
+        var longest = declared;
+        foreach (var e in events)
+        {
+            if (e is { Id: { } id, IsIdMade: false } && IdSeries.AgeOf(id, DateTime.UtcNow) is { } age)
+            {
+                // One that seems older is from an export, or from a clock that is ahead. Only the latest entries count.
+                var doubt = age <= SendTerms.LongestDoubt ? age : TimeSpan.Zero;
+                longest = longest > doubt ? longest : doubt;
+            }
+        }
+
+        return longest;
+    }
 
     private static EventResult? Check(string machine, LifecycleEvent e) =>
         (LifecycleLimits.Widest.CheckName("machine name", machine) ?? LifecycleLimits.Widest.Check(e)) is { } refusal
@@ -59,7 +110,14 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
     {
         cancellationToken.ThrowIfCancellationRequested();
         using var span = Telemetry.StartSend(machine, events);
-        var (subject, call) = (events[0].Subject, (how ?? Plain) with { Events = Array.ConvertAll(events, WithId), Trace = Telemetry.TraceParent() });
+        var subject = events[0].Subject;
+        var earlierDoubt = DoubtOf(events, how?.InDoubtFor);
+        var call = (how ?? Plain) with
+        {
+            Events = Array.ConvertAll(events, WithId),
+            InDoubtFor = earlierDoubt,
+            Trace = Telemetry.TraceParent(),
+        };
         try
         {
             if (Interlocked.Add(ref _inFlight, events.Length) > options.MaxEventsInFlight)
@@ -81,7 +139,7 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
                 catch (Exception error) when (ClusterCalls.MayPass(error) && !cancellationToken.IsCancellationRequested)
                 {
                     await cluster.BackOffAsync(error, started, attempt, cancellationToken);
-                    call = call with { InDoubtFor = Stopwatch.GetElapsedTime(started) + (how?.InDoubtFor ?? default) };
+                    call = call with { InDoubtFor = Stopwatch.GetElapsedTime(started) + (earlierDoubt ?? default) };
                 }
             }
         }

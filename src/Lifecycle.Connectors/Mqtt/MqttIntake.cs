@@ -13,8 +13,8 @@ internal sealed class MqttIntake : IAsyncDisposable
     /// <summary>How many messages the broker may send ahead of the acknowledgements.</summary>
     public const ushort Window = 1_024;
 
-    // What is committed and not acknowledged comes again after a crash, and must still be among its lifecycle's remembered ids,
-    // which it shares with connectors' replies.
+    // What is committed and not acknowledged comes again after a crash, and must still be among its lifecycle's
+    // remembered ids.
     private const int MaxAheadPerLifecycle = 16;
     private static readonly TimeSpan Slow = TimeSpan.FromSeconds(5);
 

@@ -9,7 +9,7 @@ internal sealed class Courier(IGrainFactory grains, MachineCatalog machines, Ros
 {
     private const int Partitions = 64;
 
-    // Their replies must stay among the remembered event ids, in case they are all repeated.
+    // Bounds how many commands a lost answer repeats.
     private const int CommandsPerCall = 16;
     private const long AlertEveryMilliseconds = 1_000;
     private static readonly ConnectorOptions Defaults = new("");

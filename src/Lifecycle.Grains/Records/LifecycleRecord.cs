@@ -33,7 +33,15 @@ internal sealed record LifecycleRecord(Guid Incarnation)
     /// <summary>When the index says to wake it: never later than it has work, and sometimes earlier.</summary>
     public long WakeAt { get; init; } = Never;
 
+    /// <summary>
+    /// The latest ids that callers sent alone. <see cref="IdWindow"/> has the rules for all three kinds.
+    /// </summary>
     public EventIds Ids { get; init; } = EventIds.Empty;
+
+    /// <summary>The latest ids that we made up.</summary>
+    public EventIds MadeIds { get; init; } = EventIds.Empty;
+
+    public BatchIds BatchIds { get; init; } = BatchIds.Empty;
 
     public SourceMark[] Sources { get; init; } = [];
 

@@ -12,8 +12,9 @@ internal static class RecordFormat
             .Fixed64(since).List(times ?? [], static (w, time) => w.Fixed64(time))
             .Value(record.Mode.Name == set.JoinedLeaves ? record.Mode with { Name = "" } : record.Mode)
             .List(record.Deadlines, static (w, d) => w.Text(d.Name).Fixed64(d.DueTicks).Value(d.Event).OptionalText(d.State).Number(d.Chain))
-            .List(record.Outbox.Items, WriteItem)
-            .Number(record.Ids.Count).Number(record.Ids.Latest).Bytes(record.Ids.Bytes)
+            .List(record.Outbox.Items, WriteItem);
+        IdFormat.Write(writer, record);
+        writer
             .List(record.Sources, static (w, mark) => w.Text(mark.Source).Number(mark.Epoch).Number(mark.Sequence))
             .List(record.Failures, static (w, failure) => w.Number(failure.Version).Fixed64(failure.Time).OptionalText(failure.Deadline).OptionalText(failure.State))
             .Number(record.History?.Ties ?? 0);
@@ -38,6 +39,11 @@ internal static class RecordFormat
         var (incarnation, writer, machineVersion, time, wakeAt) = (reader.Guid(), reader.Fixed64(), reader.Count(), reader.Fixed64(), reader.Fixed64());
         var (leaves, all) = (reader.Texts(), reader.Texts());
         var set = leaves is [var only] && all is [] ? StateSet.Of(only) : new(leaves, all is [] ? leaves : all);
+        var active = new ActiveStates(set, reader.Fixed64(), ReadTimes(ref reader));
+        var mode = reader.Value();
+        var deadlines = reader.List(ReadDeadline);
+        var outbox = new Outbox(reader.List(ReadItem));
+        var ids = IdFormat.Read(ref reader);
         return new(incarnation)
         {
             ETag = etag,
@@ -45,11 +51,13 @@ internal static class RecordFormat
             MachineVersion = machineVersion,
             Time = time,
             WakeAt = wakeAt,
-            Active = new(set, reader.Fixed64(), reader.List(static (ref r) => r.Fixed64()) is [_, ..] times ? times : null),
-            Mode = reader.Value() is var mode && mode.Name == "" ? mode with { Name = set.JoinedLeaves } : mode,
-            Deadlines = reader.List(static (ref r) => new Deadline<Value>(r.Text(), r.Fixed64(), r.Value(), r.OptionalText(), r.Count())),
-            Outbox = new(reader.List(ReadItem)),
-            Ids = new(reader.Count(), reader.Number(), reader.Bytes().ToArray()),
+            Active = active,
+            Mode = mode.Name == "" ? mode with { Name = set.JoinedLeaves } : mode,
+            Deadlines = deadlines,
+            Outbox = outbox,
+            Ids = ids.Alone,
+            MadeIds = ids.Made,
+            BatchIds = ids.Batches,
             Sources = reader.List(static (ref r) => new SourceMark(r.Text(), r.Number(), r.Number())),
             Failures = reader.List(static (ref r) => new Failure(r.Number(), r.Fixed64(), r.OptionalText(), r.OptionalText())),
             History = reader.Count() is > 0 and var ties ? new(reader.Fixed64(), ties, reader.List(static (ref r) => r.Fixed64())) : null,
@@ -59,6 +67,12 @@ internal static class RecordFormat
             Recent = JournalBlock.Read(ref reader),
         };
     }
+
+    private static long[]? ReadTimes(ref ByteReader reader) =>
+        reader.List(static (ref r) => r.Fixed64()) is [_, ..] times ? times : null;
+
+    private static Deadline<Value> ReadDeadline(ref ByteReader reader) =>
+        new(reader.Text(), reader.Fixed64(), reader.Value(), reader.OptionalText(), reader.Count());
 
     private static void WriteItem(ByteWriter writer, OutboxItem item)
     {

@@ -9,7 +9,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
     private readonly List<JournalEntry> _entries = [];
     private ByteWriter? _journal;
     private ActiveStates _active = before.Active;
-    private EventIds _ids = before.Ids;
+    private IdWindow _ids = new(before, machine.Limits.RememberedEventIds);
     private SourceMark[] _sources = before.Sources;
 
     public Value Mode { get; private set; } = before.Mode;
@@ -29,7 +29,15 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 
     public string? Held { get; set; } = before.Held;
 
-    public JournalCut Cut { get; set; } = before.Cut;
+    public JournalCut Cut
+    {
+        get;
+        set
+        {
+            field = value;
+            _ids.ForgetBefore(value.Version);
+        }
+    } = before.Cut;
 
     public Guid Incarnation => before.Incarnation;
 
@@ -47,7 +55,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 
     public IReadOnlyList<JournalEntry> Entries => _entries;
 
-    public bool IsFull => _journal?.Length >= MaxJournalBytesPerCommit;
+    public bool IsFull => _journal?.Length + _ids.SharedBytes >= MaxJournalBytesPerCommit;
 
     /// <summary>This draft's entry with the event's source and id.</summary>
     public JournalEntry? Find(LifecycleEvent e)
@@ -177,7 +185,9 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
             Deadlines = Deadlines,
             Outbox = Outbox,
             WakeAt = wakeAt,
-            Ids = _ids,
+            Ids = _ids.Alone,
+            MadeIds = _ids.Made,
+            BatchIds = _ids.Batches,
             Sources = _sources,
             Failures = Failures,
             History = History,
@@ -216,9 +226,10 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
         var e = entry.Event;
         if (e.Id is not null)
         {
-            _ids = _ids.Add(e, entry.Version, machine.Limits.RememberedEventIds);
+            _ids.Add(entry, Call);
         }
 
+        _ids.ForgetOldBatches(Time, entry.Version);
         if (e.Sequence is { } sequence && entry.Outcome != Outcome.Late)
         {
             var at = IndexOfSource(e);

@@ -75,12 +75,28 @@ internal sealed class JournalStore(BlobStore blobs)
         return new(after + 1, count, bytes.Written.ToArray());
     }
 
-    /// <summary>The entry with this event's source and id, if it is among the remembered ones. It is nearly always not, at no cost.</summary>
-    public ValueTask<JournalEntry?> RememberedAsync(LifecycleRecord record, LifecycleEvent e) =>
-        e.Id is not null && record.Ids.Candidates(e) is { } versions ? new(ConfirmAsync(record, e, versions)) : default;
+    /// <summary>The entries from one version through another, but for those that retention has dropped.</summary>
+    public async Task<List<JournalEntry>> EntriesAsync(LifecycleRecord record, string subject, long first, long last)
+    {
+        List<JournalEntry> entries = [];
+        var next = Math.Max(first, record.Cut.Version);
+        while (next <= Math.Min(last, record.Version))
+        {
+            var page = await ReadAsync(record, next - 1, (int)(last - next + 1));
+            entries.AddRange(page.Decode(subject));
+            next = page.Last + 1;
+        }
 
-    /// <summary>The entries since a time that have one of these events' ids, however many others came after them.</summary>
-    public async Task<List<JournalEntry>> SearchAsync(LifecycleRecord record, List<LifecycleEvent> events, long since)
+        return entries;
+    }
+
+    /// <summary>The entries that have one of these events' ids, however many others came after them.</summary>
+    /// <param name="record">The committed record.</param>
+    /// <param name="events">The events to look for.</param>
+    /// <param name="since">The time back to which it looks.</param>
+    /// <param name="from">A version back to which it looks, even if that is further.</param>
+    public async Task<List<JournalEntry>> SearchAsync(
+        LifecycleRecord record, List<LifecycleEvent> events, long since, long from)
     {
         List<JournalEntry> found = [];
         var wanted = events.Select(e => (e.Source, e.Id)).ToHashSet();
@@ -88,7 +104,7 @@ internal sealed class JournalStore(BlobStore blobs)
         {
             var entries = (await BlockAsync(record, number)).Decode(events[0].Subject);
             found.AddRange(entries.Where(entry => wanted.Remove((entry.Event.Source, entry.Event.Id))));
-            if (entries is [var oldest, ..] && oldest.Time.UtcTicks < since - DoubtMargin)
+            if (entries is [var oldest, ..] && oldest.Time.UtcTicks < since - DoubtMargin && oldest.Version <= from)
             {
                 break;
             }
@@ -107,20 +123,6 @@ internal sealed class JournalStore(BlobStore blobs)
     }
 
     public Task<bool> HasAsync(Guid incarnation, int segment) => blobs.ReadAsync(StoredBlob.Segment, KeyOf(incarnation, segment), static (_, _) => true);
-
-    private async Task<JournalEntry?> ConfirmAsync(LifecycleRecord record, LifecycleEvent e, List<long> versions)
-    {
-        foreach (var version in versions)
-        {
-            var entry = (await ReadAsync(record, version - 1, 1)).Decode(e.Subject)[0];
-            if (entry.Event.Id == e.Id && entry.Event.Source == e.Source)
-            {
-                return entry;
-            }
-        }
-
-        return null;
-    }
 
     /// <summary>Finds the segment that holds a version. Guesses in proportion take turns with halving, which bounds the reads.</summary>
     private async Task<(int Number, JournalBlock Block)> FindAsync(LifecycleRecord record, long version)

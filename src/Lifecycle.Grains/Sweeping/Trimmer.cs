@@ -29,13 +29,15 @@ internal sealed class Trimmer(LifecycleServices services, LifecycleClient client
     {
         var now = services.Now!.Value;
         var needed = record.Failures.Select(failure => failure.Version).Concat(record.Outbox.Items.Where(item => item.RepliedAt > 0).Select(item => item.Version))
-            .Append(record.Ids.Oldest() ?? long.MaxValue).Min();
+            .Append(long.MaxValue).Min();
+        var ids = new IdWindow(record, services.Options.Limits.RememberedEventIds);
         var cut = last with { Cleared = last.Segment };
         while (cut.Segment < Math.Min(record.Segments, last.Segment + MaxSegmentsPerCut) && cut.Version < needed)
         {
             var entries = (await services.Journal.SegmentAsync(record, cut.Segment)).Decode(subject);
             var (version, age) = (entries[^1].Version, now - entries[^1].Time.UtcTicks);
-            if (version >= needed || age < AlwaysKept || !(age > retention.Age?.Ticks || record.Version - version >= retention.Entries))
+            var isNeeded = version >= needed || version >= ids.NeededFrom(now, age) || age < AlwaysKept;
+            if (isNeeded || !(age > retention.Age?.Ticks || record.Version - version >= retention.Entries))
             {
                 break;
             }

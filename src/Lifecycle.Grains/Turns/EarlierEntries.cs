@@ -3,29 +3,117 @@ namespace Lifecycle;
 /// <summary>Finds, for one turn, the committed entry of an event that has been sent before.</summary>
 /// <param name="journal">The journal's store.</param>
 /// <param name="record">The committed record.</param>
-/// <param name="searched">What a search of the journal found for the events that are in doubt.</param>
-internal readonly struct EarlierEntries(JournalStore journal, LifecycleRecord record, Dictionary<(string?, string?), JournalEntry>? searched)
+internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord record)
 {
+    // What was found for the events that are in doubt.
+    private Dictionary<(string? Source, string? Id), JournalEntry>? _found;
+
+    // A batch that comes again in order asks for each run many times in a row.
+    private (IdRun Run, List<JournalEntry> Entries)? _lastRead;
+
     /// <summary>
     /// On a busy lifecycle, an attempt whose outcome is unknown may have left the remembered ids, but not the journal.
     /// One search serves all the requests, since a failed write puts them all in doubt together.
     /// </summary>
-    public static async ValueTask<EarlierEntries> ForAsync(Inbox inbox, int count, LifecycleRecord record, JournalStore journal)
+    /// <param name="inbox">The requests that wait.</param>
+    /// <param name="count">How many of them are for this turn.</param>
+    /// <param name="window">The limit <see cref="LifecycleLimits.RememberedEventIds"/>.</param>
+    public ValueTask SearchAsync(Inbox inbox, int count, int window)
     {
         List<LifecycleEvent>? events = null;
         var since = long.MaxValue;
+        var from = long.MaxValue;
         for (var request = inbox.First; count-- > 0; request = request!.Next)
         {
-            if (request is SendRequest send && send.InDoubtSince(record) is { } time)
+            if (request is not SendRequest send || send.InDoubtSince(record) is not { } time)
             {
-                (events ??= []).AddRange(send.Events);
-                since = Math.Min(since, time);
+                continue;
+            }
+
+            (events ??= []).AddRange(send.Events);
+            since = Math.Min(since, time);
+
+            // The record may have had no room for such an id, and a recent one is to be found whatever the clocks say.
+            if (send.RepeatsMadeId)
+            {
+                from = record.Version - window + 1;
             }
         }
 
-        return new(journal, record, events is null ? null : (await journal.SearchAsync(record, events, since)).ToDictionary(entry => (entry.Event.Source, entry.Event.Id)));
+        return events is null ? default : new(SearchAsync(events, since, from));
     }
 
-    public ValueTask<JournalEntry?> FindAsync(LifecycleEvent e) =>
-        searched?.GetValueOrDefault((e.Source, e.Id)) is { } entry ? new(entry) : journal.RememberedAsync(record, e);
+    /// <summary>
+    /// The entry with this event's source and id. There is nearly always none, and that costs no read.
+    /// </summary>
+    public ValueTask<JournalEntry?> FindAsync(LifecycleEvent e)
+    {
+        if (e.Id is null)
+        {
+            return default;
+        }
+
+        if (_found?.GetValueOrDefault((e.Source, e.Id)) is { } entry)
+        {
+            return new(entry);
+        }
+
+        var alone = record.Ids.Candidates(e);
+        var made = record.MadeIds.Candidates(e);
+        var runs = record.BatchIds.Candidates(e);
+        if (alone is null && made is null && runs is null)
+        {
+            return default;
+        }
+
+        return new(ConfirmAsync(e, [.. alone ?? [], .. made ?? []], runs ?? []));
+    }
+
+    private async Task SearchAsync(List<LifecycleEvent> events, long since, long from)
+    {
+        // Each part of a long batch would otherwise be searched for through all the parts after it.
+        _found = [];
+        foreach (var e in events)
+        {
+            if (record.BatchIds.Candidates(e) is { } runs && await ConfirmAsync(e, [], runs) is { } entry)
+            {
+                _found[(e.Source, e.Id)] = entry;
+            }
+        }
+
+        events.RemoveAll(e => _found.ContainsKey((e.Source, e.Id)));
+        foreach (var entry in await journal.SearchAsync(record, events, since, from))
+        {
+            _found[(entry.Event.Source, entry.Event.Id)] = entry;
+        }
+    }
+
+    /// <summary>Two ids can have one hash, so only the entry itself can say that an event is a repeat.</summary>
+    private async Task<JournalEntry?> ConfirmAsync(LifecycleEvent e, List<long> versions, List<IdRun> runs)
+    {
+        foreach (var version in versions)
+        {
+            if ((await journal.EntriesAsync(record, e.Subject, version, version)).Find(IsOfEvent) is { } entry)
+            {
+                return entry;
+            }
+        }
+
+        foreach (var run in runs)
+        {
+            if (!ReferenceEquals(_lastRead?.Run, run))
+            {
+                _lastRead = (run, await journal.EntriesAsync(record, e.Subject, run.First, run.Last));
+            }
+
+            if (_lastRead!.Value.Entries.Find(IsOfEvent) is { } entry)
+            {
+                return entry;
+            }
+        }
+
+        return null;
+
+        bool IsOfEvent(JournalEntry entry) => entry.Event.Id == e.Id && entry.Event.Source == e.Source;
+    }
 }

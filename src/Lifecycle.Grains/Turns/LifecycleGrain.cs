@@ -140,7 +140,8 @@ internal sealed partial class LifecycleGrain(IGrainContextAccessor current, Life
 
             // What arrives from here on is later than the step's time, and waits for the next turn.
             var (waiting, taken) = (_inbox.Count, 0);
-            var earlier = await EarlierEntries.ForAsync(_inbox, waiting, _record, services.Journal);
+            var earlier = new EarlierEntries(services.Journal, _record);
+            await earlier.SearchAsync(_inbox, waiting, services.Options.Limits.RememberedEventIds);
             var step = new DurableStep(_machine = _machine!.Latest, _subject, _record, services.Now).AfterOutage(services.Uptime.Since).Migrated();
             for (var request = _inbox.First; taken < waiting && !step.IsErasing && await request!.ApplyAsync(step, earlier); request = request.Next)
             {

@@ -60,6 +60,9 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
 
     public LifecycleEvent[] Events => call.Events;
 
+    /// <summary>Whether this is declared as a retry, and has an id that a client or the tool made up.</summary>
+    public bool RepeatsMadeId => call.InDoubtFor is not null && Array.Exists(call.Events, e => IdSeries.Fits(e.Id));
+
     /// <summary>From when an earlier attempt at these events may stand in the journal, or null if there was none.</summary>
     public long? InDoubtSince(LifecycleRecord record) => RepliedSince(record) ?? (arrivedAt - _inDoubtFor?.Ticks);
 

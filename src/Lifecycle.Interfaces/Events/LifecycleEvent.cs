@@ -27,6 +27,12 @@ public sealed record LifecycleEvent([property: Id(0)] string Subject, [property:
     [Id(7)]
     public long? Sequence { get; init; }
 
+    /// <summary>
+    /// Whether we made up <see cref="Id"/>, so that it must push out no caller's. It is not journalled.
+    /// </summary>
+    [Id(8)]
+    internal bool IsIdMade { get; init; }
+
     internal Value Value => new(Type, Data);
 
     internal static LifecycleEvent Of(string subject, Value value, EventOptions? options = null) => new(subject, value.Name, value.Data)

@@ -14,7 +14,10 @@ public sealed class LifecycleLimits
     [Range(1_024, 1 << 20)]
     public int MaxDataBytes { get; set; } = 64 * 1_024;
 
-    /// <summary>How many of a lifecycle's latest event ids are remembered. 64 by default, at most 4,096.</summary>
+    /// <summary>
+    /// How many of the latest event ids that callers gave a lifecycle are remembered, and of how many of its latest
+    /// batches. 64 by default, at most 4,096.
+    /// </summary>
     [Range(64, 4_096)]
     public int RememberedEventIds { get; set; } = 64;
 

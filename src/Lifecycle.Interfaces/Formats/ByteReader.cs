@@ -13,7 +13,9 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
 
     public int Position { get; private set; }
 
-    /// <summary>The format version that <see cref="Open"/> found. For bare bytes, it is the one written today.</summary>
+    /// <summary>
+    /// The format version that <see cref="Open"/> found. For bare bytes, it is the one written today.
+    /// </summary>
     public int Format { get; private set; } = ByteWriter.FormatVersion;
 
     public readonly bool AtEnd => Position == _bytes.Length;

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace Lifecycle;
@@ -56,6 +57,21 @@ internal sealed class ByteWriter(int capacity = 256)
     public ByteWriter Fixed32(uint value)
     {
         BinaryPrimitives.WriteUInt32LittleEndian(Take(sizeof(uint)), value);
+        return this;
+    }
+
+    public ByteWriter Fixed32s(ReadOnlySpan<uint> values)
+    {
+        var target = MemoryMarshal.Cast<byte, uint>(Take(values.Length * sizeof(uint)));
+        if (BitConverter.IsLittleEndian)
+        {
+            values.CopyTo(target);
+        }
+        else
+        {
+            BinaryPrimitives.ReverseEndianness(values, target);
+        }
+
         return this;
     }
 

@@ -42,6 +42,7 @@ internal interface ILifecycleGrain : IGrainWithStringKey
 internal sealed record SendCall(LifecycleEvent[] Events, TimeSpan? InDoubtFor = null, PendingCommand? ReplyTo = null)
 {
     public const int MaxEvents = 64;
+    public const int NoBatch = 0;
 
     /// <summary>The sender's W3C trace parent, which the commands carry on.</summary>
     [Id(0)]
@@ -62,6 +63,10 @@ internal sealed record SendCall(LifecycleEvent[] Events, TimeSpan? InDoubtFor = 
     /// <summary>Whether the event is an <see cref="OperatorAct"/>, which the machine does not see.</summary>
     [Id(4)]
     public bool ByOperator { get; init; }
+
+    /// <summary>A random number that the calls of one batch share, whose ids are then remembered together.</summary>
+    [Id(5)]
+    public int Batch { get; init; }
 }
 
 [GenerateSerializer, Immutable, Alias("lifecycle.sent")]

@@ -10,6 +10,7 @@ internal static class ChangeRoutes
     public static void Map(Router routes)
     {
         routes.Map("POST", "/{machine}/overrides", ApiScope.Admin, "override", OverrideAsync)
+            .WithMetadata(RetryHeaders.Parameters)
             .WithSummary("Put a lifecycle into a mode, with a reason. An array gives an array of results and problems in the same order.").WithMetadata(new BodyOf<OverrideBody>()).Produces<ResultBody>();
         routes.Map("DELETE", "/{machine}/lifecycles/{id}", ApiScope.Admin, "erase", EraseAsync)
             .WithSummary("Erase a lifecycle, with its journal, deadlines and pending commands.").Produces<ErasedBody>();
@@ -20,6 +21,7 @@ internal static class ChangeRoutes
 
     private static async Task OverrideAsync(Call call)
     {
+        var terms = RetryHeaders.Read(call.Http.Request);
         var (orders, isBatch) = Read((await call.BodyAsync()).Span, call.Options.MaxBatchEvents);
         var (fleet, results) = (call.Fleet, new EventResult[orders.Length]);
         await Parallel.ForEachAsync(orders.Index().GroupBy(order => order.Item.Subject), new ParallelOptions { MaxDegreeOfParallelism = AtOnce, CancellationToken = call.Ended }, async (same, token) =>
@@ -27,7 +29,13 @@ internal static class ChangeRoutes
             foreach (var (index, order) in same)
             {
                 var since = order.Since is { } time ? new DateTimeOffset(time.Kind == DateTimeKind.Local ? time.ToUniversalTime().Ticks : time.Ticks, TimeSpan.Zero) : default(DateTimeOffset?);
-                results[index] = await fleet.OverrideAsync(new(order.Subject, order.States, order.Reason) { Context = order.Context ?? default, Since = since, Id = order.Id }, token);
+                var change = new ModeOverride(order.Subject, order.States, order.Reason)
+                {
+                    Context = order.Context ?? default,
+                    Since = since,
+                    Id = order.Id,
+                };
+                results[index] = await fleet.OverrideAsync(change, terms, token);
             }
         });
         await (isBatch ? call.AnswerAsync(Array.ConvertAll(results, EventRoutes.Describe)) : EventRoutes.AnswerAsync(call, results[0]));

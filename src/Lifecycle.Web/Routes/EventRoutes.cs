@@ -9,6 +9,7 @@ internal static class EventRoutes
     {
         routes.Map("POST", "/{machine}/events", ApiScope.Send, "send", SendAsync)
             .WithSummary("Send an event, or an array of them, which gives an array of results and problems in the same order. CloudEvents' binary form is read too.")
+            .WithMetadata(RetryHeaders.Parameters)
             .WithMetadata(new BodyOf<EventBody>()).Produces<ResultBody>().Produces<ProblemBody>(409, Problems.ContentType).Produces<ProblemBody>(503, Problems.ContentType);
         routes.Map("POST", "/{machine}/broadcast", ApiScope.Admin, "broadcast", BroadcastAsync, lasts: true)
             .WithSummary("Send one event to every lifecycle, or to all in a state. The answer is lines of progress. Repeat it under the same id if the last is not done.")
@@ -17,6 +18,9 @@ internal static class EventRoutes
 
     private static async Task SendAsync(Call call)
     {
+        // A doubt is counted from here, since a large body may take long to come.
+        var terms = RetryHeaders.Read(call.Http.Request);
+
         // Under overload the time must go to events that are taken, and not to parsing those that are not.
         if (await call.TurnAwayAsync() || (await call.BodyAsync() is var body && await call.TurnAwayAsync()))
         {
@@ -26,13 +30,21 @@ internal static class EventRoutes
         var (request, fleet) = (call.Http.Request, call.Fleet);
         var (items, isBatch) = EventParser.IsBinary(request) ? ([new(EventParser.Binary(request, body.Span))], false) : EventParser.Structured(body.Span, call.Options.MaxBatchEvents);
         call.Hold(items.Count);
+        var sender = call.Client.Sender;
         if (!isBatch)
         {
-            await (items[0].Event is { } e ? AnswerAsync(call, await fleet.SendAsync(e, call.Ended)) : Problems.WriteAsync(call.Http.Response, items[0].Problem!));
+            if (items[0].Event is not { } e)
+            {
+                await Problems.WriteAsync(call.Http.Response, items[0].Problem!);
+                return;
+            }
+
+            await AnswerAsync(call, await sender.SendDeclaredAsync(fleet.Machine, e, terms, call.Ended));
             return;
         }
 
-        var results = new Queue<EventResult>(await fleet.SendBatchAsync(items.Select(item => item.Event).OfType<LifecycleEvent>(), call.Ended));
+        LifecycleEvent[] events = [.. items.Select(item => item.Event).OfType<LifecycleEvent>()];
+        var results = new Queue<EventResult>(await sender.SendBatchAsync(fleet.Machine, events, terms, call.Ended));
         _ = results.Count == 0 ? await fleet.DescribeAsync(call.Ended) : null;
         var answers = items.ConvertAll(item => item.Problem ?? Describe(results.Dequeue()));
 

@@ -70,6 +70,9 @@ public sealed class ReleasedStoreTests : IAsyncDisposable
         Assert.Equal((true, 4), await doors.SendAsync(SampleStore.Pass(1)) is var again ? (again.Duplicate, again.Version) : default);
         Assert.Equal(Outcome.Late, (await doors.SendAsync(SampleStore.Pass(60) with { Id = "other" })).Outcome);
         Assert.Equal(["open.held"], (await doors.SendAsync(SampleStore.Pass(61))).States);
+
+        // The record has been written again since, in today's format.
+        Assert.True((await doors.SendAsync(SampleStore.Pass(2))).Duplicate);
         Assert.Equal(new OvenMode.Baking(1), (await oven.ReadAsync()).Mode);
         await Wait.UntilAsync(() => connector.Delivered.Any(delivery => delivery.Id == waitingId));
         await doors.RetryCommandAsync("parked", (await doors.AttentionAsync(AttentionKind.Parked)).Items.Single().CommandId);

@@ -35,6 +35,24 @@ public class DuplicateTests
         Assert.Equal([null, null, RefusalCodes.Conflict, RefusalCodes.Conflict, null], results.Select(result => result.Refusal?.Code));
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(200)]
+    public async Task Two_ids_with_one_hash_are_two_events(int othersInTheBatch)
+    {
+        var (one, other) = (Repeats.Stir("e103894"), Repeats.Stir("e204307"));
+        Assert.NotNull(EventIds.Empty.Add(one, 2, 64).Candidates(other));
+        await using var rig = await new Rig().StartAsync();
+        var first = await rig.Ovens.SendBatchAsync([one, .. Repeats.Batch(othersInTheBatch)]);
+
+        var second = await rig.Ovens.SendAsync(other);
+
+        Assert.False(second.Duplicate);
+        Assert.Equal(first[^1].Version + 1, second.Version);
+        var again = await rig.Ovens.SendBatchAsync([one, other]);
+        Assert.Equal([first[0].Version, second.Version], again.Select(result => result.Version));
+    }
+
     [Fact]
     public async Task A_first_attempt_that_arrives_long_after_its_retry_has_no_effect()
     {

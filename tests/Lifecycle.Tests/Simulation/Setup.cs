@@ -18,6 +18,11 @@ internal sealed class Setup(World world)
 
     public int RememberedIds { get; } = world.Pick(8, 64);
 
+    /// <summary>
+    /// Whether ids also come as a batch's and as made up, and not only as a caller's that are sent alone.
+    /// </summary>
+    public bool HasEveryKindOfId { get; init; }
+
     public int MaxPendingCommands { get; } = world.Pick(4, 1_000);
 
     public int MaxQueued { get; } = world.Pick(8, 64);

@@ -9,6 +9,8 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
     /// <summary>A lifecycle whose driver fails every time, even once the faults have stopped.</summary>
     public string Stuck { get; set; }
 
+    public bool MarksIdsAsMade { get; init; }
+
     public Task<DeliveryReply> Deliver(DeliveryCall call)
     {
         var (key, reply) = (new LifecycleKey(call.Machine, call.Subject).ToString(), new TaskCompletionSource<DeliveryReply>());
@@ -82,7 +84,12 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
         if (command is { Connector: Setup.Driver, Name: not nameof(OvenCommand.Speak) })
         {
             var value = Setup.Rules.EncodeEvent(command.Name == nameof(OvenCommand.Heat) ? new OvenEvent.Stir() : new OvenEvent.Say("rung"));
-            var e = new LifecycleEvent(subject, value.Name, value.Data) { Id = $"{command.Id}.1", Source = command.Connector };
+            var e = new LifecycleEvent(subject, value.Name, value.Data)
+            {
+                Id = $"{command.Id}.1",
+                IsIdMade = MarksIdsAsMade,
+                Source = command.Connector,
+            };
             if (await client.SendAsync(key, new([e], ReplyTo: command)) is [{ Refusal: not null }])
             {
                 return false;

@@ -18,23 +18,23 @@ internal sealed class SimRun
     private readonly Workload _workload;
     private readonly MachineCatalog _machines;
 
-    private SimRun(World world, Sabotage sabotage)
+    private SimRun(World world, Sabotage sabotage, bool everyKindOfId)
     {
-        (_world, _setup) = (world, new(world));
+        (_world, _setup) = (world, new(world) { HasEveryKindOfId = everyKindOfId });
         _ledger = new(world, _setup);
         _store = new(world, _ledger) { ChecksVersions = sabotage != Sabotage.NoVersionCheck };
         _store.BeforeRecordWrite = sabotage == Sabotage.DispatchBeforeCommit ? DispatchEarly : null;
         _machines = _setup.Catalog(new(_store));
         _cluster = new(world, name => new(world, name, _setup, new(_store), _machines, _connectors));
         _client = new(world, _cluster, _ledger);
-        _connectors = new(world, _ledger, _client);
+        _connectors = new(world, _ledger, _client) { MarksIdsAsMade = everyKindOfId };
         _workload = new(world, _setup, _client, _ledger);
     }
 
-    public static World Of(int seed, Sabotage sabotage = Sabotage.None)
+    public static World Of(int seed, Sabotage sabotage = Sabotage.None, bool everyKindOfId = false)
     {
         var world = new World(seed) { IsCalm = true };
-        world.Run(new SimRun(world, sabotage).TellAsync);
+        world.Run(new SimRun(world, sabotage, everyKindOfId).TellAsync);
         return world;
     }
 

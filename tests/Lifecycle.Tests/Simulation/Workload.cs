@@ -7,6 +7,7 @@ internal sealed class Workload(World world, Setup setup, SimClient client, Ledge
 {
     private readonly SimProcess _process = new(world, "users", mortal: false);
     private int _ids;
+    private int _batches;
 
     public async Task RunAsync()
     {
@@ -28,13 +29,23 @@ internal sealed class Workload(World world, Setup setup, SimClient client, Ledge
 
     private async Task SendAsync(string key, LifecycleEvent[] events)
     {
-        await client.SendAsync(key, new(events));
+        if (setup.HasEveryKindOfId && world.OneIn(3))
+        {
+            // Only the client's own retries repeat these.
+            await client.SendAsync(key, new(Array.ConvertAll(events, e => e with { IsIdMade = true })));
+            return;
+        }
+
+        await client.SendAsync(key, CallOf(events));
         if (world.OneIn(6))
         {
             ledger[key].SentAgain.UnionWith(events.Select(e => e.Id));
-            await client.SendAsync(key, new(events));
+            await client.SendAsync(key, CallOf(events));
         }
     }
+
+    private SendCall CallOf(LifecycleEvent[] events) =>
+        new(events) { Batch = setup.HasEveryKindOfId && events.Length > 1 ? ++_batches : SendCall.NoBatch };
 
     private OvenEvent AnyEvent() => world.Between(0, 199) switch
     {

@@ -33,6 +33,15 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
         Assert.InRange(RecordSize.Largest(new()), size, RecordSize.Max);
     }
 
+    [Fact]
+    public async Task The_ids_of_the_largest_batches_make_the_largest_record_no_larger()
+    {
+        var size = await CommitLargestAsync(new(), RecordSize.NameBytes, idsInBatches: BatchIds.MaxIds);
+
+        Assert.Equal(BatchIds.MaxIds, _record.BatchIds.Count);
+        Assert.InRange(RecordSize.Largest(new()), size, RecordSize.Max);
+    }
+
     [Theory]
     [InlineData(65 * 1_024, 256, 100, 256)]
     [InlineData(32 * 1_024, 512, 200, 512)]
@@ -88,7 +97,7 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
         return builder.Build();
     }
 
-    private async Task<int> CommitLargestAsync(LifecycleLimits limits, int nameBytes)
+    private async Task<int> CommitLargestAsync(LifecycleLimits limits, int nameBytes, int idsInBatches = 0)
     {
         using var host = await BuildAsync(_ => { });
         var (records, rules) = (host.Services.GetRequiredService<RecordStore>(), BoundMachine.Of(_machine));
@@ -98,9 +107,21 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
         // An import's fingerprints, then every source, every remembered id and every failure.
         await TurnAsync(null, step => Assert.All(Enumerable.Range(0, 4 * HistoryRow.MaxFingerprints), row =>
             Assert.True(step.Import(new(Event() with { Time = new(_now, TimeSpan.Zero) }, 0, row), null, out _))));
-        for (var source = 0; source < limits.MaxSources; source += 50)
+        foreach (var numbers in Enumerable.Range(0, idsInBatches).Chunk(250))
         {
-            await TurnAsync(_now, step => Assert.All(Enumerable.Range(source, 50), n => Assert.Null(step.Send(From(n, Event(), long.MaxValue - 1)).Refusal)));
+            // These records are not stored, since only the last one matters.
+            var step = new DurableStep(machine, "x", _record, _now);
+            var call = new SendCall([]) { Batch = 1 };
+            Assert.All(numbers, n => Assert.NotNull(step.Send(Event() with { Id = $"{n}" }, null, call)));
+            var next = step.Finish();
+            _record = next with { Recent = next.Recent.After(next.Version) };
+        }
+
+        for (var source = 0; source < limits.MaxSources; source += 10)
+        {
+            await TurnAsync(_now, step => Assert.All(
+                Enumerable.Range(source, 10),
+                n => Assert.Null(step.Send(From(n, Event(), long.MaxValue - 1)).Refusal)));
         }
 
         await TurnAsync(_now, step =>
@@ -121,7 +142,7 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
         await TurnAsync(_now, step => step.Send(Event(700)));
         await TurnAsync(_now, step =>
         {
-            while ((128 * 1_024) - 1 - step.Block.Bytes.Length is > 0 and var room)
+            while ((128 * 1_024) - 1 - _record.BatchIds.Size - step.Block.Bytes.Length is > 0 and var room)
             {
                 var overhead = step.Entries.Count == 0 ? 0 : (step.Block.Bytes.Length / step.Entries.Count) - 1_000;
                 step.Send(Event(room - overhead > 2_000 ? 1_000 : room - overhead));

@@ -83,6 +83,10 @@ public sealed class Delivery
         return result.Refusal is { Code: not (RefusalCodes.Conflict or RefusalCodes.NotInState) } refusal ? throw new LifecycleException(refusal) : result;
     }
 
-    private LifecycleEvent Numbered(string subject, Value value) =>
-        LifecycleEvent.Of(subject, value, new() { Id = $"{Id}.{Interlocked.Increment(ref _events)}", Source = _command.Connector });
+    private LifecycleEvent Numbered(string subject, Value value) => new(subject, value.Name, value.Data)
+    {
+        Id = $"{Id}.{Interlocked.Increment(ref _events)}",
+        IsIdMade = true,
+        Source = _command.Connector,
+    };
 }
