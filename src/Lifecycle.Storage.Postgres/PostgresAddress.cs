@@ -154,5 +154,11 @@ internal sealed partial class PostgresAddress
         {
             throw Invalid("has Multiplexing on, but the store needs connections of its own. Turn it off");
         }
+
+        // No text is then new enough to keep the host's driver from preparing it.
+        if (Settings is { MaxAutoPrepare: > 0, AutoPrepareMinUsages: < 2 })
+        {
+            throw Invalid("prepares every statement at its first use. Set Auto Prepare Min Usages to 2 or more");
+        }
     }
 }

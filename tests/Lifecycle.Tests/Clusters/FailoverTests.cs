@@ -3,6 +3,19 @@ namespace Lifecycle.Tests;
 /// <summary>A real server whose database fails over.</summary>
 public sealed class FailoverTests
 {
+    // It has no deadline, so a slow run decides as a quick one does.
+    private const string Charger = """
+        {
+          "id": "charger",
+          "initial": "available",
+          "states": {
+            "available": { "on": { "plugIn": "preparing" } },
+            "preparing": { "on": { "authorize": "charging" } },
+            "charging": { "entry": "startPower" }
+          }
+        }
+        """;
+
     private static readonly string[] Early = ["early1", "early2", "early3"];
     private static readonly string[] Late = ["late1", "late2", "late3"];
 
@@ -66,11 +79,16 @@ public sealed class FailoverTests
         Assert.Equal(200, (await SendAsync(served, "a", "plugIn")).Status);
     }
 
-    private static Served Serve(PostgresServer primary, PostgresServer standby, params string[] flags) => new()
+    private static Served Serve(PostgresServer primary, PostgresServer standby, params string[] flags)
     {
-        Store = PostgresServer.UrlOf(primary.Port, standby.Port),
-        Flags = ["--silo-port", $"{Child.FreePort()}", .. flags],
-    };
+        var served = new Served
+        {
+            Store = PostgresServer.UrlOf(primary.Port, standby.Port),
+            Flags = ["--silo-port", $"{Child.FreePort()}", .. flags],
+        };
+        served.Charts = served.Folder.Write("charger.json", Charger);
+        return served;
+    }
 
     private static Task<Answer[]> AuthorizeAsync(Served served, string[] ids) =>
         Task.WhenAll(ids.Select(id => SendAsync(served, id, "authorize")));

@@ -74,7 +74,7 @@ public sealed class HostsDataSourceTests(PostgresServer postgres) : IClassFixtur
         Assert.Equal(before, await ScalarAsync(source, State));
     }
 
-    [Theory, InlineData(""), InlineData("NoResetOnClose=true;MaxAutoPrepare=20")]
+    [Theory, InlineData(""), InlineData("NoResetOnClose=true;MaxAutoPrepare=20;AutoPrepareMinUsages=2")]
     public async Task Stores_keep_to_their_schemas_through_a_pooler_whatever_the_hosts_settings(string options)
     {
         string[] addresses = [await postgres.NewStoreAsync(), await postgres.NewStoreAsync()];
@@ -88,14 +88,16 @@ public sealed class HostsDataSourceTests(PostgresServer postgres) : IClassFixtur
         }));
     }
 
-    [Fact]
-    public async Task A_data_source_that_multiplexes_is_refused_at_once()
+    [Theory]
+    [InlineData("Multiplexing=true", "Multiplexing")]
+    [InlineData("MaxAutoPrepare=20;AutoPrepareMinUsages=1", "Auto Prepare Min Usages")]
+    public async Task A_data_source_that_cannot_be_used_safely_is_refused_at_once(string options, string words)
     {
-        await using var source = HostsSource(postgres.Url, "Multiplexing=true");
+        await using var source = HostsSource(postgres.Url, options);
 
         var error = await Assert.ThrowsAsync<LifecycleException>(() => StartSiloAsync(l => l.UsePostgres(source)));
 
-        Assert.Contains("Multiplexing", error.Message);
+        Assert.Contains(words, error.Message);
     }
 
     private static NpgsqlDataSource HostsSource(string url, string options)

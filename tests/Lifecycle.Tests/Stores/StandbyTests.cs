@@ -151,6 +151,29 @@ public sealed class StandbyTests(ReplicatedPostgres servers) : IClassFixture<Rep
         await servers.BreakWaitsAsync(waiting);
     }
 
+    [Theory]
+    [InlineData(0, 1, true)]
+    [InlineData(0, 0, false)]
+    [InlineData(1, 1, false)]
+    public async Task A_mark_covers_only_earlier_transactions_of_the_server_that_gave_it(
+        long serverOffset, long idOffset, bool covers)
+    {
+        using var store = new PostgresStore(await servers.NewStoreAsync());
+        await store.WriteAsync("a", 1);
+        var records = $"{store.Database.Schema}.records";
+        var (mark, writer) = Assert.Single(await store.Database.QueryAsync(
+            $"SELECT {ReplicatedMark.Column}, xmin::text::bigint FROM {records}",
+            [],
+            row => (ReplicatedMark.Read(row, 0), row.GetInt64(1))));
+
+        var answers = await store.Database.QueryAsync(
+            $"SELECT {ReplicatedMark.Covers("xmin", "$1", "$2")} FROM {records}",
+            [mark.Server + serverOffset, writer + idOffset],
+            row => row.GetBoolean(0));
+
+        Assert.Equal([covers], answers);
+    }
+
     [Fact]
     public async Task An_export_reads_without_the_standby()
     {
