@@ -99,7 +99,7 @@ internal static class Server
         : Directory.Exists(path) ? Directory.GetFiles(path).Where(ChartFiles.IsChart).Order(StringComparer.Ordinal)
         : throw new LifecycleException(RefusalCodes.Invalid, $"{path}: there is no such folder of charts.");
 
-    private static void Map(WebApplication app)
+    internal static void Map(WebApplication app)
     {
         var gate = app.Services.GetRequiredService<Gate>();
         app.UseExceptionHandler(new ExceptionHandlerOptions
