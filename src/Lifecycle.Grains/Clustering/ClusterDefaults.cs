@@ -1,70 +1,88 @@
 using System.Net;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;
 
 namespace Lifecycle;
 
-/// <summary>How a silo joins the others on its store. These are defaults: the host's own options win.</summary>
+/// <summary>How a silo joins the others on its store. The host's own tables and options win.</summary>
 internal static class ClusterDefaults
 {
+    private static readonly TimeSpan LongestProbe = TimeSpan.FromSeconds(5);
+
     /// <summary>
-    /// Takes reminders from the store, and membership too unless the host has its own.
+    /// Takes membership and reminders from the store, each unless the host has its own.
     /// A silo that imports or reads is a cluster of one, since it must never be given a live lifecycle.
     /// </summary>
     public static void UseStoreClustering(this ISiloBuilder silo, Action membership, Action reminders)
     {
-        if (!silo.Services.Any(service => service.ServiceType == typeof(IMembershipTable)))
+        var services = silo.Services;
+        services.AddUnlessHostHas<IMembershipTable>(() =>
         {
             membership();
-            silo.UseLoopbackByDefault().Services.AddDefaults<ClusterMembershipOptions>(NoticeDeathsInSeconds).AddSingleton<ILifecycleParticipant<ISiloLifecycle>, PortCheck>();
-        }
+            silo.UseLoopbackByDefault();
+            services.AddDefaults<ClusterMembershipOptions>(NoticeDeathsInSeconds);
+            services.PostConfigure<ClusterMembershipOptions>(AllowTheHostsProbeTimeout);
+            services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, PortCheck>();
+        });
+        services.AddUnlessHostHas<IReminderTable>(reminders);
+        services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, ImportCheck>();
 
-        reminders();
-        silo.Services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, ImportCheck>();
-        silo.Services.UnlessLive<IMembershipTable>(silo.UseClusterOfOne);
-        silo.Services.UnlessLive<IReminderTable>(() => silo.UseInMemoryReminderService());
+        // Outside the live cluster it would own every row of a shared reminder table, and tick each a second time.
+        services.ReplaceUnlessLive<IMembershipTable>(silo.UseClusterOfOne);
+        services.ReplaceUnlessLive<IReminderTable>(() => silo.UseInMemoryReminderService());
     }
 
-    public static void UseClusterOfOne(this ISiloBuilder silo) => silo
-        .UseLoopbackByDefault()
-        .UseDevelopmentClustering(membership => membership.Configure<IOptions<EndpointOptions>>(
-            (options, endpoint) => options.PrimarySiloEndpoint ??= new(endpoint.Value.AdvertisedIPAddress, endpoint.Value.SiloPort)));
+    public static void UseClusterOfOne(this ISiloBuilder silo)
+    {
+        silo.UseLoopbackByDefault();
+        silo.UseDevelopmentClustering(membership => membership.Configure<IOptions<EndpointOptions>>(BeOwnPrimary));
+    }
+
+    private static void BeOwnPrimary(DevelopmentClusterMembershipOptions options, IOptions<EndpointOptions> endpoint) =>
+        options.PrimarySiloEndpoint ??= new(endpoint.Value.AdvertisedIPAddress, endpoint.Value.SiloPort);
 
     private static void NoticeDeathsInSeconds(ClusterMembershipOptions membership)
     {
-        // Three missed probes make a vote. A silo with three missed heartbeats has no vote, so a newcomer can clear a dead cluster alone.
+        // Three missed probes make a vote. A silo with three missed heartbeats has no vote, so a newcomer can clear
+        // a dead cluster alone.
         membership.ProbeTimeout = TimeSpan.FromSeconds(3);
-        membership.MaxProbeTimeout = TimeSpan.FromSeconds(5);
+        membership.MaxProbeTimeout = LongestProbe;
         membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(4);
         membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
     }
 
-    /// <summary>Registers a service a second way, and chooses when it is first needed, since the role may be set after the store.</summary>
-    private static void UnlessLive<T>(this IServiceCollection services, Action register)
-        where T : class
+    /// <summary>Orleans does not start with a time-out that is past the longest.</summary>
+    private static void AllowTheHostsProbeTimeout(ClusterMembershipOptions membership)
     {
-        var whenLive = Take();
-        register();
-        var otherwise = Take();
-        services.AddSingleton(provider =>
+        if (membership.MaxProbeTimeout == LongestProbe && membership.ProbeTimeout > LongestProbe)
         {
-            var chosen = provider.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Live ? whenLive : otherwise;
-            return (T)(chosen.ImplementationInstance ?? chosen.ImplementationFactory?.Invoke(provider) ?? ActivatorUtilities.CreateInstance(provider, chosen.ImplementationType!));
-        });
-
-        ServiceDescriptor Take()
-        {
-            var last = services.Last(service => service.ServiceType == typeof(T));
-            services.Remove(last);
-            return last;
+            membership.MaxProbeTimeout = membership.ProbeTimeout;
         }
     }
 
-    private static ISiloBuilder UseLoopbackByDefault(this ISiloBuilder silo)
+    /// <summary>It chooses when the service is first needed, since the role may be set after the store.</summary>
+    private static void ReplaceUnlessLive<TService>(this IServiceCollection services, Action register)
     {
-        silo.Services.TryAddEnumerable(ServiceDescriptor.Singleton<IValidateOptions<EndpointOptions>, NetworkCheck>());
-        return silo.Configure<EndpointOptions>(endpoint => endpoint.AdvertisedIPAddress ??= IPAddress.Loopback);
+        var isTheHosts = services.HostHas<TService>();
+        services.AddWhen<TService>(provider => RoleOf(provider) != SiloRole.Live, () =>
+        {
+            register();
+            if (isTheHosts)
+            {
+                services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>>(provider => new SetAsideWarning(
+                    typeof(TService), RoleOf(provider), provider.GetRequiredService<ILogger<SetAsideWarning>>()));
+            }
+        });
+    }
+
+    private static SiloRole RoleOf(IServiceProvider provider) =>
+        provider.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role;
+
+    private static void UseLoopbackByDefault(this ISiloBuilder silo)
+    {
+        silo.Services.AddSingleton<IValidateOptions<EndpointOptions>, NetworkCheck>();
+        silo.Configure<EndpointOptions>(endpoint => endpoint.AdvertisedIPAddress ??= IPAddress.Loopback);
     }
 }

@@ -4,24 +4,41 @@ using Orleans.Configuration;
 
 namespace Lifecycle;
 
-/// <summary>Has Orleans put idle lifecycles to sleep, and the least recently used ones too when memory runs short.</summary>
+/// <summary>Puts idle lifecycles to sleep, and the least recently used ones too when memory runs short.</summary>
 internal static class Sleeping
 {
-    public static void AddSleeping(this IServiceCollection services) => services
+    // The directory's cache keeps some 300 bytes of each lifecycle that has gone to sleep, until it is full.
+    // That must not pass a fifth of the memory.
+    private const int MemoryPerCacheEntry = 1_600;
 
-        // The directory's cache keeps some 300 bytes of each lifecycle that has gone to sleep, until it is full. That must not pass a fifth of the memory.
-        .AddDefaults<GrainDirectoryOptions>(directory => directory.CacheSize = (int)Math.Min(directory.CacheSize, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1_600))
-        .AddDefaults<GrainCollectionOptions>(collection =>
+    public static void AddSleeping(this IServiceCollection services)
+    {
+        services.AddDefaults<GrainDirectoryOptions>(BoundCache);
+        services.AddOptions<GrainCollectionOptions>()
+            .Configure<IOptions<LifecycleOptions>>(SetAge)
+            .PostConfigure<IOptions<LifecycleOptions>>(FitQuantum);
+        services.AddSingleton<Shedder>();
+        services.AddSingleton<IActivationWorkingSetObserver>(provider => provider.GetRequiredService<Shedder>());
+        services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>>(
+            provider => provider.GetRequiredService<Shedder>());
+    }
+
+    private static void BoundCache(GrainDirectoryOptions directory)
+    {
+        var most = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / MemoryPerCacheEntry;
+        directory.CacheSize = (int)Math.Min(directory.CacheSize, most);
+    }
+
+    private static void SetAge(GrainCollectionOptions collection, IOptions<LifecycleOptions> options) =>
+        collection.ClassSpecificCollectionAge[typeof(LifecycleGrain).FullName!] = options.Value.SleepAfter;
+
+    /// <summary>Orleans does not start unless every age is longer than the time between its sweeps.</summary>
+    private static void FitQuantum(GrainCollectionOptions collection, IOptions<LifecycleOptions> options)
+    {
+        var age = options.Value.SleepAfter;
+        if (collection.CollectionQuantum >= age)
         {
-            collection.EnableActivationSheddingOnMemoryPressure = true;
-            collection.MemoryUsagePollingPeriod = TimeSpan.FromMilliseconds(250);
-            (collection.MemoryUsageLimitPercentage, collection.MemoryUsageTargetPercentage) = (70, 50);
-        })
-        .AddOptions<GrainCollectionOptions>().Configure<IOptions<LifecycleOptions>>((collection, options) =>
-        {
-            // Orleans wants every age to be longer than the time between its sweeps.
-            var age = options.Value.SleepAfter;
-            collection.ClassSpecificCollectionAge[typeof(LifecycleGrain).FullName!] = age;
-            collection.CollectionQuantum = collection.CollectionQuantum < age / 2 ? collection.CollectionQuantum : age / 2;
-        });
+            collection.CollectionQuantum = age / 2;
+        }
+    }
 }

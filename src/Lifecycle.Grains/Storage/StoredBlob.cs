@@ -6,7 +6,8 @@ namespace Lifecycle;
 internal sealed record StoredBlob(byte[] Bytes, IndexChange? Index = null)
 {
     /// <summary>The key under which a store registers its <see cref="Orleans.Storage.IGrainStorage"/>.</summary>
-    public const string Provider = "lifecycle";
+    /// <remarks>A host's own providers share these keys, so it is none that a host would choose.</remarks>
+    public const string Provider = "Lifecycle.StoredBlobs";
 
     /// <summary>The state name of a lifecycle's record. Its grain key is a <see cref="LifecycleKey"/>.</summary>
     public const string Record = "record";

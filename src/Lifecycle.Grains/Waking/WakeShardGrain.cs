@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
 using Orleans.Concurrency;
 using Orleans.Runtime.Placement;
 
@@ -13,7 +14,7 @@ namespace Lifecycle;
 [GrainType("lifecycle.wake"), Reentrant]
 internal sealed class WakeShardGrain(
     IGrainContext context, ILifecycleIndex index, LifecycleClient client, LifecycleServices services, SiloStopping stopping,
-    IClusterMembershipService membership, ILogger<WakeShardGrain> log)
+    IClusterMembershipService membership, IOptions<ReminderOptions> reminders, ILogger<WakeShardGrain> log)
     : IGrainBase, IWakeShardGrain, IRemindable
 {
     private const string ReminderName = "wake";
@@ -57,7 +58,10 @@ internal sealed class WakeShardGrain(
         }
         else if (!_reminded)
         {
-            await this.RegisterOrUpdateReminder(ReminderName, ReminderPeriod, ReminderPeriod);
+            // Orleans refuses a period that is shorter than the host allows.
+            var shortest = reminders.Value.MinimumReminderPeriod;
+            var period = shortest > ReminderPeriod ? shortest : ReminderPeriod;
+            await this.RegisterOrUpdateReminder(ReminderName, period, period);
             _reminded = true;
         }
     }

@@ -1,0 +1,135 @@
+using System.Reflection;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Orleans.Statistics;
+
+namespace Lifecycle.Tests;
+
+/// <summary>A host's own grains, running beside lifecycles.</summary>
+public sealed class HostGrainTests(PostgresServer postgres, SharedAzurite azurite)
+    : IClassFixture<PostgresServer>, IClassFixture<SharedAzurite>, IAsyncDisposable
+{
+    private static readonly TimeSpan Often = TimeSpan.FromMilliseconds(100);
+
+    private readonly TempFolder _folder = new();
+    private readonly Rig _rig = new();
+    private IHost _host;
+
+    public static MatrixTheoryData<string, HostOrder> Hosts => new(GuestHost.Kinds, Enum.GetValues<HostOrder>());
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_host is not null)
+        {
+            await _host.StopAsync();
+            _host.Dispose();
+        }
+
+        await _rig.DisposeAsync();
+        _folder.Dispose();
+    }
+
+    [Theory]
+    [MemberData(nameof(Hosts))]
+    public async Task A_reminder_in_the_hosts_table_still_ticks_and_deadlines_fire(string kind, HostOrder order)
+    {
+        var (table, clock) = (new HostsReminderTable(), new ManualClock());
+        _host = GuestHost.Compose(await NewStoreAsync(kind), order, silo =>
+        {
+            silo.OnFreePort().AddReminders();
+            silo.Configure<ReminderOptions>(options => options.MinimumReminderPeriod = Often);
+            silo.Services.AddSingleton<IReminderTable>(table);
+        }, options => options.Clock = clock).Build();
+        var grain = _host.Services.GetRequiredService<IGrainFactory>().GetGrain<IHostGrain>("a");
+        await table.UpsertRow(
+            new() { GrainId = grain.GetGrainId(), ReminderName = "own", StartAt = DateTime.UtcNow, Period = Often });
+
+        await _host.StartAsync();
+
+        Assert.Same(table, _host.Services.GetRequiredService<IReminderTable>());
+        await Wait.UntilAsync(async () => await grain.Ticks() > 0);
+        await Wait.UntilAsync(() => table.Count == 1 + ILifecycleIndex.Shards);
+        var oven = _host.Services.GetRequiredService<LifecycleClient>().Get<Oven>("oven", $"{order}");
+        await oven.SendAsync(new OvenEvent.Bake(3_600_000));
+        clock.Advance(TimeSpan.FromHours(1));
+        await Wait.UntilAsync(async () => (await oven.ReadAsync()).Mode is OvenMode.Idle);
+    }
+
+    [Fact]
+    public async Task The_wake_up_shards_keep_to_the_hosts_shortest_reminder_period()
+    {
+        var shortest = TimeSpan.FromMinutes(3);
+        _rig.Silo = silo => silo.Configure<ReminderOptions>(options => options.MinimumReminderPeriod = shortest);
+        await _rig.StartAsync();
+
+        await _rig.Services.GetRequiredService<IGrainFactory>().GetGrain<IWakeShardGrain>(0).Start();
+
+        var rows = await _rig.Services.GetRequiredService<IReminderTable>().ReadRows(0, 0);
+        Assert.Equal([shortest], rows.Reminders.Select(row => row.Period).Distinct());
+    }
+
+    [Fact]
+    public async Task When_memory_runs_short_lifecycles_sleep_and_the_hosts_grains_stay()
+    {
+        var memory = new FakeMemory();
+        _rig.Silo = silo => silo.Services.AddSingleton<IEnvironmentStatisticsProvider>(memory);
+        await _rig.StartAsync();
+        var factory = _rig.Services.GetRequiredService<IGrainFactory>();
+        var grains = Enumerable.Range(0, 20).Select(n => factory.GetGrain<IHostGrain>($"{n}")).ToList();
+        var activations = await Task.WhenAll(grains.Select(grain => grain.Activation()));
+        await _rig.Ovens.SendBatchAsync([.. Enumerable.Range(0, 20).Select(n => new LifecycleEvent($"{n}", "Stir"))]);
+
+        memory.UsedPercent = 99;
+        await Wait.UntilAsync(async () =>
+        {
+            // Nothing is shed until a full collection has shown that the memory is really in use.
+            GC.Collect();
+            await Task.Delay(Often);
+            return await _rig.ActiveLifecyclesAsync() == 0;
+        });
+        memory.UsedPercent = 0;
+
+        Assert.Equal(activations, await Task.WhenAll(grains.Select(grain => grain.Activation())));
+    }
+
+    [Fact]
+    public async Task A_silo_that_reads_says_that_it_sets_the_hosts_table_aside()
+    {
+        var store = await postgres.NewStoreAsync();
+        await (await Silo.EmbeddedSilo.StartAsync(store, SiloRole.Import)).DisposeAsync();
+        var builder = GuestHost.Compose(
+            store,
+            HostOrder.Before,
+            silo => silo.OnFreePort().Services.AddSingleton<IReminderTable, HostsReminderTable>(),
+            options => options.Role = SiloRole.Read);
+        builder.Logging.AddProvider(_rig);
+        _host = builder.Build();
+
+        await _host.StartAsync();
+
+        Assert.IsNotType<HostsReminderTable>(_host.Services.GetRequiredService<IReminderTable>());
+        Assert.Contains(_rig.Warnings, warning => warning.Contains("own IReminderTable is not used"));
+    }
+
+    private async Task<string> NewStoreAsync(string kind) => kind switch
+    {
+        "postgres" => await postgres.NewStoreAsync(),
+        "azure" => $"azure:{(await azurite.GetAsync()).ConnectionString}",
+        _ => _folder.Path,
+    };
+
+    private sealed class FakeMemory : IEnvironmentStatisticsProvider
+    {
+        public int UsedPercent { get; set; }
+
+        public EnvironmentStatistics GetEnvironmentStatistics()
+        {
+            // Orleans keeps the constructor to itself.
+            var (used, free) = ((long)UsedPercent, 100L - UsedPercent);
+            const BindingFlags Hidden = BindingFlags.Instance | BindingFlags.NonPublic;
+            return (EnvironmentStatistics)Activator.CreateInstance(
+                typeof(EnvironmentStatistics), Hidden, null, [0f, 0f, used, used, free, free, 100L], null);
+        }
+    }
+}
