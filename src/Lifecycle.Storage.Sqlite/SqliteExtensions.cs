@@ -11,7 +11,8 @@ public static class SqliteExtensions
 {
     /// <summary>
     /// Keeps lifecycles in a SQLite database in a folder, which is made if need be. One process at a time may write to it.
-    /// Unless clustering is already set up, the silo becomes a cluster of one on the loopback address.
+    /// Unless the host has clustering of its own, the silo becomes a cluster of one on the loopback address.
+    /// Unless it has a reminder table, reminders are kept in the database too.
     /// </summary>
     public static LifecyclesBuilder UseSqlite(this LifecyclesBuilder lifecycles, string folder) => lifecycles.UseSqlite(folder, SqliteStore.MaxBatch);
 
@@ -22,6 +23,7 @@ public static class SqliteExtensions
         lifecycles.Silo.Services.AddSingleton(services => new SqliteStore(
             folder, services.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Read, maxWritesPerCommit,
             services.GetRequiredService<ILogger<SqliteStore>>()));
+        lifecycles.Silo.Services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, Scrubber>();
         return lifecycles.UseRegisteredSqlite();
     }
 
@@ -31,13 +33,10 @@ public static class SqliteExtensions
         var silo = lifecycles.Silo;
         silo.Services
             .AddKeyedSingleton<IGrainStorage, SqliteGrainStorage>(StoredBlob.Provider)
-            .AddSingleton<ILifecycleIndex, SqliteIndex>()
-            .AddSingleton<IReminderTable, SqliteReminderTable>();
-        if (!silo.Services.Any(service => service.ServiceType == typeof(IMembershipTable)))
-        {
-            silo.UseClusterOfOne();
-        }
-
+            .AddSingleton<ILifecycleIndex, SqliteIndex>();
+        silo.Services.AddUnlessHostHas<IReminderTable>(
+            () => silo.Services.AddSingleton<IReminderTable, SqliteReminderTable>());
+        silo.Services.AddUnlessHostHas<IMembershipTable>(silo.UseClusterOfOne);
         return lifecycles;
     }
 }

@@ -38,7 +38,7 @@ internal sealed class SqliteStore : IDisposable
         (_folder, _log) = (folder, log);
         try
         {
-            var path = Path.Combine(folder, FileName);
+            var path = DatabasePath;
             if (!readOnly)
             {
                 var writer = OpenForWriting(path);
@@ -55,6 +55,10 @@ internal sealed class SqliteStore : IDisposable
             throw error is LifecycleException ? error : Explain(error, opening: true);
         }
     }
+
+    public string DatabasePath => Path.Combine(_folder, FileName);
+
+    public bool IsReadOnly => _writes is null;
 
     /// <summary>For the writer's thread alone.</summary>
     public IndexWriter Index { get; } = new();
