@@ -9,12 +9,17 @@ internal sealed class Account
     // A table's name has at most 63 characters, and "Reminders" is the longest ending.
     private const int MaxPrefix = 54;
 
+    private const int CosmosEmulatorPort = 8902;
+
+    private static readonly string[] CosmosDomains = [".table.cosmos.", ".table.cosmosdb.", ".documents.azure."];
+
     private readonly string _prefix;
 
     public Account(TableServiceClient client, string tablePrefix)
     {
         ArgumentNullException.ThrowIfNull(client);
         ArgumentNullException.ThrowIfNull(tablePrefix);
+        RefuseCosmos(client.Uri);
         Client = client;
         _prefix = tablePrefix.Length is > 0 and <= MaxPrefix && char.IsAsciiLetter(tablePrefix[0]) && tablePrefix.All(char.IsAsciiLetterOrDigit)
             ? tablePrefix
@@ -63,4 +68,18 @@ internal sealed class Account
         { InnerException: { } cause } => Explain(cause),
         _ => new(RefusalCodes.Unavailable, $"{Name} did not answer: {error.Message}"),
     };
+
+    /// <summary>Cosmos DB answers the same requests, but the index needs its rows in order.</summary>
+    private static void RefuseCosmos(Uri address)
+    {
+        var isEmulator = address is { IsLoopback: true, Port: CosmosEmulatorPort };
+        var isService = CosmosDomains.Any(domain => address.Host.Contains(domain, StringComparison.OrdinalIgnoreCase));
+        if (isEmulator || isService)
+        {
+            throw new LifecycleException(
+                RefusalCodes.StoreUnusable,
+                $"{address.Host}:{address.Port} is an address of Azure Cosmos DB, which does not return rows in order "
+                + "of key, so deadlines could be missed. Use an Azure Storage account, or PostgreSQL.");
+        }
+    }
 }

@@ -20,7 +20,8 @@ public static class AzureExtensions
 
     /// <summary>
     /// Keeps lifecycles, reminders and the cluster's membership in four tables, which are made if need be.
-    /// Unless clustering is already set up, live silos on one store form a cluster. A silo that imports or reads joins none.
+    /// A host's own clustering and reminder table are kept. Otherwise live silos on one store form a cluster.
+    /// A silo that imports or reads joins none.
     /// </summary>
     /// <param name="lifecycles">The silo's lifecycles.</param>
     /// <param name="client">A client with the credentials and retry policy of your choice.</param>
@@ -31,9 +32,11 @@ public static class AzureExtensions
         var (silo, account) = (lifecycles.Silo, new Account(client, tablePrefix));
         silo.Services
             .AddSingleton(account).AddSingleton<AzureTables>().AddSingleton<StateRows>().AddSingleton<IndexRepair>()
+            .AddSingleton<LongKeys>()
             .AddKeyedSingleton<IGrainStorage, AzureGrainStorage>(StoredBlob.Provider)
             .AddSingleton<ILifecycleIndex, AzureIndex>()
             .AddSingleton<IStoreMembers, AzureMembers>()
+            .PostConfigure<LifecycleOptions>(options => RecordSize.MakeRoom(options.Limits))
             .AddSingleton<IValidateOptions<LifecycleOptions>, RecordSize>();
         silo.UseStoreClustering(
             membership: () => silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)),
@@ -56,6 +59,10 @@ public static class AzureExtensions
     {
         ArgumentNullException.ThrowIfNull(builder);
         var account = new Account(client, tablePrefix);
-        return builder.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)).UseClusterDefaults();
+        return builder.UseStoreGateways(() => builder.UseAzureStorageClustering(options =>
+        {
+            options.TableServiceClient = client;
+            options.TableName = account.SilosTable;
+        }));
     }
 }

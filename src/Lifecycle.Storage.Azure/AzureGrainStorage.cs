@@ -6,7 +6,8 @@ namespace Lifecycle.Storage.Azure;
 /// The stock grain storage, with the index kept around it. A commit that changes the index takes three transactions:
 /// its intent and wake row, then the record, then the state rows and the removal of what is no longer needed.
 /// </summary>
-internal sealed class AzureGrainStorage(AzureTables tables, StateRows states, IndexRepair repair) : IGrainStorage
+internal sealed class AzureGrainStorage(AzureTables tables, StateRows states, IndexRepair repair, LongKeys longKeys)
+    : IGrainStorage
 {
     private const int MaxAttempts = 4;
 
@@ -59,6 +60,11 @@ internal sealed class AzureGrainStorage(AzureTables tables, StateRows states, In
             throw new LifecycleException(
                 RefusalCodes.Unavailable,
                 $"The record {key} would take {blob.Bytes.Length} bytes, and Azure Table Storage holds {RecordSize.Max}. Give the machine's states, deadlines and commands shorter names.");
+        }
+
+        if (before.Stamp == 0)
+        {
+            await longKeys.RequireRoomAsync(key);
         }
 
         var change = blob.Index!;

@@ -1,14 +1,19 @@
 using Azure.Data.Tables;
+using Microsoft.Extensions.Options;
+using Modes = System.Collections.Generic.IReadOnlyList<(Lifecycle.StateSet States, long Count)>;
 
 namespace Lifecycle.Storage.Azure;
 
 /// <summary>Answers from the index table. Pages go on from the last row's name, so rows that stay put are neither skipped nor repeated.</summary>
-internal sealed class AzureIndex(AzureTables tables, IndexRepair repair) : ILifecycleIndex
+internal sealed class AzureIndex(AzureTables tables, IndexRepair repair, IOptions<LifecycleOptions> options)
+    : ILifecycleIndex
 {
     private const int MaxRowsPerRequest = 1_000;
     private const int TimeDigits = 19;
 
     private static readonly string[] Partitions = [.. Enumerable.Range(0, ILifecycleIndex.Shards).Select(Rows.Partition)];
+
+    private readonly SharedCounts _counts = new(options.Value.Clock);
 
     public Task<Page<DueLifecycle>> DueAsync(int shard, long from, long until, string? after, int limit) => QueryAsync(async () =>
     {
@@ -43,8 +48,13 @@ internal sealed class AzureIndex(AzureTables tables, IndexRepair repair) : ILife
         }), limit);
     });
 
+    public Task<Modes> CountAsync(string machine) => _counts.CountAsync(machine, ScanAsync);
+
+    public Task<RecentCounts> RecentCountAsync(string machine, TimeSpan maxAge) =>
+        _counts.RecentAsync(machine, maxAge, ScanAsync);
+
     // Counting rows cannot drift, and needs no counter that all of a shard's commits would contend for.
-    public Task<IReadOnlyList<(StateSet States, long Count)>> CountAsync(string machine) => QueryAsync<IReadOnlyList<(StateSet, long)>>(async () =>
+    private Task<Modes> ScanAsync(string machine) => QueryAsync<Modes>(async () =>
     {
         var members = Rows.Members(machine);
         Dictionary<(string, string), (StateSet, long Count)> counts = [];

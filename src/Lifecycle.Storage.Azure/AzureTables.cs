@@ -16,6 +16,9 @@ internal sealed class AzureTables(Account account, IActivatorProvider activators
     private readonly Lock _gate = new();
     private Task<AzureTableGrainStorage>? _opening;
 
+    /// <summary>How much the stock provider puts before a record's key, to make its partition key.</summary>
+    public static int KeyPrefixLength { get; } = $"{ServiceId}_{ClusterCalls.LifecycleTypeName}/".Length;
+
     public TableClient Index { get; } = account.Client.GetTableClient(account.IndexTable);
 
     public SiloRole Role => options.Value.Role;

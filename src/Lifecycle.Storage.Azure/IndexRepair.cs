@@ -147,5 +147,10 @@ internal sealed partial class IndexRepair(AzureTables tables, StateRows states, 
         {
             return await tables.ReadRecordAsync(intent.Key);
         }
+        catch (RequestFailedException error) when (stored.ETag is null && LongKeys.AreTheCause(intent.Key, error))
+        {
+            // An earlier release announced a commit that the account refuses just as it has refused this.
+            return stored;
+        }
     }
 }

@@ -21,15 +21,28 @@ internal sealed class RecordSize : IValidateOptions<LifecycleOptions>
         var deadlines = data + (limits.MaxDeadlines * (NameBytes + 16));
         var marks = (limits.MaxSources * (id + 20)) + (limits.RememberedEventIds * 8) + (4 * HistoryRow.MaxFingerprints * sizeof(long));
 
-        // A commit takes entries until it has 128 KiB of them. The last may hold an event, a mode, commands and changes to deadlines.
-        var journal = (129 * KiB) + (data + (3 * id)) + data + commands + (4 * limits.MaxDeadlines * (NameBytes + 10));
+        // A commit takes entries until it has MaxCommitBytes. The last may hold an event, a mode, commands
+        // and changes to deadlines.
+        var journal = limits.MaxCommitBytes + KiB + (data + (3 * id)) + data + commands
+            + (4 * limits.MaxDeadlines * (NameBytes + 10));
 
-        // The ids of batches, and those that we made, come out of that 128 KiB unless they alone are more.
-        journal += Math.Max(0, BatchIds.MaxBytes + (limits.RememberedEventIds * 8) - (128 * KiB));
+        // The ids of batches, and those that we made, come out of those bytes unless they alone are more.
+        journal += Math.Max(0, SharedIdBytes(limits) - limits.MaxCommitBytes);
 
         // Replies may fill the outbox half as much again. The rest is for active states, failures and connectors' errors.
         // A journal that retention has cut keeps a second mode.
         return (2 * data) + deadlines + (commands * 3 / 2) + marks + journal + (8 * KiB);
+    }
+
+    /// <summary>Makes room for raised limits by taking fewer events into one commit, as far as that helps.</summary>
+    public static void MakeRoom(LifecycleLimits limits)
+    {
+        var excess = Largest(limits) - Max;
+        var spare = limits.MaxCommitBytes - SharedIdBytes(limits);
+        if (excess > 0 && excess <= spare)
+        {
+            limits.MaxCommitBytes -= (int)excess;
+        }
     }
 
     public ValidateOptionsResult Validate(string? name, LifecycleOptions options) =>
@@ -38,4 +51,6 @@ internal sealed class RecordSize : IValidateOptions<LifecycleOptions>
                 CultureInfo.InvariantCulture,
                 $"These limits allow a record of {largest} bytes, and Azure Table Storage holds {Max}. Lower MaxDataBytes ({limits.MaxDataBytes}), MaxDeadlines ({limits.MaxDeadlines}), MaxSources ({limits.MaxSources}) or MaxIdBytes ({limits.MaxIdBytes}), or use PostgreSQL."))
             : ValidateOptionsResult.Success;
+
+    private static int SharedIdBytes(LifecycleLimits limits) => BatchIds.MaxBytes + (limits.RememberedEventIds * 8);
 }

@@ -12,9 +12,13 @@ namespace Lifecycle.Storage.Azure;
 internal static class Rows
 {
     public const string Intents = "i";
+    public const string Probes = "k";
     public const string End = "~";
 
     private const int MaxPropertyBytes = 64 * 1_024;
+
+    /// <summary>How much of a state row's name comes before the id.</summary>
+    public static int StateRowPrefixLength { get; } = $"{InState("", "")}.{Sortable(0)}.".Length;
 
     public static string Partition(int shard) => shard.ToString("D2", CultureInfo.InvariantCulture);
 

@@ -16,22 +16,10 @@ internal sealed class ControlGrain(
         return await roster.RefreshAsync() with { Overdue = TimeSpan.FromTicks(due.SelectMany(page => page.Items).Select(oldest => now - oldest.WakeAt).DefaultIfEmpty().Max()) };
     });
 
-    public Task<ConnectorStatus[]> Connectors() => BlobStore.ExplainedAsync(async () =>
-    {
-        var (silos, given) = ((await roster.RefreshAsync()).Silos, await orders.ListAsync());
-        var counts = await Task.WhenAll((await catalog.ListAsync()).Select(stored => stored.Machine).Distinct().Select(async machine => (machine, Modes: await index.CountAsync(machine))));
-        var waiting = (from one in counts from mode in one.Modes from mark in mode.States.All let name = Marks.ConnectorOf(mark) where name is not null select (name, one.machine, mode.Count))
-            .ToLookup(one => one.name);
-        var instances = silos.SelectMany(silo => silo.Connectors).Select(instance => Judged(instance, waiting[instance.Name].Select(one => one.machine))).ToLookup(instance => instance.Name);
-        return silos.SelectMany(silo => silo.Configured).Union(waiting.Select(group => group.Key)).Order(StringComparer.Ordinal).Select(name => new ConnectorStatus
-        {
-            Name = name,
-            Version = OrderStore.For(given, name).Version,
-            Health = instances[name].Select(instance => instance.Health).DefaultIfEmpty(ConnectorHealth.Absent).Max(),
-            Waiting = waiting[name].Sum(one => one.Count),
-            Instances = instances[name].ToArray(),
-        }).ToArray();
-    });
+    public Task<ConnectorStatus[]> Connectors() => BlobStore.ExplainedAsync(() => ConnectorsAsync(index.CountAsync));
+
+    public Task<ConnectorStatus[]> RecentConnectors(TimeSpan maxAge) => BlobStore.ExplainedAsync(
+        () => ConnectorsAsync(async machine => (await index.RecentCountAsync(machine, maxAge)).Modes));
 
     public Task Order(string connector, ConnectorOrder order, TimeSpan? drain) => BlobStore.ExplainedAsync(async () =>
     {
@@ -57,6 +45,34 @@ internal sealed class ControlGrain(
             var where = answers.Length == 1 ? "" : $" That is so on {failed.Length} of {answers.Length} silos, such as {first.ToParsableString()}.";
             throw new LifecycleException((cause as LifecycleException)?.Code ?? RefusalCodes.Unavailable, $"{cause?.Message}{where}");
         }
+    }
+
+    private async Task<ConnectorStatus[]> ConnectorsAsync(
+        Func<string, Task<IReadOnlyList<(StateSet States, long Count)>>> count)
+    {
+        var silos = (await roster.RefreshAsync()).Silos;
+        var given = await orders.ListAsync();
+        var machines = (await catalog.ListAsync()).Select(stored => stored.Machine).Distinct();
+        var counts = await Task.WhenAll(machines.Select(async machine => (machine, Modes: await count(machine))));
+        var waiting = (
+            from one in counts
+            from mode in one.Modes
+            from mark in mode.States.All
+            let name = Marks.ConnectorOf(mark)
+            where name is not null
+            select (name, one.machine, mode.Count)).ToLookup(one => one.name);
+        var instances = silos.SelectMany(silo => silo.Connectors)
+            .Select(instance => Judged(instance, waiting[instance.Name].Select(one => one.machine)))
+            .ToLookup(instance => instance.Name);
+        var names = silos.SelectMany(silo => silo.Configured).Union(waiting.Select(group => group.Key));
+        return names.Order(StringComparer.Ordinal).Select(name => new ConnectorStatus
+        {
+            Name = name,
+            Version = OrderStore.For(given, name).Version,
+            Health = instances[name].Select(instance => instance.Health).DefaultIfEmpty(ConnectorHealth.Absent).Max(),
+            Waiting = waiting[name].Sum(one => one.Count),
+            Instances = instances[name].ToArray(),
+        }).ToArray();
     }
 
     /// <summary>Nothing calls for the commands of a machine that a reload has taken from their connector, so that must show.</summary>

@@ -81,18 +81,14 @@ internal sealed class FleetGrain(
     public Task<Page<AttentionItem>> Attention(string machine, AttentionKind kind, string? after, int limit) =>
         About(machine, () => new AttentionList(index, records, journal).PageAsync(machine, kind, after, limit));
 
-    public Task<FleetCounts> Count(string machine) => About(machine, async () =>
-    {
-        var counts = await fleet.CountAsync(machine);
-        return new FleetCounts
+    public Task<FleetCounts> Count(string machine) => About(machine, async () => Sum(await fleet.CountAsync(machine)));
+
+    public Task<(FleetCounts Counts, TimeSpan Age)> RecentCount(string machine, TimeSpan maxAge) =>
+        About(machine, async () =>
         {
-            Total = counts.Sum(mode => mode.Count),
-            Attention = Enum.GetValues<AttentionKind>().Select(kind => (kind, Count: counts.Where(mode => mode.States.Contains(Marks.Of(kind))).Sum(mode => mode.Count)))
-                .Where(one => one.Count > 0).ToDictionary(),
-            States = Tally(counts.SelectMany(mode => mode.States.All.Where(state => !Marks.IsMark(state)), (mode, state) => (state, mode.Count))),
-            Modes = Tally(counts.Select(mode => (string.Join(',', mode.States.Leaves), mode.Count))),
-        };
-    });
+            var (modes, age) = await index.RecentCountAsync(machine, maxAge);
+            return (Sum(FleetReader.WithoutErased(modes)), age);
+        });
 
     public Task<Page<string>> Due(string machine, DateTimeOffset until, string? after) => About(machine, async () =>
     {
@@ -115,6 +111,27 @@ internal sealed class FleetGrain(
     });
 
     public Task<SiloAddress[]> Silos() => Task.FromResult(roster.Active);
+
+    private static FleetCounts Sum(List<(StateSet States, long Count)> counts)
+    {
+        var attention =
+            from kind in Enum.GetValues<AttentionKind>()
+            let count = counts.Where(mode => mode.States.Contains(Marks.Of(kind))).Sum(mode => mode.Count)
+            where count > 0
+            select (kind, count);
+        var states =
+            from mode in counts
+            from state in mode.States.All
+            where !Marks.IsMark(state)
+            select (state, mode.Count);
+        return new()
+        {
+            Total = counts.Sum(mode => mode.Count),
+            Attention = attention.ToDictionary(),
+            States = Tally(states),
+            Modes = Tally(counts.Select(mode => (string.Join(',', mode.States.Leaves), mode.Count))),
+        };
+    }
 
     private static Dictionary<string, long> Tally(IEnumerable<(string Name, long Count)> counts) =>
         counts.GroupBy(c => c.Name).OrderBy(group => group.Key, StringComparer.Ordinal).ToDictionary(group => group.Key, group => group.Sum(c => c.Count));

@@ -11,7 +11,11 @@ internal sealed class FleetReader(ILifecycleIndex index, RecordStore records, Ca
         return new(page.Items.Where(item => !Marks.IsErased(item.States)).ToArray(), page.Next);
     }
 
-    public async Task<List<(StateSet States, long Count)>> CountAsync(string machine) => [.. (await index.CountAsync(machine)).Where(mode => !Marks.IsErased(mode.States.Leaves))];
+    public async Task<List<(StateSet States, long Count)>> CountAsync(string machine) =>
+        WithoutErased(await index.CountAsync(machine));
+
+    public static List<(StateSet States, long Count)> WithoutErased(IEnumerable<(StateSet States, long Count)> modes) =>
+        [.. modes.Where(mode => !Marks.IsErased(mode.States.Leaves))];
 
     /// <inheritdoc cref="IFleetGrain.Standings"/>
     public async Task<Page<StoredStanding>> StandingsAsync(string machine, bool statesSuffice, string? after)

@@ -3,9 +3,6 @@ namespace Lifecycle;
 /// <summary>The next record while a step builds it. It keeps the books; <see cref="DurableStep"/> makes the decisions.</summary>
 internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 {
-    // Bounds a record, and so how long one lifecycle holds the store's batch.
-    private const int MaxJournalBytesPerCommit = 128 * 1_024;
-
     private readonly List<JournalEntry> _entries = [];
     private ByteWriter? _journal;
     private ActiveStates _active = before.Active;
@@ -55,7 +52,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 
     public IReadOnlyList<JournalEntry> Entries => _entries;
 
-    public bool IsFull => _journal?.Length + _ids.SharedBytes >= MaxJournalBytesPerCommit;
+    public bool IsFull => _journal?.Length + _ids.SharedBytes >= machine.Limits.MaxCommitBytes;
 
     /// <summary>This draft's entry with the event's source and id.</summary>
     public JournalEntry? Find(LifecycleEvent e)

@@ -14,6 +14,12 @@ internal interface ILifecycleIndex
 
     /// <summary>How many lifecycles have each set of active states.</summary>
     Task<IReadOnlyList<(StateSet States, long Count)>> CountAsync(string machine);
+
+    /// <summary>The same, for callers who poll. A store for which that is dear may give an earlier count.</summary>
+    async Task<RecentCounts> RecentCountAsync(string machine, TimeSpan maxAge) =>
+        new(await CountAsync(machine), TimeSpan.Zero);
 }
+
+internal readonly record struct RecentCounts(IReadOnlyList<(StateSet States, long Count)> Modes, TimeSpan Age);
 
 internal readonly record struct DueLifecycle(string Key, long WakeAt);

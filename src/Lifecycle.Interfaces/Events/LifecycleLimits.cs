@@ -44,6 +44,12 @@ public sealed class LifecycleLimits
     /// <summary>The limits with which clients check what every silo would refuse.</summary>
     internal static LifecycleLimits Widest { get; } = new() { MaxIdBytes = 512, MaxDataBytes = 1 << 20 };
 
+    /// <summary>
+    /// A commit takes no more events once its entries have so many bytes. That bounds a record, and so how long one
+    /// lifecycle holds the store's batch. It refuses nothing, so a store may lower it.
+    /// </summary>
+    internal int MaxCommitBytes { get; set; } = 128 * 1_024;
+
     internal static Refusal? CheckMachine(string name) =>
         new LifecycleLimits { MaxIdBytes = 64 }.CheckName("machine's name", name) is not null || name is "." or ".."
             ? new(RefusalCodes.Invalid, $"A machine's name is 1 to 64 UTF-8 bytes with no control characters, and not \".\" or \"..\". {Text.Quote(name ?? "")} is not.")

@@ -10,6 +10,10 @@ internal interface IControlGrain : IGrainWithIntegerKey
     [Alias("connectors")]
     Task<ConnectorStatus[]> Connectors();
 
+    /// <summary>The same, with the lifecycles that wait counted as by <see cref="IFleetGrain.RecentCount"/>.</summary>
+    [Alias("recentConnectors")]
+    Task<ConnectorStatus[]> RecentConnectors(TimeSpan maxAge);
+
     /// <summary>Stores the order, and returns once the silos have carried it out.</summary>
     [Alias("order"), ResponseTimeout("00:11:00")]
     Task Order(string connector, ConnectorOrder order, TimeSpan? drain);

@@ -40,6 +40,10 @@ internal interface IFleetGrain : IGrainWithIntegerKey
     [Alias("count")]
     Task<FleetCounts> Count(string machine);
 
+    /// <summary>The counts, or on a store that must scan for them perhaps earlier ones, with their age.</summary>
+    [Alias("recentCount")]
+    Task<(FleetCounts Counts, TimeSpan Age)> RecentCount(string machine, TimeSpan maxAge);
+
     /// <summary>The ids of lifecycles that have work by a time. A page may be empty without being the last.</summary>
     [Alias("due")]
     Task<Page<string>> Due(string machine, DateTimeOffset until, string? after);

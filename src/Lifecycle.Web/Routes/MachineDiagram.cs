@@ -59,7 +59,9 @@ internal sealed class MachineDiagram(Fleet fleet, int version)
         if (isDue)
         {
             // A few from each state, since those in a rare one have made the rare transitions.
-            var states = (await fleet.CountAsync(cancellationToken)).States;
+            var recent = await fleet.Client.Cluster.AskAsync(
+                grain => grain.RecentCount(fleet.Machine, TimeSpan.MaxValue), cancellationToken);
+            var states = recent.Counts.States;
             var pages = await Task.WhenAll(states.OrderBy(state => state.Value).Take(SampledStates)
                 .Select(state => fleet.ListAsync(state.Key, limit: JournalsPerState, cancellationToken: cancellationToken)));
             subjects.AddRange(pages.SelectMany(page => page.Items).Select(item => item.Subject));

@@ -44,7 +44,20 @@ internal static class MachineRoutes
 
     private static async Task CountAsync(Call call)
     {
-        var counts = await call.Fleet.CountAsync(call.Ended);
+        var counts = await ReadCountsAsync(call);
         await call.AnswerAsync(new CountsBody(counts.Total, counts.States, Enum.GetValues<AttentionKind>().ToDictionary(JournalJson.Word, counts.Attention.GetValueOrDefault)));
+    }
+
+    private static async Task<FleetCounts> ReadCountsAsync(Call call)
+    {
+        if (Staleness.AllowedBy(call.Http.Request) is not { } maxAge)
+        {
+            return await call.Fleet.CountAsync(call.Ended);
+        }
+
+        var machine = call.Fleet.Machine;
+        var (counts, age) = await call.Client.Cluster.AskAsync(fleet => fleet.RecentCount(machine, maxAge), call.Ended);
+        Staleness.Tell(call.Http.Response, age);
+        return counts;
     }
 }

@@ -45,9 +45,11 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
     [Theory]
     [InlineData(65 * 1_024, 256, 100, 256)]
     [InlineData(32 * 1_024, 512, 200, 512)]
+    [InlineData(64 * 1_024, 256, 100, 512)]
     public async Task Other_limits_that_are_accepted_fit_too(int data, int deadlines, int sources, int id)
     {
         LifecycleLimits limits = new() { MaxDataBytes = data, MaxDeadlines = deadlines, MaxSources = sources, MaxIdBytes = id };
+        RecordSize.MakeRoom(limits);
 
         Assert.InRange(RecordSize.Largest(limits), await CommitLargestAsync(limits, RecordSize.NameBytes), RecordSize.Max);
     }
@@ -142,7 +144,7 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
         await TurnAsync(_now, step => step.Send(Event(700)));
         await TurnAsync(_now, step =>
         {
-            while ((128 * 1_024) - 1 - _record.BatchIds.Size - step.Block.Bytes.Length is > 0 and var room)
+            while (limits.MaxCommitBytes - 1 - _record.BatchIds.Size - step.Block.Bytes.Length is > 0 and var room)
             {
                 var overhead = step.Entries.Count == 0 ? 0 : (step.Block.Bytes.Length / step.Entries.Count) - 1_000;
                 step.Send(Event(room - overhead > 2_000 ? 1_000 : room - overhead));

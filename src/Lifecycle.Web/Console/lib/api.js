@@ -43,11 +43,12 @@ export function queryText(values) {
 
 /**
  * @param {string} route
- * @param {{method?: string, query?: Query, body?: string, signal?: AbortSignal}} options
+ * @param {{method?: string, query?: Query, body?: string, signal?: AbortSignal, mayBeOld?: boolean}} options
  */
-export async function request(route, { method = 'GET', query = {}, body, signal }) {
+export async function request(route, { method = 'GET', query = {}, body, signal, mayBeOld = false }) {
   const headers = new Headers(method === 'GET' ? {} : { 'Content-Type': 'application/json' });
   if (hasKey()) headers.set('Authorization', `Bearer ${sessionStorage.getItem(KEY)}`);
+  if (mayBeOld) headers.set('Cache-Control', 'max-stale');
   const started = performance.now();
 
   // A host that signs in by cookie answers a stranger with a redirect to its own page.
@@ -72,13 +73,20 @@ export function parse(text) {
     rawJSON && context && typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER ? rawJSON(context.source) : value);
 }
 
-/** @param {string} route @param {Parameters<typeof request>[1]} options */
-async function call(route, options) {
+/**
+ * An answer's body, and how many seconds old the server says that it is.
+ * @param {string} route @param {Parameters<typeof request>[1]} options
+ */
+export async function callWithAge(route, options) {
   const signal = AbortSignal.any([AbortSignal.timeout(PATIENCE), ...options.signal ? [options.signal] : []]);
-  const text = await (await request(route, { ...options, signal })).text().catch(unanswered);
+  const response = await request(route, { ...options, signal });
+  const text = await response.text().catch(unanswered);
   signal.throwIfAborted();
-  return parse(text);
+  return { body: parse(text), age: Number(response.headers.get('Age')) };
 }
+
+/** @param {string} route @param {Parameters<typeof request>[1]} options */
+const call = async (route, options) => (await callWithAge(route, options)).body;
 
 /** @param {string} route @param {Query} [query] @param {AbortSignal} [signal] */
 export const get = (route, query, signal) => call(route, { query, signal });
@@ -87,10 +95,10 @@ export const get = (route, query, signal) => call(route, { query, signal });
 export const post = (route, query, body) => call(route, { method: 'POST', query, body });
 
 /** Every item of a short list. @param {string} route @param {AbortSignal} signal */
-export async function all(route, signal) {
+export async function all(route, signal, { mayBeOld = false } = {}) {
   const items = [];
   for (let after = ''; after !== null;) {
-    const page = await get(route, { limit: 1000, after }, signal);
+    const page = await call(route, { query: { limit: 1000, after }, signal, mayBeOld });
     items.push(...page.items);
     after = page.next;
   }

@@ -1,6 +1,6 @@
 // @ts-check
 // What every view shares: the caller's scopes, the machines, their counts and rates, the connectors and the silos.
-import { all, get, path } from './api.js';
+import { all, callWithAge, get, path } from './api.js';
 import { poll } from './poll.js';
 
 const OTHER_MACHINES_EVERY = 10_000;
@@ -20,6 +20,8 @@ export class Overview extends EventTarget {
   connectors = null;
   /** @type {Map<string, Counts>} */
   counts = new Map();
+  /** How many seconds old each machine's counts were when they were last read. @type {Map<string, number>} */
+  countAges = new Map();
   /** Journal entries a second by machine, the latest last. @type {Map<string, number[]>} */
   rates = new Map();
   /** The machine in view, whose counts are read most often. */
@@ -27,6 +29,10 @@ export class Overview extends EventTarget {
 
   /** @type {Map<string, number>} */
   #countedAt = new Map();
+  /** When the server made each machine's counts, by this page's clock. @type {Map<string, number>} */
+  #madeAt = new Map();
+  /** Machines that an operator has acted on, whose next count must be made anew. @type {Set<string>} */
+  #actedOn = new Set();
   /** @type {{time: number, silos: Silo[]}[]} */
   #samples = [];
   #count;
@@ -41,7 +47,7 @@ export class Overview extends EventTarget {
     const keep = (read, every) => poll(() => read().then(() => this.dispatchEvent(new Event('change'))), every, signal);
     keep(async () => this.#setMachines(await all('machines', signal)), 5000);
     keep(async () => this.#setCluster(await get('cluster', {}, signal)), 1000);
-    this.#readConnectors = keep(async () => this.connectors = await all('connectors', signal), 3000);
+    this.#readConnectors = keep(async () => this.connectors = await all('connectors', signal, { mayBeOld: true }), 3000);
     this.#count = keep(() => this.#readCounts(signal), 1000);
   }
 
@@ -92,6 +98,7 @@ export class Overview extends EventTarget {
   /** Reads again what an operator's action may have changed. @param {string} [machine] */
   refresh(machine) {
     this.#countedAt.delete(machine ?? '');
+    if (machine !== undefined) this.#actedOn.add(machine);
     (machine === undefined ? this.#readConnectors : this.#count)();
   }
 
@@ -109,9 +116,25 @@ export class Overview extends EventTarget {
     const due = names.filter(name => name !== this.current && age(name) > OTHER_MACHINES_EVERY).sort((a, b) => age(b) - age(a));
     for (const name of [...names.filter(name => name === this.current), ...due.filter((name, i) => i === 0 || !this.counts.has(name))]) {
       this.#countedAt.set(name, Date.now());
-      this.counts.set(name, await get(path`machines/${name}/counts`, {}, signal));
+      await this.#readCount(name, signal);
       this.dispatchEvent(new Event('change'));
     }
+  }
+
+  /**
+   * Takes the count that a silo shares among all consoles. Another silo's may be older than the one that is shown.
+   * @param {string} name @param {AbortSignal} signal
+   */
+  async #readCount(name, signal) {
+    const mayBeOld = !this.#actedOn.delete(name);
+    const { body, age } = await callWithAge(path`machines/${name}/counts`, { signal, mayBeOld });
+    const now = performance.now();
+    const madeAt = now - 1000 * age;
+    const shownMadeAt = this.#madeAt.get(name) ?? madeAt;
+    if (madeAt >= shownMadeAt) this.counts.set(name, body);
+    const newest = Math.max(madeAt, shownMadeAt);
+    this.#madeAt.set(name, newest);
+    this.countAges.set(name, Math.round((now - newest) / 1000));
   }
 
   /** A silo counts from its own start, so only those in both samples are compared. @param {Cluster} cluster */
