@@ -3,8 +3,8 @@ namespace Lifecycle.Charts;
 /// <summary>A statechart whose context is JSON, as one from a file has. It also loads and builds charts.</summary>
 public sealed class Chart : Chart<JsonData>
 {
-    internal Chart(ChartDefinition definition)
-        : base(definition, definition.Context)
+    internal Chart(ChartDefinition definition, Edition edition = Edition.Latest)
+        : base(definition, definition.Context, edition)
     {
     }
 
@@ -32,4 +32,8 @@ public sealed class Chart : Chart<JsonData>
     /// <param name="define">Describes the states and rules.</param>
     /// <exception cref="ChartException">It has errors. The message lists them all.</exception>
     public static Chart<TContext> Build<TContext>(string name, TContext context, Action<StateBuilder<TContext>> define) => new(Blueprint.Build(name, define), context);
+
+    /// <summary>Reads a chart that a store keeps, to run as it did when it was deployed.</summary>
+    internal static Chart ParseStored(string text, string fileName, Edition edition) =>
+        new(ChartFiles.Parse(text, fileName, ChartBindings.From(null)), edition);
 }

@@ -5,7 +5,8 @@ namespace Lifecycle.Charts;
 /// <param name="Data">What it carries.</param>
 public readonly record struct ChartCommand(string Name, JsonData Data = default) : INamed, ICoded<ChartCommand>
 {
-    IValueCodec<ChartCommand> ICoded<ChartCommand>.Codec => new DirectCodec<ChartCommand>(c => new(c.Name, c.Data), value => new(value.Name, value.Data));
+    IValueCodec<ChartCommand> ICoded<ChartCommand>.CodecWith(ValueFormat format) =>
+        new DirectCodec<ChartCommand>(c => new(c.Name, c.Data), value => new(value.Name, value.Data));
 
     /// <summary>A command with this name and no data.</summary>
     public static implicit operator ChartCommand(string name) => new(name);

@@ -7,7 +7,8 @@ public readonly record struct ChartEvent(string Type, JsonData Data = default) :
 {
     string INamed.Name => Type;
 
-    IValueCodec<ChartEvent> ICoded<ChartEvent>.Codec => new DirectCodec<ChartEvent>(e => new(e.Type, e.Data), value => new(value.Name, value.Data));
+    IValueCodec<ChartEvent> ICoded<ChartEvent>.CodecWith(ValueFormat format) =>
+        new DirectCodec<ChartEvent>(e => new(e.Type, e.Data), value => new(value.Name, value.Data));
 
     /// <summary>An event with this type and no data.</summary>
     public static implicit operator ChartEvent(string type) => new(type);

@@ -1,8 +1,10 @@
+using System.Text.Json;
+
 namespace Lifecycle.Charts;
 
 /// <summary>Where a lifecycle stands in a chart: its active states and context, with what the chart remembers for it.</summary>
 /// <typeparam name="TContext">The chart's context. A chart from a file has <see cref="JsonData"/>.</typeparam>
-public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, INamed, ICoded<ChartMode<TContext>>
+public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, INamed, IWhole, ICoded<ChartMode<TContext>>
 {
     internal ChartMode(Configuration configuration, TContext context, ChartMemory? memory) => (Configuration, Context, Memory) = (configuration, context, memory);
 
@@ -19,11 +21,15 @@ public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, IN
 
     internal ChartMemory? Memory { get; }
 
-    internal JsonData ContextJson => Context is JsonData json ? json : JsonData.From(Context);
+    /// <summary>The context for people to read. It is not what is stored, and may leave things out.</summary>
+    internal JsonData ContextJson => Context is JsonData json
+        ? json
+        : JsonData.Trusted(JsonSerializer.SerializeToUtf8Bytes(Context, ValueJson.Options));
 
     string INamed.Name => string.Join(',', States);
 
-    IValueCodec<ChartMode<TContext>> ICoded<ChartMode<TContext>>.Codec => new DirectCodec<ChartMode<TContext>>(Encode, Decode);
+    IValueCodec<ChartMode<TContext>> ICoded<ChartMode<TContext>>.CodecWith(ValueFormat format) =>
+        new ChartModeCodec<TContext>(format);
 
     /// <summary>Whether two modes have the same states, context and memory.</summary>
     public static bool operator ==(ChartMode<TContext> left, ChartMode<TContext> right) => left.Equals(right);
@@ -36,7 +42,10 @@ public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, IN
         Configuration.States.All.Any(state => System.IO.Enumeration.FileSystemName.MatchesSimpleExpression(pattern, state, ignoreCase: false));
 
     /// <inheritdoc/>
-    public bool Equals(ChartMode<TContext> other) => Encode(this) == Encode(other);
+    public bool Equals(ChartMode<TContext> other) =>
+        Configuration.StoredName == other.Configuration.StoredName
+        && Contents.AreEqual(Context, other.Context)
+        && ChartMemory.Write(default, Memory) == ChartMemory.Write(default, other.Memory);
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is ChartMode<TContext> other && Equals(other);
@@ -44,14 +53,10 @@ public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, IN
     /// <inheritdoc/>
     public override int GetHashCode() => Configuration.StoredName.GetHashCode(StringComparison.Ordinal);
 
+    int IWhole.HashContents() => HashCode.Combine(
+        GetHashCode(), ContentHash.Of(Context), ContentHash.Of(ChartMemory.Write(default, Memory)));
+
     /// <summary>The leaf states, and the context and memory if there are any.</summary>
-    public override string ToString() => (Encode(this) with { Name = string.Join(", ", States) }).ToString();
-
-    internal static Value Encode(ChartMode<TContext> mode) => new(mode.Configuration.StoredName, ChartMemory.Write(mode.ContextJson, mode.Memory));
-
-    internal static ChartMode<TContext> Decode(Value value)
-    {
-        var (context, memory) = ChartMemory.Read(value.Data);
-        return new(new(value.Name), context is TContext json && typeof(TContext) == typeof(JsonData) ? json : context.As<TContext>()!, memory);
-    }
+    public override string ToString() =>
+        new Value(string.Join(", ", States), ChartMemory.Write(ContextJson, Memory)).ToString();
 }

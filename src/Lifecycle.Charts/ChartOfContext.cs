@@ -10,9 +10,9 @@ public partial class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, 
     private readonly TContext _context;
     private readonly Decision<ChartMode<TContext>, ChartEvent, ChartCommand> _start;
 
-    internal Chart(ChartDefinition definition, TContext context)
+    internal Chart(ChartDefinition definition, TContext context, Edition edition = Edition.Latest)
     {
-        (_engine, _context) = (new(definition), context);
+        (_engine, _context) = (new(definition, edition), context);
         try
         {
             var step = new Macrostep(_engine, [], context, null);
@@ -96,8 +96,6 @@ public partial class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, 
         a.Configuration == b.Configuration || a.Configuration.StoredName == b.Configuration.StoredName;
 
     internal sealed override IReadOnlyList<string> EventsIn(ChartMode<TContext> mode) => EventsAt(mode);
-
-    internal sealed override JsonData? ContextOf(ChartMode<TContext> mode) => mode.ContextJson;
 
     internal sealed override ActivityOwner OwnerOf(Value command, StateSet states) =>
         Activity.PartOf(command, "activity")?.ToString() is { } id && _engine.Chart.Activities.Find(a => a.Activity.Id == id).State is { } state

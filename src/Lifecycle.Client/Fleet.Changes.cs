@@ -22,7 +22,7 @@ public sealed partial class Fleet
         where TMode : notnull
         where TEvent : notnull
         where TCommand : notnull =>
-        new Deployer(this, BoundMachine.Of(machine ?? throw new ArgumentNullException(nameof(machine)), policy), options ?? new(), cancellationToken).DryRunAsync();
+        new Deployer(this, BoundMachine.Of(machine ?? throw new ArgumentNullException(nameof(machine)), policy, Client.Codecs), options ?? new(), cancellationToken).DryRunAsync();
 
     /// <summary>
     /// Puts a lifecycle into a mode without asking the machine or its policy. No command is emitted. The deadlines and activities of

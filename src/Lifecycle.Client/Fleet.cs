@@ -132,7 +132,7 @@ public sealed partial class Fleet
         where TEvent : notnull
         where TCommand : notnull
     {
-        var rules = BoundMachine.Of(machine, policy);
+        var rules = BoundMachine.Of(machine, policy, Client.Codecs);
         return new Verifier(this, version => machine is Charts.IChart { Source: not null } || version == machine.Version ? rules : null).RunAsync(cancellationToken);
     }
 

@@ -9,6 +9,7 @@ public sealed class LifecycleClient
 
     internal LifecycleClient(Func<IGrainFactory> grains, LifecycleClientOptions options)
     {
+        Codecs = ValueCodecs.With(options.JsonConverters);
         Cluster = new(grains, options);
         Sender = new(Cluster, options);
         Connectors = new(Cluster);
@@ -16,6 +17,8 @@ public sealed class LifecycleClient
 
     /// <summary>The cluster's connectors: their health, and starting and stopping them.</summary>
     public ConnectorControl Connectors { get; }
+
+    internal ValueCodecs Codecs { get; }
 
     internal ClusterCalls Cluster { get; }
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Lifecycle;
 
 /// <summary>How a <see cref="LifecycleClient"/> rides out faults and bounds its load.</summary>
@@ -8,4 +10,10 @@ public sealed class LifecycleClientOptions
 
     /// <summary>Events that this client has on their way at once. More are refused as overloaded. 16,384 by default, at least 64.</summary>
     public int MaxEventsInFlight { get; set; } = 16_384;
+
+    /// <summary>
+    /// Converters for the types in modes, events and commands that are not stored by their public members.
+    /// Give a client the same ones as its silos.
+    /// </summary>
+    public IList<JsonConverter> JsonConverters { get; } = [];
 }

@@ -41,6 +41,9 @@ internal static partial class Log
     [LoggerMessage(10, LogLevel.Warning, "The sweep of {Machine} met a fault, and goes on: {Error}")]
     public static partial void SweepFailed(this ILogger log, string machine, string error);
 
+    [LoggerMessage(20, LogLevel.Warning, "The machine {Machine} has a type that cannot be stored whole, so events that use it fail. {Fault}")]
+    public static partial void TypeUnstorable(this ILogger log, string machine, string fault);
+
     [LoggerMessage(1, LogLevel.Debug, "A turn of the lifecycle {Key} failed: {Error}", SkipEnabledCheck = true)]
     private static partial void LogTurnFailed(ILogger log, string key, string error);
 }

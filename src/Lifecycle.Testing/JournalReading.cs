@@ -9,14 +9,23 @@ public static class JournalReading
         where TEvent : notnull
         where TCommand : notnull
     {
-        var codec = ValueCodecs<TCommand>.For(lifecycle.MachineType);
+        var codec = (await lifecycle.FleetAsync(default)).Client.Codecs.For<TCommand>(lifecycle.MachineType);
         List<TCommand> commands = [];
         string? after = null;
         do
         {
             var page = await lifecycle.JournalAsync(after, Fleet.MaxPageSize);
-            commands.AddRange(page.Items.SelectMany(entry => entry.Commands).Select(command =>
-                codec.TryDecode(command.Value, out var decoded) ? decoded : throw new MachineAssertionException($"{typeof(TCommand).Name} has no command {Text.Quote(command.Name)}.")));
+            foreach (var command in page.Items.SelectMany(entry => entry.Commands))
+            {
+                if (codec.MisfitOf(command.Value, Fit.Stored, out var decoded) is { } misfit)
+                {
+                    throw new MachineAssertionException(
+                        $"The command {Text.Quote(command.Name)} does not fit {typeof(TCommand).Name}. {misfit}");
+                }
+
+                commands.Add(decoded);
+            }
+
             after = page.Next;
         }
         while (after is not null);

@@ -1,6 +1,7 @@
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Options;
 using Orleans.TestingHost;
 
 namespace Lifecycle.Testing;
@@ -14,7 +15,7 @@ public sealed class LifecycleTestCluster : IAsyncDisposable
     private readonly ManualClock _clock = new();
     private readonly SqliteStore _store;
     private readonly InProcessTestCluster _cluster;
-    private readonly VirtualTime _time;
+    private VirtualTime _time = null!;
     private IGrainFactory _grains = null!;
 
     private LifecycleTestCluster(Action<LifecyclesBuilder> configure, Action<IServiceCollection>? services, int silos)
@@ -29,12 +30,10 @@ public sealed class LifecycleTestCluster : IAsyncDisposable
             silo.AddLifecycles(lifecycles => configure(lifecycles.UseRegisteredSqlite().Configure(options => options.Clock = _clock)));
         });
         _cluster = builder.Build();
-        Client = new(() => _grains, new());
-        _time = new(_clock, _store, Client);
     }
 
     /// <summary>The client, which keeps working across restarts.</summary>
-    public LifecycleClient Client { get; }
+    public LifecycleClient Client { get; private set; } = null!;
 
     /// <summary>The time on the cluster's clock, which starts at the year 2000.</summary>
     public DateTimeOffset Now => _clock.GetUtcNow();
@@ -51,7 +50,7 @@ public sealed class LifecycleTestCluster : IAsyncDisposable
         try
         {
             await cluster._cluster.DeployAsync();
-            cluster.Reconnect();
+            cluster.Connect();
             return cluster;
         }
         catch
@@ -89,5 +88,16 @@ public sealed class LifecycleTestCluster : IAsyncDisposable
         _folder.Delete(recursive: true);
     }
 
-    private void Reconnect() => _grains = _cluster.GetActiveSilos().Last().ServiceProvider.GetRequiredService<IGrainFactory>();
+    /// <summary>The client has the silos' options, and so their converters.</summary>
+    private void Connect()
+    {
+        Reconnect();
+        Client = new(() => _grains, FromNewestSilo<IOptions<LifecycleClientOptions>>().Value);
+        _time = new(_clock, _store, Client);
+    }
+
+    private void Reconnect() => _grains = FromNewestSilo<IGrainFactory>();
+
+    private T FromNewestSilo<T>()
+        where T : notnull => _cluster.GetActiveSilos().Last().ServiceProvider.GetRequiredService<T>();
 }

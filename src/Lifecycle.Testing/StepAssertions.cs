@@ -12,7 +12,7 @@ public static class StepAssertions
     {
         /// <summary>The active states changed, and the mode is this one.</summary>
         public Step<TMode, TEvent, TCommand> ShouldTransitionTo(TMode mode) =>
-            Expect(step, step.Outcome == Outcome.Transitioned && step.To.Equals(mode), $"a transition to {mode}");
+            Expect(step, step.Outcome == Outcome.Transitioned && Contents.AreEqual(step.To, mode), $"a transition to {mode}");
 
         /// <summary>The event was handled, and the active states are the same.</summary>
         public Step<TMode, TEvent, TCommand> ShouldStay() => Expect(step, step.Outcome == Outcome.Stayed, "it to stay");
@@ -22,7 +22,7 @@ public static class StepAssertions
 
         /// <summary>The machine refused the event, with this domain error if one is given.</summary>
         public Step<TMode, TEvent, TCommand> ShouldBeRejected(object? error = null) =>
-            Expect(step, step.Outcome == Outcome.Rejected && (error is null || error.Equals(step.Error)), $"a rejection{(error is null ? "" : $" with {error}")}");
+            Expect(step, step.Outcome == Outcome.Rejected && (error is null || Contents.AreEqual(error, step.Error)), $"a rejection{(error is null ? "" : $" with {error}")}");
 
         /// <summary>The policy forbade the transition.</summary>
         public Step<TMode, TEvent, TCommand> ShouldBeDenied() => Expect(step, step.Outcome == Outcome.Denied, "a denial");
@@ -35,7 +35,7 @@ public static class StepAssertions
 
         /// <summary>A deadline was set with this delay and event.</summary>
         public Step<TMode, TEvent, TCommand> ShouldSetDeadline(TimeSpan delay, TEvent e) => Expect(
-            step, step.Deadlines.Any(change => change.Delay == delay && e.Equals(change.Event)), $"{e} after {Durations.Format(delay)} among [{string.Join(", ", step.Deadlines)}]");
+            step, step.Deadlines.Any(change => change.Delay == delay && Contents.AreEqual(e, change.Event)), $"{e} after {Durations.Format(delay)} among [{string.Join(", ", step.Deadlines)}]");
     }
 
     extension<TContext>(Step<ChartMode<TContext>, ChartEvent, ChartCommand> step)
@@ -52,7 +52,7 @@ public static class StepAssertions
     {
         /// <summary>The decision is a transition to this mode.</summary>
         public Decision<TMode, TEvent, TCommand> ShouldTransitionTo(TMode mode) =>
-            Expect(decision, decision.Kind == DecisionKind.Transition && decision.Target.Equals(mode), $"a transition to {mode}");
+            Expect(decision, decision.Kind == DecisionKind.Transition && Contents.AreEqual(decision.Target, mode), $"a transition to {mode}");
 
         /// <summary>The decision is to stay.</summary>
         public Decision<TMode, TEvent, TCommand> ShouldStay() => Expect(decision, decision.Kind == DecisionKind.Stay, "it to stay");
@@ -65,7 +65,7 @@ public static class StepAssertions
     }
 
     private static T ExpectCommands<T, TCommand>(T actual, CommandList<TCommand> commands, TCommand[] expected) =>
-        Expect(actual, commands.SequenceEqual(expected), $"the commands [{string.Join(", ", expected)}]");
+        Expect(actual, Contents.AreEqualLists(commands, expected), $"the commands [{string.Join(", ", expected)}]");
 
     private static T Expect<T>(T actual, bool holds, string expected) => holds ? actual : throw new MachineAssertionException($"Expected {expected}, but got: {actual}");
 }

@@ -30,11 +30,8 @@ public static class Walk
         where TEvent : notnull
         where TCommand : notnull
     {
-        // Modes are told apart as a store would, so that records which hold collections compare by content.
-        private readonly IValueCodec<TMode> _modeCodec = ValueCodecs<TMode>.For(machine.GetType());
-        private readonly IValueCodec<TEvent> _eventCodec = ValueCodecs<TEvent>.For(machine.GetType());
-        private readonly OrderedDictionary<string, TMode> _modes = [];
-        private readonly HashSet<string> _seen = [];
+        private readonly OrderedDictionary<ByContents<TMode>, TMode> _modes = [];
+        private readonly HashSet<ByContents<(TMode, PendingEvent[])>> _seen = [];
         private readonly Queue<Place> _open = [];
 
         public Exploration<TMode, TEvent> Run(int maxModes)
@@ -78,15 +75,21 @@ public static class Walk
         private Exploration<TMode, TEvent>? Arrive(Place? from, TEvent e, Step<TMode, TEvent, TCommand> step, List<Deadline<TEvent>> deadlines)
         {
             DeadlineRules.Follow(deadlines, machine, step, 0, 0);
-            var (place, mode) = (new Place(from, e, step, deadlines), _modeCodec.Encode(step.To).ToString());
-            _modes.TryAdd(mode, step.To);
-            if (_seen.Add(string.Join('\0', deadlines.Select(d => $"{d.Name} {d.State} {_eventCodec.Encode(d.Event)}").Order(StringComparer.Ordinal).Prepend(mode))))
+            var place = new Place(from, e, step, deadlines);
+            _modes.TryAdd(new(step.To), step.To);
+            var pending = deadlines
+                .Select(deadline => new PendingEvent(deadline.Name, deadline.State, deadline.Event))
+                .OrderBy(one => one.Name, StringComparer.Ordinal)
+                .ThenBy(one => ContentHash.Of(one));
+            if (_seen.Add(new((step.To, [.. pending]))))
             {
                 _open.Enqueue(place);
             }
 
             return invariant(step) ? null : new([.. _modes.Values], false, [.. place.Path.Select(p => p.Event)], place.Story, null);
         }
+
+        private sealed record PendingEvent(string Name, string? State, TEvent Event);
 
         private sealed record Place(Place? Before, TEvent Event, Step<TMode, TEvent, TCommand> Step, List<Deadline<TEvent>> Deadlines)
         {

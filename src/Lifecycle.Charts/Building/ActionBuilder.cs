@@ -32,7 +32,7 @@ public class ActionBuilder<TContext>
     public ActionBuilder<TContext> Reject(string reason) => Add(ChartAction.Reject(_ => reason));
 
     private static Func<Macrostep, JsonData>? Json(Func<TContext, ChartEvent, object?>? data) =>
-        data is null ? null : step => JsonData.From(data((TContext)step.Context!, step.Event));
+        data is null ? null : step => BuiltData.Of(data((TContext)step.Context!, step.Event), step.Edition);
 
     private ActionBuilder<TContext> Add(ChartAction action)
     {

@@ -99,7 +99,7 @@ public sealed class StateBuilder<TContext>
         _plan.Chart.CheckName("an activity's name", $"{work}.cancel", 0);
         var id = $"{work}.{_state.Name}";
         var activity = new Activity(id, work, $"done.activity.{id}", $"error.activity.{id}");
-        activity.AddTo(_plan.Chart, _state, input is null ? null : step => JsonData.From(input((TContext)step.Context!)));
+        activity.AddTo(_plan.Chart, _state, input is null ? null : step => BuiltData.Of(input((TContext)step.Context!), step.Edition));
         _ = done is null ? this : Own(activity.DoneEvent, $"{work} done", done);
         return failed is null ? this : Own(activity.ErrorEvent, $"{work} failed", failed);
     }

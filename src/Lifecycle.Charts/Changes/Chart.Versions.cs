@@ -5,9 +5,12 @@ public partial class Chart<TContext>
 {
     private int _version = 1;
     private IReadOnlyDictionary<string, string>? _migrate;
+    private Func<int, JsonData, JsonData>? _upgradeContext;
 
     /// <inheritdoc/>
     public sealed override int Version => _version;
+
+    Edition IChart.Edition => _engine.Edition;
 
     IReadOnlyDictionary<string, string> IChart.Migrate => _migrate ?? _engine.Chart.Migrate;
 
@@ -27,28 +30,73 @@ public partial class Chart<TContext>
         return migrate?.Select(pair => _engine.Chart.CheckMapping(pair.Key, pair.Value)).OfType<string>().FirstOrDefault() is { } problem ? throw new ArgumentException(problem) : chart;
     }
 
+    /// <summary>This chart, with a function that brings the context of an earlier version up to its own.</summary>
+    /// <param name="upgrade">
+    /// Gets that version and its stored context. It must be pure. If it throws, or gives a context that does not fit,
+    /// the lifecycle is held as it is.
+    /// </param>
+    public Chart<TContext> UpgradingContext(Func<int, JsonData, JsonData> upgrade)
+    {
+        ArgumentNullException.ThrowIfNull(upgrade);
+        if (_engine.Chart.Source is not null)
+        {
+            throw new InvalidOperationException("The store keeps a chart file whole, and so cannot keep C# with it.");
+        }
+
+        var chart = (Chart<TContext>)MemberwiseClone();
+        chart._upgradeContext = upgrade;
+        return chart;
+    }
+
     /// <summary>A chart is migrated by its state mappings, so this is never called.</summary>
     public sealed override StoredMode Upgrade(StoredMode old) => old;
 
-    Standing IChart.Adopt(Standing from, ChartDefinition? old, IReadOnlyDictionary<string, string> map, long time)
+    Machine IChart.InEdition(Edition edition)
     {
-        var (states, (context, memory)) = (new StateMap(_engine.Chart, old, map), ChartMemory.Read(from.Mode.Data));
-        memory = (memory ?? ChartMemory.Empty) with { History = ChartMemory.Empty.History.SetItems(states.History(memory ?? ChartMemory.Empty)) };
-        return Relocate(from, old, _engine.Containing(states.Targets(from.States.Leaves)), states, states.Names(from.States), context, memory, time);
+        if (edition == _engine.Edition)
+        {
+            return this;
+        }
+
+        return new Chart<TContext>(_engine.Chart, _context, edition)
+        {
+            _version = _version,
+            _migrate = _migrate,
+            _upgradeContext = _upgradeContext,
+        };
     }
 
-    Standing IChart.Place(Standing from, string[] states, JsonData context, long time)
+    Standing IChart.Adopt(Standing from, EarlierChart earlier, long time, ValueFormat format)
+    {
+        var map = new StateMap(_engine.Chart, earlier.Definition, earlier.Mappings);
+        var (context, memory) = ChartMemory.Read(from.Mode.Data);
+        if (_upgradeContext is not null && from.Known != Known.States)
+        {
+            context = _upgradeContext(earlier.Version, context);
+        }
+
+        memory ??= ChartMemory.Empty;
+        memory = memory with { History = ChartMemory.Empty.History.SetItems(map.History(memory)) };
+        var to = _engine.Containing(map.Targets(from.States.Leaves));
+        var relocation = new Relocation(_engine, earlier.Definition, to, map, map.Names(from.States));
+        var codec = new ChartModeCodec<TContext>(format);
+        return relocation.Move(from, ReadFilled(codec, context, Fit.Stored), memory, time, codec);
+    }
+
+    Standing IChart.Place(Standing from, string[] states, JsonData context, long time, ValueFormat format)
     {
         var (kept, memory) = ChartMemory.Read(from.Mode.Data);
         var unchanged = new StateMap(_engine.Chart, _engine.Chart, new Dictionary<string, string>());
-        return Relocate(from, _engine.Chart, _engine.Containing(states), unchanged, from.States.All.ToDictionary(state => state), context.IsEmpty ? kept : context, memory ?? ChartMemory.Empty, time);
+        var names = from.States.All.ToDictionary(state => state);
+        var relocation = new Relocation(_engine, _engine.Chart, _engine.Containing(states), unchanged, names);
+        var codec = new ChartModeCodec<TContext>(format);
+        var typed = context.IsEmpty ? ReadFilled(codec, kept, Fit.Stored) : ReadFilled(codec, context, Fit.Given);
+        return relocation.Move(from, typed, memory ?? ChartMemory.Empty, time, codec);
     }
 
-    private Standing Relocate(Standing from, ChartDefinition? old, Configuration to, StateMap map, Dictionary<string, string> names, JsonData context, ChartMemory memory, long time)
+    private TContext ReadFilled(ChartModeCodec<TContext> codec, JsonData context, Fit fit)
     {
-        var relocation = new Relocation(_engine, old, to, map, names);
-        memory = memory with { Activities = relocation.Activities(memory) };
-        var mode = ChartMode<TContext>.Decode(new(to.StoredName, ChartMemory.Write(Relocation.Filled(context, new ChartMode<TContext>(to, _context, null).ContextJson), memory.IsEmpty ? null : memory)));
-        return from.MoveTo(ChartMode<TContext>.Encode(mode), to.States, relocation.Deadlines(from, mode.Context, memory, time), names, to.Ended);
+        var ignoresCase = typeof(TContext) != typeof(JsonData);
+        return codec.Read(Relocation.Filled(context, codec.Write(_context), ignoresCase), fit);
     }
 }

@@ -16,22 +16,30 @@ namespace Lifecycle.Charts;
 internal sealed class Relocation(ChartEngine engine, ChartDefinition? old, Configuration to, StateMap map, IReadOnlyDictionary<string, string> names)
 {
     /// <summary>A context with the members that it lacks taken from the initial one, so that a new version's expressions find theirs.</summary>
-    public static JsonData Filled(JsonData context, JsonData initial)
+    public static JsonData Filled(JsonData context, JsonData initial, bool ignoresCase)
     {
         if (context.IsEmpty || initial.IsEmpty || context.ToElement() is not { ValueKind: JsonValueKind.Object } own || initial.ToElement() is not { ValueKind: JsonValueKind.Object } defaults)
         {
             return context.IsEmpty ? initial : context;
         }
 
-        var filled = JsonObject.Create(own)!;
+        var filled = JsonObject.Create(own, new() { PropertyNameCaseInsensitive = ignoresCase })!;
         var added = defaults.EnumerateObject().Count(member => filled.TryAdd(member.Name, JsonSerializer.SerializeToNode(member.Value)));
         return added == 0 ? context : JsonData.From(filled);
     }
 
-    public ImmutableSortedDictionary<string, long> Activities(ChartMemory memory) => ChartMemory.Empty.Activities.SetItems(
+    public Standing Move<TContext>(
+        Standing from, TContext context, ChartMemory memory, long time, ChartModeCodec<TContext> codec)
+    {
+        memory = memory with { Activities = Activities(memory) };
+        var mode = codec.Encode(new(to, context, memory.IsEmpty ? null : memory));
+        return from.MoveTo(mode, to.States, Deadlines(from, context, memory, time), names, to.Ended);
+    }
+
+    private ImmutableSortedDictionary<string, long> Activities(ChartMemory memory) => ChartMemory.Empty.Activities.SetItems(
         memory.Activities.Select(running => (Id: Follow(running.Key), running.Value)).Where(one => one.Id is not null).Select(one => KeyValuePair.Create(one.Id!, one.Value)));
 
-    public List<Deadline<Value>> Deadlines(Standing from, object? context, ChartMemory memory, long time)
+    private List<Deadline<Value>> Deadlines(Standing from, object? context, ChartMemory memory, long time)
     {
         List<Deadline<Value>> deadlines = [.. from.DeadlinesIn(to.States, names)];
         var step = new Macrostep(engine, to.Active, context, memory);

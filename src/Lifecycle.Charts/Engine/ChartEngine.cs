@@ -15,14 +15,17 @@ internal sealed class ChartEngine
     private int _shared;
 
     /// <exception cref="ChartException">The chart has errors.</exception>
-    public ChartEngine(ChartDefinition chart)
+    public ChartEngine(ChartDefinition chart, Edition edition)
     {
+        Edition = edition;
         Chart = chart.HasErrors ? throw new ChartException(chart.Problems) : chart;
         _eventNumbers = chart.Transitions.SelectMany(t => t.Events).Select(pattern => pattern.Stem).Distinct().Index().ToFrozenDictionary(e => e.Item, e => e.Index);
         Events = ChartDefinition.EventsOf(chart.Transitions);
     }
 
     public ChartDefinition Chart { get; }
+
+    public Edition Edition { get; }
 
     public string[] Events { get; }
 

@@ -7,7 +7,7 @@ internal sealed class DirectCodec<T>(Func<T, Value> encode, Func<Value, T> decod
 
     public Value Encode(T value) => encode(value);
 
-    public bool TryDecode(Value value, out T decoded)
+    public bool TryDecode(Value value, Fit fit, out T decoded)
     {
         decoded = decode(value);
         return true;

@@ -26,6 +26,8 @@ internal sealed class Macrostep(ChartEngine engine, IEnumerable<StateNode> activ
 
     public ChartDefinition Chart => engine.Chart;
 
+    public Edition Edition => engine.Edition;
+
     public ActiveSet Active { get; } = new(active);
 
     /// <summary>True until the step touches anything but the active states and the event's type. If it stays so, its result can be reused.</summary>

@@ -11,11 +11,17 @@ namespace Lifecycle.Charts;
 internal sealed class JintExpression : Expression
 {
     private readonly Prepared<Script> _script;
+    private readonly Prepared<Script>? _exactScript;
+    private readonly bool _mayMakeLongNumbers;
     private readonly string _source;
     private readonly string _what;
     private readonly int _line;
 
-    private JintExpression(Prepared<Script> script, string source, int line, string what) => (_script, _source, _line, _what) = (script, source, line, what);
+    private JintExpression(Prepared<Script> script, Prepared<Script>? exactScript, string source, int line, string what)
+    {
+        (_script, _exactScript, _source, _line, _what) = (script, exactScript, source, line, what);
+        _mayMakeLongNumbers = exactScript is not null || Mentions("BigInt") || Mentions("parse");
+    }
 
     public override bool IsValid => _script.IsValid;
 
@@ -24,14 +30,16 @@ internal sealed class JintExpression : Expression
         try
         {
             // Parsed bare first, so that text such as "a) + (b" cannot pass for one expression.
-            new Acornima.Parser().ParseExpression(source, strict: true);
-            return new(Engine.PrepareScript($"({source}\n)", strict: true), source, line, what);
+            var tree = new Acornima.Parser().ParseExpression(source, strict: true);
+            var exact = LongNumbers.WithExactLiterals(source, tree);
+            chart.Edition = Edition.Second;
+            return new(ScriptOf(source), exact == source ? null : ScriptOf(exact), source, line, what);
         }
         catch (Exception error) when (error is Acornima.ParseErrorException or ScriptPreparationException or InsufficientExecutionStackException)
         {
             var cause = (error as Acornima.ParseErrorException ?? error.InnerException as Acornima.ParseErrorException)?.Description ?? "It is nested too deep";
             chart.Error(line, $"{what} has {Text.Quote(source)}, which is not a JavaScript expression: {Text.Printable(cause)}. Text goes in single quotes.");
-            return new(default, source, line, what);
+            return new(default, null, source, line, what);
         }
     }
 
@@ -48,30 +56,43 @@ internal sealed class JintExpression : Expression
         : value.IsString() && Durations.TryParse(value.AsString(), out var delay) && delay <= DeadlineRules.MaxDelay ? delay
         : throw new FormatException($"it gave {value}, but a delay is milliseconds or a duration, from 0 to 100 years"));
 
-    private static JsValue Parse(Engine engine, JsonData data) => data.IsEmpty ? JsValue.Undefined : new JsonParser(engine).Parse(data.ToString());
-
-    private static JsValue ParseObject(Engine engine, JsonData data) => data.IsEmpty ? new JsObject(engine) : Parse(engine, data);
+    private static Prepared<Script> ScriptOf(string source) => Engine.PrepareScript($"({source}\n)", strict: true);
 
     private T Evaluate<T>(Macrostep step, JsonData parameters, Func<Engine, JsValue, T> convert)
     {
+        ScriptData? data = null;
         try
         {
             using var engine = Sandbox.Create();
-            Bind(engine, step, parameters);
+            var keepsDigits = step.Edition >= Edition.Second;
+            data = new(engine, keepsDigits);
+            if (keepsDigits && _mayMakeLongNumbers)
+            {
+                data.ExpectLongNumbers();
+            }
+
+            Bind(engine, data, step, parameters);
             var before = GC.GetAllocatedBytesForCurrentThread();
-            var value = engine.Evaluate(_script);
+            var value = engine.Evaluate(keepsDigits ? _exactScript ?? _script : _script);
 
             // Jint looks between statements, and so not after the last.
-            return GC.GetAllocatedBytesForCurrentThread() - before > Sandbox.MaxMemoryBytes ? throw new MemoryLimitExceededException("") : convert(engine, value);
+            if (GC.GetAllocatedBytesForCurrentThread() - before > Sandbox.MaxMemoryBytes)
+            {
+                throw new MemoryLimitExceededException("");
+            }
+
+            return convert(engine, value);
         }
         catch (Exception error)
         {
-            throw new ExpressionException($"{_what} (line {_line}) failed: {Sandbox.Explain(error)}.", _line, Sandbox.IsLimit(error));
+            var advice = data is { MayHaveLongNumbers: true } ? LongNumbers.AdviceOn(error) : "";
+            var message = $"{_what} (line {_line}) failed: {Sandbox.Explain(error)}.{advice}";
+            throw new ExpressionException(message, _line, Sandbox.IsLimit(error));
         }
     }
 
     // Only what the text mentions is parsed and bound. That also lets the engine reuse steps that depend on neither context nor data.
-    private void Bind(Engine engine, Macrostep step, JsonData parameters)
+    private void Bind(Engine engine, ScriptData data, Macrostep step, JsonData parameters)
     {
         if (Mentions("In"))
         {
@@ -80,30 +101,30 @@ internal sealed class JintExpression : Expression
 
         if (step.Chart.Dialect == Dialect.Scxml)
         {
-            BindDataModel(engine, step);
+            BindDataModel(engine, data, step);
             return;
         }
 
-        engine.SetValue("params", ParseObject(engine, parameters));
+        engine.SetValue("params", data.ParseObject(parameters));
         if (Mentions("context"))
         {
-            engine.SetValue("context", ParseObject(engine, (JsonData)step.Context!));
+            engine.SetValue("context", data.ParseObject((JsonData)step.Context!));
         }
 
         if (Mentions("event"))
         {
             var e = new JsObject(engine);
             e.Set("type", step.Event.Type);
-            e.Set("data", ParseObject(engine, step.Event.Data));
+            e.Set("data", data.ParseObject(step.Event.Data));
             engine.SetValue("event", e);
         }
     }
 
-    private void BindDataModel(Engine engine, Macrostep step)
+    private void BindDataModel(Engine engine, ScriptData data, Macrostep step)
     {
         if (step.Chart.Variables.Exists(Mentions))
         {
-            var model = ParseObject(engine, (JsonData)step.Context!);
+            var model = data.ParseObject((JsonData)step.Context!);
             step.Chart.Variables.ForEach(name => engine.SetValue(name, model.Get(name)));
         }
 
@@ -115,7 +136,7 @@ internal sealed class JintExpression : Expression
             var e = new JsObject(engine);
             e.Set("name", step.Event.Type);
             e.Set("type", !step.EventIsInternal ? "external" : step.Event.Type == "error.execution" ? "platform" : "internal");
-            e.Set("data", Parse(engine, step.Event.Data));
+            e.Set("data", data.Parse(step.Event.Data));
             Array.ForEach(["sendid", "origin", "origintype", "invokeid"], field => e.Set(field, JsValue.Undefined));
             Constant("_event", step.Event.Type == Macrostep.StartEvent ? JsValue.Undefined : e);
         }

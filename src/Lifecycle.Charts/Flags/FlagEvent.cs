@@ -25,7 +25,7 @@ public readonly struct FlagEvent : INamed, ICoded<FlagEvent>
 
     string INamed.Name => Type;
 
-    IValueCodec<FlagEvent> ICoded<FlagEvent>.Codec => new Codec();
+    IValueCodec<FlagEvent> ICoded<FlagEvent>.CodecWith(ValueFormat format) => new Codec();
 
     /// <summary>Activates flags, and keeps the others.</summary>
     public static FlagEvent Add(params IEnumerable<string> flags) => new(AddType, [.. flags], default);
@@ -48,7 +48,7 @@ public readonly struct FlagEvent : INamed, ICoded<FlagEvent>
 
         public Value Encode(FlagEvent value) => new(value.Type, value.Data.IsEmpty ? JsonData.From(new { value.Flags }) : JsonData.From(new { value.Flags, value.Data }));
 
-        public bool TryDecode(Value value, out FlagEvent decoded)
+        public bool TryDecode(Value value, Fit fit, out FlagEvent decoded)
         {
             var known = KnownNames.Contains(value.Name);
             decoded = !known ? default

@@ -3,7 +3,7 @@ using System.Collections.Immutable;
 namespace Lifecycle.Charts;
 
 /// <summary>Where a lifecycle of a <see cref="FlagMachine"/> stands: a counter for each flag, which is odd while the flag is active.</summary>
-public readonly struct FlagMode : IEquatable<FlagMode>, INamed, ICoded<FlagMode>
+public readonly struct FlagMode : IEquatable<FlagMode>, INamed, IWhole, ICoded<FlagMode>
 {
     private static readonly ImmutableSortedDictionary<string, long> None = ImmutableSortedDictionary.Create<string, long>(StringComparer.Ordinal);
 
@@ -14,7 +14,7 @@ public readonly struct FlagMode : IEquatable<FlagMode>, INamed, ICoded<FlagMode>
 
     string INamed.Name => string.Join(',', Active);
 
-    IValueCodec<FlagMode> ICoded<FlagMode>.Codec => new DirectCodec<FlagMode>(
+    IValueCodec<FlagMode> ICoded<FlagMode>.CodecWith(ValueFormat format) => new DirectCodec<FlagMode>(
         mode => new(string.Join(StateSet.Separator, mode.Active), mode.Counters.IsEmpty ? default : JsonData.From(mode.Counters)),
         value => new(None.AddRange(value.Data.As<Dictionary<string, long>>() ?? [])));
 

@@ -13,6 +13,12 @@ internal enum Dialect
 /// <param name="Fingerprint">A hash of what it says, whatever its layout, comments or encoding.</param>
 internal sealed record ChartSource(string Format, string Text, string Fingerprint);
 
+/// <summary>The version that a lifecycle is migrated from.</summary>
+/// <param name="Version">Its number.</param>
+/// <param name="Definition">Its chart, if that is known.</param>
+/// <param name="Mappings">The state in the new version for each of its own.</param>
+internal sealed record EarlierChart(int Version, ChartDefinition? Definition, IReadOnlyDictionary<string, string> Mappings);
+
 /// <summary>A chart of any context, as the runtime and the tool see it.</summary>
 internal interface IChart
 {
@@ -24,22 +30,31 @@ internal interface IChart
     /// <summary>The state here for each of the version before.</summary>
     IReadOnlyDictionary<string, string> Migrate { get; }
 
+    /// <summary>The edition by whose rules it runs.</summary>
+    Edition Edition { get; }
+
+    /// <summary>This chart, run by the rules of an edition.</summary>
+    Machine InEdition(Edition edition);
+
     /// <summary>Takes up a lifecycle of another version.</summary>
     /// <param name="from">Where it stands.</param>
-    /// <param name="old">The chart that it stands in, if that is known.</param>
-    /// <param name="map">The state mappings.</param>
+    /// <param name="earlier">The version that it stands in.</param>
     /// <param name="time">The time from which new deadlines count.</param>
+    /// <param name="format">Stores a context of a user's type.</param>
     /// <exception cref="ArgumentException">This chart has no place for it.</exception>
-    Standing Adopt(Standing from, ChartDefinition? old, IReadOnlyDictionary<string, string> map, long time);
+    Standing Adopt(Standing from, EarlierChart earlier, long time, ValueFormat format);
 
     /// <summary>Puts a lifecycle into some states, with their initial children and the other regions. The context stays, unless one is given.</summary>
     /// <exception cref="ArgumentException">This chart has no such mode.</exception>
-    Standing Place(Standing from, string[] states, JsonData context, long time);
+    Standing Place(Standing from, string[] states, JsonData context, long time, ValueFormat format);
 }
 
 /// <summary>The states and rules of a chart, and what is wrong with them. Every reader and the builder make one.</summary>
 internal sealed class ChartDefinition(string file, Dialect dialect)
 {
+    /// <summary>The first edition that runs this file as the latest does. A version stored under an earlier one is another.</summary>
+    public Edition Edition { get; set; } = Edition.First;
+
     public const int MaxStates = 10_000;
     public const int MaxDepth = 64;
     public const int MaxNameBytes = 256;

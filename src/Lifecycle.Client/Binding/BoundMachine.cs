@@ -1,13 +1,16 @@
-using System.Text.Json;
+using Lifecycle.Charts;
 
 namespace Lifecycle;
 
 /// <summary>A machine and its policy, working on stored values. It is the one kind of machine that the runtime knows.</summary>
-internal abstract partial class BoundMachine
+internal abstract class BoundMachine
 {
-    private const int MaxReasonLength = 1_000;
+    private const int MaxMoveErrorLength = 500;
 
     public abstract Machine Machine { get; }
+
+    /// <summary>The edition by whose rules it decides.</summary>
+    public abstract Edition Edition { get; }
 
     public abstract Type CommandType { get; }
 
@@ -24,207 +27,130 @@ internal abstract partial class BoundMachine
 
     /// <param name="machine">The rules.</param>
     /// <param name="policy">A <see cref="Policy{TMode}"/> for the machine's modes, or null.</param>
-    public static BoundMachine Of(Machine machine, object? policy = null) => machine.Accept(new Binder(policy));
+    /// <param name="codecs">Those of the host, if it may have converters.</param>
+    public static BoundMachine Of(Machine machine, object? policy = null, ValueCodecs? codecs = null) =>
+        machine.Accept(new Binder(policy, codecs ?? ValueCodecs.Default));
+
+    /// <summary>The machine as it decided in an edition, for replaying what that wrote.</summary>
+    public abstract BoundMachine InEdition(Edition edition);
+
+    /// <summary>What can be told from the machine's types alone about values that cannot be stored.</summary>
+    public abstract IEnumerable<string> FindFaults();
 
     public abstract Decided Start();
 
     /// <summary>Never throws for the machine's faults: those are the outcome <see cref="Outcome.Failed"/>.</summary>
+    /// <param name="mode">A mode that these rules made, or that has passed <see cref="MisfitOfMode"/>.</param>
+    /// <param name="e">The event.</param>
     /// <exception cref="LifecycleException">The machine has no place for the mode.</exception>
     public abstract Decided Decide(Value mode, Value e);
+
+    /// <summary>Why the machine cannot take up a stored mode whole, or null if it can.</summary>
+    public abstract string? MisfitOfMode(Value mode);
 
     /// <summary>A mode's context and the events that it accepts. A mode that the machine has no place for accepts none.</summary>
     public abstract (JsonData Context, string[] Accepts) Describe(Value mode);
 
     public abstract Type CommandTypeOf(string command);
 
+    /// <summary>Decodes a command that <see cref="UpgradeCommand"/> has found to fit.</summary>
     public abstract object DecodeCommand(Value command);
 
+    /// <exception cref="UnstorableException">The event would not reach the machine as it is.</exception>
     public abstract Value EncodeEvent(object e);
 
     /// <summary>The event by which the machine asks to hear of a failed command, or null. A machine that throws here does not ask.</summary>
     public abstract Value? EventFor(Value command, string reason);
 
-    private static string? Shorten(string? reason) => reason is null ? null : Text.Shorten(reason, MaxReasonLength);
+    /// <summary>Brings a stored event up to the machine's version, and checks that it fits.</summary>
+    /// <param name="e">The event.</param>
+    /// <param name="version">The version that stored it.</param>
+    /// <param name="fit">What to hold against it.</param>
+    public abstract Upgraded UpgradeEvent(Value e, int version, Fit fit);
 
-    private static Decided Failure(Exception error) => new(Outcome.Failed, Shorten($"{error.GetType().Name}: {error.Message}"));
+    /// <summary>Brings a stored command up to the machine's version, and checks that it fits.</summary>
+    public abstract Upgraded UpgradeCommand(Value command, int version);
 
-    private sealed class Binder(object? policy) : IMachineVisitor<BoundMachine>
+    public abstract bool AreSameModes(Value a, Value b);
+
+    public abstract bool AreSameEvents(Value a, Value b);
+
+    public abstract bool AreSameCommands(IReadOnlyList<Value> a, IReadOnlyList<Value> b);
+
+    /// <summary>Takes up a lifecycle of an earlier version.</summary>
+    /// <param name="from">Where it stands.</param>
+    /// <param name="version">The version that it stands in.</param>
+    /// <param name="old">That version's rules, if they are known.</param>
+    /// <param name="map">For a chart, the state mappings.</param>
+    /// <param name="time">The time from which new deadlines count.</param>
+    /// <exception cref="LifecycleException">The machine has no place for it.</exception>
+    public Standing Adopt(Standing from, int version, BoundMachine? old, IReadOnlyDictionary<string, string> map, long time)
+    {
+        try
+        {
+            if (Machine is IChart chart)
+            {
+                return chart.Adopt(from, new(version, (old?.Machine as IChart)?.Definition, map), time, ContextFormat);
+            }
+
+            return Move(from, Machine.Upgrade(new(version, from.Mode.Name, from.Mode.Data)), isMigration: true);
+        }
+        catch (Exception error)
+        {
+            throw Explained(RefusalCodes.Held, error);
+        }
+    }
+
+    /// <summary>Puts a lifecycle into a mode. The states that stay active keep their deadlines.</summary>
+    /// <exception cref="LifecycleException">The machine has no such mode.</exception>
+    public Standing Place(Standing from, string[] states, JsonData context, long time)
+    {
+        try
+        {
+            if (Machine is IChart chart)
+            {
+                return chart.Place(from, states, context, time, ContextFormat);
+            }
+
+            return Move(from, new(0, string.Join(StateSet.Separator, states), context), isMigration: false);
+        }
+        catch (Exception error)
+        {
+            throw Explained(RefusalCodes.Invalid, error);
+        }
+    }
+
+    /// <summary>Stores a chart's context.</summary>
+    protected abstract ValueFormat ContextFormat { get; }
+
+    /// <param name="from">Where it stands.</param>
+    /// <param name="to">The next mode.</param>
+    /// <param name="isMigration">Whether the new state is the old one under another name, and not an operator's choice.</param>
+    protected abstract Standing Move(Standing from, StoredMode to, bool isMigration);
+
+    /// <summary>An exception of a user's code is named by its type. Ours say all in their messages.</summary>
+    protected static string Explain(Exception error) =>
+        error is UnstorableException ? error.Message : $"{error.GetType().Name}: {error.Message}";
+
+    private static LifecycleException Explained(string code, Exception error)
+    {
+        var message = error is ArgumentException or System.Text.Json.JsonException ? error.Message : Explain(error);
+        return new(code, Text.Shorten(message, MaxMoveErrorLength));
+    }
+
+    private sealed class Binder(object? policy, ValueCodecs codecs) : IMachineVisitor<BoundMachine>
     {
         public BoundMachine Visit<TMode, TEvent, TCommand>(Machine<TMode, TEvent, TCommand> machine)
             where TMode : notnull
             where TEvent : notnull
-            where TCommand : notnull =>
-            policy is null or Policy<TMode>
-                ? new Typed<TMode, TEvent, TCommand>(machine, (Policy<TMode>?)policy)
-                : throw new ArgumentException($"The policy for {machine.GetType().Name} must be a Policy<{typeof(TMode).Name}>.");
-    }
-
-    private sealed partial class Typed<TMode, TEvent, TCommand>(Machine<TMode, TEvent, TCommand> machine, Policy<TMode>? policy) : BoundMachine
-        where TMode : notnull
-        where TEvent : notnull
-        where TCommand : notnull
-    {
-        private readonly IValueCodec<TMode> _modes = ValueCodecs<TMode>.For(machine.GetType());
-        private readonly IValueCodec<TEvent> _events = ValueCodecs<TEvent>.For(machine.GetType(), strict: true);
-        private readonly IValueCodec<TCommand> _commands = ValueCodecs<TCommand>.For(machine.GetType());
-
-        public override Machine Machine => machine;
-
-        public override Type CommandType => typeof(TCommand);
-
-        public override Type EventType => typeof(TEvent);
-
-        public override IReadOnlyList<string>? CommandNames => _commands.KnownNames;
-
-        public override IReadOnlyList<string>? StateNames => machine.DeclaredStates ?? (machine.HasDefaultNames ? _modes.KnownNames : null);
-
-        public override IReadOnlyList<string>? EventTypes => machine.DeclaredEvents ?? _events.KnownNames;
-
-        public override Decided Start()
+            where TCommand : notnull
         {
-            try
+            if (policy is not (null or Policy<TMode>))
             {
-                var decided = Encode(machine.Apply(machine.InitialMode, machine.Start()), null);
-                return decided with { Outcome = Outcome.Transitioned, Entered = decided.States.All };
-            }
-            catch (Exception error)
-            {
-                return Failure(error);
-            }
-        }
-
-        // The mode is decoded afresh for each event. So a machine that mutates it, or whose mode does not survive
-        // storage, behaves the same before and after a restart.
-        public override Decided Decide(Value mode, Value e)
-        {
-            var from = DecodeMode(mode);
-            try
-            {
-                return DecodeEvent(e, out var decoded) ?? Take(machine.Step(from, decoded, policy), mode);
-            }
-            catch (Exception error)
-            {
-                return Failure(error);
-            }
-        }
-
-        public override (JsonData, string[]) Describe(Value mode)
-        {
-            try
-            {
-                var decoded = DecodeMode(mode);
-                var accepts = machine.IsFinal(decoded) ? []
-                    : machine.EventsIn(decoded) ?? (EventTypes ?? []).Where(type => Decide(mode, new(type)).Outcome != Outcome.Ignored);
-                return (machine.ContextOf(decoded) ?? mode.Data, [.. accepts]);
-            }
-            catch (LifecycleException)
-            {
-                return (machine is Charts.IChart ? Charts.ChartMemory.Read(mode.Data).Context : mode.Data, []);
-            }
-        }
-
-        public override Type CommandTypeOf(string command) => _commands.TypeOf(command);
-
-        public override object DecodeCommand(Value command) =>
-            _commands.TryDecode(command, out var decoded)
-                ? decoded
-                : throw new InvalidOperationException($"{typeof(TCommand).Name} has no command {Text.Quote(command.Name)} any more.");
-
-        public override Value EncodeEvent(object e) =>
-            e is TEvent typed ? _events.Encode(typed) : throw new ArgumentException($"The machine takes events of type {typeof(TEvent).Name}, not {e.GetType().Name}.");
-
-        public override Value? EventFor(Value command, string reason)
-        {
-            try
-            {
-                return _commands.TryDecode(command, out var decoded) && machine.TryEventFor(decoded, reason, out var e) ? Store(_events, e) : null;
-            }
-            catch (Exception)
-            {
-                return null;
-            }
-        }
-
-        /// <summary>Encodes a value, and proves that it can be read back: finding out after the commit would be too late.</summary>
-        private static Value Store<T>(IValueCodec<T> codec, T value)
-        {
-            var stored = codec.Encode(value);
-            return codec.TryDecode(stored, out var decoded) && (stored.Data.IsEmpty || codec.Encode(decoded).Data == stored.Data)
-                ? stored
-                : throw new InvalidOperationException(
-                    $"{Text.Quote(stored.Name)} cannot be stored, since it does not read back from JSON as it was. Give its properties public setters or constructor parameters.");
-        }
-
-        private Decided Take(in Step<TMode, TEvent, TCommand> step, Value from) =>
-            step.Handled || step.Outcome == Outcome.Deferred ? Encode(step, from) : new(step.Outcome, Shorten(step.Reason));
-
-        private Decided Encode(in Step<TMode, TEvent, TCommand> step, Value? from)
-        {
-            ref readonly var decision = ref step.Decision;
-            var states = machine.ActiveStates(step.To);
-            var commands = decision.Commands.Count == 0 ? [] : new Value[decision.Commands.Count];
-            for (var i = 0; i < commands.Length; i++)
-            {
-                commands[i] = Store(_commands, decision.Commands[i]);
+                throw new ArgumentException($"The policy for {machine.GetType().Name} must be a Policy<{typeof(TMode).Name}>.");
             }
 
-            var deadlines = decision.DeadlineCount == 0 ? [] : new DeadlineChange<Value>[decision.DeadlineCount];
-            for (var i = 0; i < deadlines.Length; i++)
-            {
-                var change = decision.DeadlineAt(i);
-                deadlines[i] = new(change.Name, change.Delay, change.Delay is null ? default : Store(_events, change.Event!))
-                {
-                    State = change.AcrossStates ? null : change.State ?? states.Leaves[0],
-                    Adds = change.Adds,
-                };
-            }
-
-            return new(step.Outcome, Shorten(decision.Note))
-            {
-                Mode = decision.HasTarget || from is null ? Store(_modes, step.To) : from,
-                States = states,
-                Entered = decision.Entered ?? (step.LeftAll ? states.All : []),
-                Commands = commands,
-                Deadlines = deadlines,
-                LeftAll = step.LeftAll,
-                Ended = machine.IsFinal(step.To),
-            };
-        }
-
-        /// <summary>Returns what becomes of an event that the machine cannot be shown, or null.</summary>
-        private Decided? DecodeEvent(Value e, out TEvent decoded)
-        {
-            decoded = default!;
-            try
-            {
-                return _events.TryDecode(e, out decoded)
-                    ? null
-                    : new(Outcome.Ignored, $"The machine has no event {Text.Quote(e.Name)}.{Text.Suggest(e.Name, _events.KnownNames ?? [])}");
-            }
-            catch (JsonException error)
-            {
-                return new(Outcome.Rejected, Shorten($"The data does not fit the event {Text.Quote(e.Name)}: {error.Message}"));
-            }
-        }
-
-        private TMode DecodeMode(Value mode)
-        {
-            var cause = "it has no such mode";
-            try
-            {
-                if (_modes.TryDecode(mode, out var decoded))
-                {
-                    machine.ActiveStates(decoded);
-                    return decoded;
-                }
-            }
-            catch (Exception error)
-            {
-                cause = error.Message.TrimEnd('.');
-            }
-
-            throw new LifecycleException(
-                RefusalCodes.Held, $"The machine cannot take up the stored mode {Text.Quote(mode.Name)}: {cause}.");
+            return new TypedMachine<TMode, TEvent, TCommand>(machine, (Policy<TMode>?)policy, codecs);
         }
     }
 }

@@ -3,6 +3,9 @@ namespace Lifecycle;
 /// <summary>A machine's step with the user's types taken out of it.</summary>
 internal sealed record Decided(Outcome Outcome, string? Reason = null)
 {
+    private const string UnknownOpening = "The machine has no event";
+    private const string UnfitOpening = "The data does not fit the event";
+
     /// <summary>The mode after, or null if the step changes nothing.</summary>
     public Value? Mode { get; init; }
 
@@ -19,6 +22,21 @@ internal sealed record Decided(Outcome Outcome, string? Reason = null)
     public bool LeftAll { get; init; }
 
     public bool Ended { get; init; }
+
+    /// <summary>For a failure of a stored event that does not fit, the machine's version that wrote it. Otherwise 0.</summary>
+    public int EventVersion { get; init; }
+
+    /// <summary>What becomes of an event whose name the machine does not have.</summary>
+    public static Decided Unknown(Value e, IEnumerable<string> known) =>
+        new(Outcome.Ignored, $"{UnknownOpening} {Text.Quote(e.Name)}.{Text.Suggest(e.Name, known)}");
+
+    /// <summary>What becomes of an event whose data cannot be read.</summary>
+    public static Decided Unfit(Value e, string cause) => new(Outcome.Rejected, $"{UnfitOpening} {Text.Quote(e.Name)}: {cause}");
+
+    /// <summary>Whether a journal's reason says that the event was never shown to the machine.</summary>
+    public static bool SaysUnread(string? reason) =>
+        reason is not null
+        && (reason.StartsWith(UnknownOpening, StringComparison.Ordinal) || reason.StartsWith(UnfitOpening, StringComparison.Ordinal));
 
     /// <summary>Whether this ends the visit to a state, or with no state the lifecycle.</summary>
     public bool Ends(string? state) => Mode is not null && (Ended || (state is not null && (!States.Contains(state) || Entered.Contains(state))));

@@ -34,6 +34,15 @@ public sealed record DeployReport
     /// <summary>Why the first of them has no place.</summary>
     public string? Reason { get; internal init; }
 
+    /// <summary>How many pending commands do not fit it, and would be parked.</summary>
+    public long UnfitCommands { get; internal init; }
+
+    /// <summary>How many pending deadlines have an event that does not fit it, and would fail.</summary>
+    public long UnfitDeadlines { get; internal init; }
+
+    /// <summary>Why those commands and deadlines do not fit: up to ten different reasons.</summary>
+    public IReadOnlyList<string> UnfitReasons { get; internal init; } = [];
+
     /// <summary>What came of replaying journals through it, in a dry run.</summary>
     public ReplayReport? Replay { get; internal init; }
 }
@@ -62,6 +71,12 @@ public sealed record ReplayReport
 
     /// <summary>How many fired in the replay.</summary>
     public long ReplayedFirings { get; internal init; }
+
+    /// <summary>How many journalled events were understood when they came, and do not fit the new version.</summary>
+    public long UnfitEvents { get; internal init; }
+
+    /// <summary>Why they do not fit: up to ten different reasons.</summary>
+    public IReadOnlyList<string> UnfitReasons { get; internal init; } = [];
 
     /// <summary>The first difference of up to ten lifecycles.</summary>
     public IReadOnlyList<ReplayDifference> Examples { get; internal init; } = [];

@@ -39,7 +39,7 @@ internal sealed class Deployer(Fleet fleet, BoundMachine rules, DeployOptions op
         var before = await MachineVersions.LoadAsync(fleet, cancellationToken);
         var (last, next) = (before.Last, before.Describe(fleet.Machine, rules.Machine, options.Migrate));
         // The same chart with other mappings is a new version, which is how held lifecycles are given a place.
-        var unchanged = last is not null && next.Fingerprint is not null && next.Fingerprint == last.Fingerprint && !next.Migrate.Except(last.Migrate).Any();
+        var unchanged = last is not null && last.RunsAs(next) && !next.Migrate.Except(last.Migrate).Any();
         // A C# machine that was not given a higher version is still tried as if it had one.
         next = next with { Version = Math.Max(next.Version, (last?.Version ?? 0) + 1), Migrate = unchanged ? [] : next.Migrate };
         var (old, now) = (last is null ? [] : before.RulesOf(last.Version)?.StateNames ?? (await fleet.DescribeAsync(cancellationToken)).States, rules.StateNames);
@@ -64,6 +64,16 @@ internal sealed class Deployer(Fleet fleet, BoundMachine rules, DeployOptions op
             after,
             cursor => Cluster.AskAsync(grain => grain.Standings(fleet.Machine, !readsRecords && after.Last!.Format is not null, cursor), cancellationToken),
             done => options.Progress?.Report(new() { Done = done, Total = total }));
-        return (report with { Lifecycles = survey.Lifecycles, Stranded = survey.Stranded, StrandedByState = survey.ByState, Reason = survey.Reason }, survey.Latest);
+        report = report with
+        {
+            Lifecycles = survey.Lifecycles,
+            Stranded = survey.Stranded,
+            StrandedByState = survey.ByState,
+            Reason = survey.Reason,
+            UnfitCommands = survey.UnfitCommands,
+            UnfitDeadlines = survey.UnfitDeadlines,
+            UnfitReasons = survey.Misfits.All,
+        };
+        return (report, survey.Latest);
     }
 }

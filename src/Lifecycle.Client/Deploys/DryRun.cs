@@ -10,6 +10,7 @@ internal sealed class DryRun(Fleet fleet, MachineVersions versions, DeployOption
 
     private readonly List<ReplayDifference> _examples = [];
     private readonly Dictionary<(int, Value), string[]?> _renamed = [];
+    private readonly Misfits _misfits = new();
     private ReplayReport _report = new();
     private long? _sampled;
 
@@ -19,7 +20,7 @@ internal sealed class DryRun(Fleet fleet, MachineVersions versions, DeployOption
     {
         _report = _report with { Until = options.Until ?? new(latest, TimeSpan.Zero) };
         await (options.Sample is { } size ? ReplaySampleAsync(size, cancellationToken) : ReplayAllAsync(cancellationToken));
-        return _report with { Examples = _examples };
+        return _report with { Examples = _examples, UnfitReasons = _misfits.All };
     }
 
     private async Task ReplayAllAsync(CancellationToken cancellationToken)
@@ -30,7 +31,7 @@ internal sealed class DryRun(Fleet fleet, MachineVersions versions, DeployOption
             if (replay?.Subject != id)
             {
                 Finish(replay);
-                replay = new(id, versions, _renamed, page.Cut?.Mode);
+                replay = new(id, versions, _renamed, _misfits, page.Cut?.Mode);
             }
 
             Feed(replay, page.Entries.Decode(id));
@@ -62,7 +63,7 @@ internal sealed class DryRun(Fleet fleet, MachineVersions versions, DeployOption
         {
             foreach (var (id, (entries, start)) in some.Zip(await Task.WhenAll(some.Select(id => EndOfAsync(id, cancellationToken)))))
             {
-                var replay = new WhatIf(id, versions, _renamed, start);
+                var replay = new WhatIf(id, versions, _renamed, _misfits, start);
                 Feed(replay, entries);
 
                 // One whose last entries are all too late was not tried, and must not count as deciding the same.
@@ -129,6 +130,7 @@ internal sealed class DryRun(Fleet fleet, MachineVersions versions, DeployOption
             Lifecycles = _report.Lifecycles + 1,
             Entries = _report.Entries + replay.Entries,
             Differing = _report.Differing + (replay.Difference is null ? 0 : 1),
+            UnfitEvents = _report.UnfitEvents + replay.UnfitEvents,
             RecordedFirings = _report.RecordedFirings + replay.RecordedFirings,
             ReplayedFirings = _report.ReplayedFirings + replay.ReplayedFirings,
         };

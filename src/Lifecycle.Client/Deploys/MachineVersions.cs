@@ -24,7 +24,7 @@ internal sealed class MachineVersions
         new(await Task.WhenAll(versions.Select(async stored =>
         {
             var file = stored.Format is null ? null : await read(stored);
-            return (stored, new Lazy<BoundMachine?>(() => file is null ? null : BoundMachine.Of(Chart.Parse(file.Text, $"{stored.Machine}.{file.Format}"))));
+            return (stored, new Lazy<BoundMachine?>(() => file is null ? null : Bind(stored, file)));
         })));
 
     public static async Task<MachineVersions> LoadAsync(Fleet fleet, CancellationToken cancellationToken) => await LoadAsync(
@@ -46,7 +46,16 @@ internal sealed class MachineVersions
                 : target;
         }
 
-        return new(name, chart?.Source is null ? machine.Version : (Last?.Version ?? 0) + 1, chart?.Source?.Format, chart?.Source?.Fingerprint) { Migrate = migrate };
+        if (chart?.Source is not { } source)
+        {
+            return new(name, machine.Version, null, null) { Migrate = migrate };
+        }
+
+        return new(name, (Last?.Version ?? 0) + 1, source.Format, source.Fingerprint)
+        {
+            Migrate = migrate,
+            Edition = chart.Definition.Edition,
+        };
     }
 
     public bool Has(string? fingerprint) => Array.Exists(_all, version => version.Stored.Fingerprint == fingerprint);
@@ -80,6 +89,9 @@ internal sealed class MachineVersions
 
         return standing;
     }
+
+    private static BoundMachine Bind(StoredMachine stored, ChartFile file) =>
+        BoundMachine.Of(Chart.ParseStored(file.Text, $"{stored.Machine}.{file.Format}", stored.Edition));
 
     /// <summary>A chart that is deployed again, with more mappings, must not repeat those that brought a lifecycle to it.</summary>
     private Dictionary<string, string> MappingsFrom(int version, StoredMachine next) =>

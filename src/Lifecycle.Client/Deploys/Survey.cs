@@ -15,6 +15,12 @@ internal sealed class Survey
     /// <summary>Why the first has no place.</summary>
     public string? Reason { get; private set; }
 
+    public long UnfitCommands { get; private set; }
+
+    public long UnfitDeadlines { get; private set; }
+
+    public Misfits Misfits { get; } = new();
+
     /// <summary>The time of the latest journal entry among the records that were read.</summary>
     public long Latest { get; private set; }
 
@@ -32,6 +38,11 @@ internal sealed class Survey
             {
                 survey.Add(versions, alike.First(), alike.Sum(one => one.Count), alike.Max(one => one.Time));
             }
+
+            foreach (var pending in page.Items.SelectMany(one => one.Pending))
+            {
+                survey.Add(versions.Rules, pending);
+            }
         }
 
         return survey;
@@ -41,12 +52,45 @@ internal sealed class Survey
         $"{stranded} {(stranded == 1 ? "lifecycle" : "lifecycles")} would be stranded: {string.Join(", ", byState.Take(5).Select(state => $"{state.Value} in {Text.Quote(state.Key)}"))}. {reason} "
         + "Map their states with \"migrate\": { \"old\": \"new\" }.";
 
+    /// <summary>C# is tried as if its version were raised. Where it is not, the real thing would migrate nothing.</summary>
+    private static void RequireFitWithoutUpgrade(MachineVersions versions, StoredStanding stored)
+    {
+        var rules = versions.Rules;
+        var isMigrated = versions.Last!.Format is not null || stored.MachineVersion < rules.Machine.Version;
+        if (!isMigrated && rules.MisfitOfMode(stored.Standing.Mode) is { } misfit)
+        {
+            throw new LifecycleException(RefusalCodes.Held, $"{misfit} Raise the machine's Version, or nothing is upgraded.");
+        }
+    }
+
+    private void Add(BoundMachine rules, StoredPending pending)
+    {
+        var upgraded = pending.IsCommand
+            ? rules.UpgradeCommand(pending.Value, pending.MachineVersion)
+            : rules.UpgradeEvent(pending.Value, pending.MachineVersion, Fit.Stored);
+        if (upgraded.Misfit is not { } misfit)
+        {
+            return;
+        }
+
+        Misfits.Add(misfit);
+        if (pending.IsCommand)
+        {
+            UnfitCommands++;
+        }
+        else
+        {
+            UnfitDeadlines++;
+        }
+    }
+
     private void Add(MachineVersions versions, StoredStanding stored, long count, long time)
     {
         (Lifecycles, Latest) = (Lifecycles + count, Math.Max(Latest, time));
         try
         {
             versions.Migrate(stored.MachineVersion, stored.Standing, time);
+            RequireFitWithoutUpgrade(versions, stored);
         }
         catch (LifecycleException held)
         {

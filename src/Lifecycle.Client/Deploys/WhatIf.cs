@@ -9,8 +9,10 @@ namespace Lifecycle;
 /// <param name="subject">The lifecycle's id.</param>
 /// <param name="versions">The machine's versions, ending with the new one.</param>
 /// <param name="renamed">A cache, shared among lifecycles, of what recorded modes are in the new version.</param>
+/// <param name="misfits">Collects, for all lifecycles, why journalled events do not fit.</param>
 /// <param name="start">For a journal that is taken up part way, the mode before its first entry, if that is known.</param>
-internal sealed class WhatIf(string subject, MachineVersions versions, Dictionary<(int, Value), string[]?> renamed, Value? start)
+internal sealed class WhatIf(
+    string subject, MachineVersions versions, Dictionary<(int, Value), string[]?> renamed, Misfits misfits, Value? start)
 {
     // A short period over a long silence has no end worth waiting for.
     private const long MaxFirings = 1_000_000;
@@ -30,6 +32,8 @@ internal sealed class WhatIf(string subject, MachineVersions versions, Dictionar
     public string Subject => subject;
 
     public long Entries { get; private set; }
+
+    public long UnfitEvents { get; private set; }
 
     public long RecordedFirings { get; private set; }
 
@@ -77,11 +81,16 @@ internal sealed class WhatIf(string subject, MachineVersions versions, Dictionar
     private void Replay(JournalEntry entry, Value before)
     {
         var (time, isFiring) = (entry.Time.UtcTicks, entry.Cause == Cause.Deadline);
+        if (Upgrade(entry) is not { } e)
+        {
+            return;
+        }
+
         Advance(isFiring ? time - 1 : time);
         RecordedFirings += isFiring ? 1 : 0;
         if (!isFiring)
         {
-            Take(entry, Decide(entry.Event.Value), fired: false);
+            Take(entry, Decide(e), fired: false);
         }
         else if (IsDue(time))
         {
@@ -92,9 +101,9 @@ internal sealed class WhatIf(string subject, MachineVersions versions, Dictionar
             // It was pending before the replay began, so it keeps its time as it would in a migration.
             var standing = StandingOf(entry.MachineVersion, before, entry.From);
             var owners = standing.States.All.OrderByDescending(state => entry.Event.Type.EndsWith(state, StringComparison.Ordinal)).Take(1);
-            var moved = Migrate(entry, standing with { Deadlines = [new(entry.Event.Type, time, entry.Event.Value, owners.FirstOrDefault(), 0)] });
+            var moved = Migrate(entry, standing with { Deadlines = [new(entry.Event.Type, time, e, owners.FirstOrDefault(), 0)] });
             ReplayedFirings++;
-            Take(entry, Decide(moved?.Deadlines is [var first, ..] ? first.Event : entry.Event.Value), fired: false);
+            Take(entry, Decide(moved?.Deadlines is [var first, ..] ? first.Event : e), fired: false);
         }
         else
         {
@@ -105,11 +114,33 @@ internal sealed class WhatIf(string subject, MachineVersions versions, Dictionar
         _setSince?.UnionWith(entry.Deadlines.Select(deadline => deadline.Name));
     }
 
+    /// <summary>An entry's event as the new version gets it, or null if its upgrade drops it.</summary>
+    private Value? Upgrade(JournalEntry entry)
+    {
+        var fit = entry.Cause == Cause.Deadline ? Fit.Stored : Fit.Journalled;
+        var upgraded = _rules.UpgradeEvent(entry.Event.Value, entry.MachineVersion, fit);
+        if (upgraded.Misfit is { } misfit && !Decided.SaysUnread(entry.Reason))
+        {
+            UnfitEvents++;
+            misfits.Add(misfit);
+        }
+
+        return upgraded.IsDropped ? null : upgraded.Value;
+    }
+
+    private List<Value> CommandsOf(JournalEntry entry) =>
+    [
+        .. entry.Commands
+            .Select(command => _rules.UpgradeCommand(command.Value, entry.MachineVersion))
+            .Where(upgraded => !upgraded.IsDropped)
+            .Select(upgraded => upgraded.Value),
+    ];
+
     private void Take(JournalEntry entry, Decided decided, bool fired)
     {
         Entries++;
         Apply(decided, fired, entry.Time.UtcTicks);
-        if (Difference is null && (decided.Outcome != entry.Outcome || !entry.Commands.Select(command => command.Value).SequenceEqual(decided.Commands)
+        if (Difference is null && (decided.Outcome != entry.Outcome || !_rules.AreSameCommands(CommandsOf(entry), decided.Commands)
             || Renamed(entry)?.SequenceEqual(_states.Leaves) != true))
         {
             Differ(entry.Version, entry.Time, Describe(entry), Describe(entry.Event.Type, decided.Outcome, _states.Leaves, decided.Commands));

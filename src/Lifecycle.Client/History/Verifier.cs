@@ -62,18 +62,44 @@ internal sealed class Verifier(Fleet fleet, Func<int, BoundMachine?> rulesOf, Ma
             return entry.Cause == Cause.Migration && versions is not null ? ReplayMigration(entry, versions.UpTo(entry.MachineVersion), before) : null;
         }
 
-        var decided = entry.Cause == Cause.Start ? machine.Start() : machine.Decide(_mode, entry.Event.Value);
+        var decided = Decide(machine.InEdition(entry.Edition), entry);
         if (decided.Outcome != entry.Outcome)
         {
             return new(at, MismatchKind.Outcome, Explained(entry.Outcome, entry.Reason), Explained(decided.Outcome, decided.Reason));
         }
 
-        var recordedMode = entry.Mode ?? _mode;
-        (_mode, _states) = decided.Mode is { } mode ? (mode, decided.States.Leaves) : (_mode, _states);
-        return ReplayMismatch.BetweenLists(at, MismatchKind.Mode, entry.To, _states)
-            ?? ReplayMismatch.Between(at, MismatchKind.Mode, recordedMode, _mode)
-            ?? ReplayMismatch.BetweenLists(at, MismatchKind.Commands, entry.Commands.Select(command => command.Value), decided.Commands)
-            ?? ReplayMismatch.BetweenLists(at, MismatchKind.Deadlines, entry.Deadlines, decided.JournalDeadlines());
+        var replayedMode = decided.Mode ?? _mode;
+        _mode = entry.Mode ?? _mode;
+        _states = decided.Mode is null ? _states : decided.States.Leaves;
+        if (ReplayMismatch.BetweenLists(at, MismatchKind.Mode, entry.To, _states) is { } otherStates)
+        {
+            return otherStates;
+        }
+
+        if (!machine.AreSameModes(_mode, replayedMode))
+        {
+            return ReplayMismatch.Between(at, MismatchKind.Mode, _mode, replayedMode);
+        }
+
+        Value[] commands = [.. entry.Commands.Select(command => command.Value)];
+        if (!machine.AreSameCommands(commands, decided.Commands))
+        {
+            return ReplayMismatch.BetweenLists(at, MismatchKind.Commands, commands, decided.Commands);
+        }
+
+        return ReplayMismatch.BetweenLists(at, MismatchKind.Deadlines, entry.Deadlines, decided.JournalDeadlines());
+    }
+
+    private Decided Decide(BoundMachine machine, JournalEntry entry)
+    {
+        try
+        {
+            return entry.Cause == Cause.Start ? machine.Start() : machine.Decide(_mode, entry.Event.Value);
+        }
+        catch (LifecycleException held)
+        {
+            return new(Outcome.Refused, held.Message);
+        }
     }
 
     private static ReplayMismatch? ReplayMigration(JournalEntry entry, MachineVersions versions, Standing before)

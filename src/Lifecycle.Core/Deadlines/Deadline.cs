@@ -8,19 +8,22 @@ public readonly record struct Deadline<TEvent>
         (Name, DueTicks, Event, State, Chain) = (name, dueTicks, e, state, chain);
 
     /// <summary>Its name: the event's, unless the decision gave another.</summary>
-    public string Name { get; }
+    public string Name { get; internal init; }
 
     /// <summary>When it fires.</summary>
     public DateTimeOffset Due => new(DueTicks, TimeSpan.Zero);
 
     /// <summary>The event that arrives.</summary>
-    public TEvent Event { get; }
+    public TEvent Event { get; internal init; }
 
     /// <summary>The state that it ends with, or null if it lasts across states.</summary>
-    public string? State { get; }
+    public string? State { get; internal init; }
 
     internal long DueTicks { get; init; }
 
     /// <summary>How many deadlines led to this one with less than a millisecond between them. It bounds a loop of zero delays.</summary>
     internal int Chain { get; }
+
+    /// <summary>The machine's version that wrote its event, if no migration could bring that up to date. Otherwise 0.</summary>
+    internal int EventVersion { get; init; }
 }

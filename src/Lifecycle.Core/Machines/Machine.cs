@@ -21,6 +21,19 @@ public abstract class Machine
     /// </summary>
     public virtual StoredMode Upgrade(StoredMode old) => old;
 
+    /// <summary>
+    /// Brings an event from an earlier <see cref="Version"/> up to this one: a pending deadline's, a failed one that is
+    /// retried, or one that a dry run replays. It must be pure. If it throws, or gives an event that does not fit,
+    /// the event is kept as it is and listed as failed when its turn comes.
+    /// </summary>
+    public virtual StoredEvent UpgradeEvent(StoredEvent old) => old;
+
+    /// <summary>
+    /// Brings a pending command from an earlier <see cref="Version"/> up to this one. It must be pure.
+    /// If it throws, or gives a command that does not fit, the command is parked as it is.
+    /// </summary>
+    public virtual StoredCommand UpgradeCommand(StoredCommand old) => old;
+
     internal abstract TResult Accept<TResult>(IMachineVisitor<TResult> visitor);
 
     /// <summary>What a command belongs to when it is run as an activity.</summary>
@@ -41,10 +54,15 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     where TEvent : notnull
     where TCommand : notnull
 {
+    private readonly Func<TMode, string> _nameOf;
     private readonly bool _hasDefaultNames;
 
     /// <summary>Makes the machine.</summary>
-    protected Machine() => _hasDefaultNames = ((Func<TMode, string>)NameOf).Method.DeclaringType == typeof(Machine<TMode, TEvent, TCommand>);
+    protected Machine()
+    {
+        _nameOf = NameOf;
+        _hasDefaultNames = _nameOf.Method.DeclaringType == typeof(Machine<TMode, TEvent, TCommand>);
+    }
 
     /// <summary>The mode in which a lifecycle starts.</summary>
     public abstract TMode InitialMode { get; }
@@ -98,8 +116,10 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     /// <summary>The event types that have a rule in this mode, or null when only deciding can tell.</summary>
     internal virtual IReadOnlyList<string>? EventsIn(TMode mode) => null;
 
-    /// <summary>The part of a mode that users see as its context, or null for all of its data.</summary>
-    internal virtual JsonData? ContextOf(TMode mode) => null;
+    /// <summary>Asks a policy about a change of state, and lets it know the machine's names for the states.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal string? Check(Policy<TMode> policy, TMode from, TMode to) =>
+        _hasDefaultNames ? policy.Check(from, to) : StateNaming<TMode>.Check(policy, _nameOf, from, to);
 
     /// <summary>The event by which the machine asks to hear of a failed command, if it does.</summary>
     internal virtual bool TryEventFor(TCommand command, string reason, out TEvent e)

@@ -37,5 +37,5 @@ internal sealed record Standing(Value Mode, StateSet States, Deadline<Value>[] D
     /// <summary>The deadlines that last across states, and those whose state has a place, under its new name.</summary>
     public IEnumerable<Deadline<Value>> DeadlinesIn(StateSet states, IReadOnlyDictionary<string, string> names) => Deadlines
         .Where(deadline => deadline.State is null || (names.TryGetValue(deadline.State, out var next) && states.Contains(next)))
-        .Select(deadline => new Deadline<Value>(deadline.Name, deadline.DueTicks, deadline.Event, deadline.State is null ? null : names[deadline.State], deadline.Chain));
+        .Select(deadline => deadline with { State = deadline.State is null ? null : names[deadline.State] });
 }

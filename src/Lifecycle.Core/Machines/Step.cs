@@ -26,7 +26,7 @@ public readonly struct Step<TMode, TEvent, TCommand>
         {
             Outcome = Outcome.Stayed;
         }
-        else if (policy?.Check(from, decision.Target) is { } reason)
+        else if (policy is not null && machine.Check(policy, from, decision.Target) is { } reason)
         {
             (Outcome, Decision) = (Outcome.Denied, new(DecisionKind.Reject, error: new Denial<TMode>(from, decision.Target, reason)));
         }

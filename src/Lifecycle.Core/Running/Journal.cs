@@ -24,11 +24,11 @@ public sealed class Journal<TMode, TEvent, TCommand> : IReadOnlyList<JournalStep
 
     /// <summary>The transitions out of a mode.</summary>
     public IEnumerable<JournalStep<TMode, TEvent, TCommand>> TransitionsFrom(TMode mode) =>
-        _steps.Where(step => step.Outcome == Outcome.Transitioned && step.From.Equals(mode));
+        _steps.Where(step => step.Outcome == Outcome.Transitioned && Contents.AreEqual(step.From, mode));
 
     /// <summary>The transitions into a mode.</summary>
     public IEnumerable<JournalStep<TMode, TEvent, TCommand>> TransitionsTo(TMode mode) =>
-        _steps.Where(step => step.Outcome == Outcome.Transitioned && step.To.Equals(mode));
+        _steps.Where(step => step.Outcome == Outcome.Transitioned && Contents.AreEqual(step.To, mode));
 
     /// <summary>Feeds the recorded events to a machine, and returns the first step that it decides otherwise, or null.</summary>
     /// <param name="machine">The machine that made the journal, or a changed one.</param>

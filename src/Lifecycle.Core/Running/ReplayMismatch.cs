@@ -40,8 +40,30 @@ public sealed record ReplayMismatch
     public override string ToString() => $"Step {Step} differs in its {Kind.ToString().ToLowerInvariant()}: recorded {Recorded}, replayed {Replayed}.";
 
     internal static ReplayMismatch? Between<T>(long step, MismatchKind kind, T recorded, T replayed) =>
-        EqualityComparer<T>.Default.Equals(recorded, replayed) ? null : new(step, kind, $"{recorded}", $"{replayed}");
+        Contents.AreEqual(recorded, replayed) ? null : Of(step, kind, (recorded, $"{recorded}"), (replayed, $"{replayed}"));
 
-    internal static ReplayMismatch? BetweenLists<T>(long step, MismatchKind kind, IEnumerable<T> recorded, IEnumerable<T> replayed) =>
-        recorded.SequenceEqual(replayed) ? null : new(step, kind, $"[{string.Join(", ", recorded)}]", $"[{string.Join(", ", replayed)}]");
+    internal static ReplayMismatch? BetweenLists<T>(
+        long step, MismatchKind kind, IEnumerable<T> recorded, IEnumerable<T> replayed)
+    {
+        T[] first = [.. recorded];
+        T[] second = [.. replayed];
+        if (Contents.AreEqualLists(first, second))
+        {
+            return null;
+        }
+
+        return Of(step, kind, (first, $"[{string.Join(", ", first)}]"), (second, $"[{string.Join(", ", second)}]"));
+    }
+
+    /// <summary>A record prints a list as its type's name, so two that differ may read alike. The place is then added.</summary>
+    private static ReplayMismatch Of(
+        long step, MismatchKind kind, (object? Value, string Text) recorded, (object? Value, string Text) replayed)
+    {
+        if (recorded.Text != replayed.Text || Contents.DifferenceBetween(recorded.Value, replayed.Value) is not { } at)
+        {
+            return new(step, kind, recorded.Text, replayed.Text);
+        }
+
+        return new(step, kind, $"{recorded.Text} ({at.Describe(at.First)})", $"{replayed.Text} ({at.Describe(at.Second)})");
+    }
 }

@@ -12,7 +12,7 @@ namespace Lifecycle;
 /// and JSON's <c>null</c> reads as that. Two are equal when they mean the same, whatever the order of their keys.
 /// </summary>
 [JsonConverter(typeof(JsonDataConverter))]
-public readonly struct JsonData : IEquatable<JsonData>
+public readonly partial struct JsonData : IEquatable<JsonData>, IWhole
 {
     internal const int MaxDepth = 64;
 
@@ -62,15 +62,16 @@ public readonly struct JsonData : IEquatable<JsonData>
     }
 
     /// <summary>Serializes a value, with properties in camel case and enums by name.</summary>
+    /// <exception cref="JsonException">It holds a value with nothing public to write, which would be lost.</exception>
     [RequiresUnreferencedCode(NeedsReflection)]
     [RequiresDynamicCode(NeedsReflection)]
-    public static JsonData From<T>(T value) => new(JsonSerializer.SerializeToUtf8Bytes(value, ValueJson.Options));
+    public static JsonData From<T>(T value) => new(DataJson.Write(value));
 
     /// <summary>Deserializes the data, or returns the default when there is none.</summary>
     /// <exception cref="JsonException">The data does not fit the type.</exception>
     [RequiresUnreferencedCode(NeedsReflection)]
     [RequiresDynamicCode(NeedsReflection)]
-    public T? As<T>() => IsEmpty ? default : JsonSerializer.Deserialize<T>(Utf8, ValueJson.Options);
+    public T? As<T>() => IsEmpty ? default : DataJson.Read<T>(Utf8);
 
     /// <summary>The data as an element, which is <c>null</c> when there is none.</summary>
     public JsonElement ToElement() => JsonElement.Parse(IsEmpty ? "null"u8 : Utf8, new() { MaxDepth = 2 * MaxDepth });
@@ -94,6 +95,13 @@ public readonly struct JsonData : IEquatable<JsonData>
 
     /// <summary>The same for all data, since equal data can differ in every byte. Do not key a dictionary by it.</summary>
     public override int GetHashCode() => IsEmpty ? 0 : 1;
+
+    int IWhole.HashContents()
+    {
+        var hash = new HashCode();
+        hash.AddBytes(Utf8);
+        return hash.ToHashCode();
+    }
 
     /// <summary>The JSON text, which is <c>null</c> when there is no data.</summary>
     public override string ToString() => IsEmpty ? "null" : Encoding.UTF8.GetString(Utf8);

@@ -12,6 +12,22 @@ internal static class Text
     public static string Shorten(string text, int length) =>
         text.Length <= length ? text : string.Concat(text.AsSpan(0, char.IsHighSurrogate(text[length - 1]) ? length - 1 : length), "...");
 
+    /// <summary>Whether no surrogate stands alone. One that does has no UTF-8.</summary>
+    public static bool IsValidUnicode(ReadOnlySpan<char> text)
+    {
+        while (text.IndexOfAnyInRange('\ud800', '\udfff') is >= 0 and var at)
+        {
+            if (at + 1 == text.Length || !char.IsSurrogatePair(text[at], text[at + 1]))
+            {
+                return false;
+            }
+
+            text = text[(at + 2)..];
+        }
+
+        return true;
+    }
+
     public static string Printable(string text)
     {
         if (!text.Any(IsUnprintable))

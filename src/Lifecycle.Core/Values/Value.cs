@@ -17,15 +17,20 @@ internal interface IValueCodec<T>
     /// <summary>The type that a name decodes to.</summary>
     Type TypeOf(string name) => typeof(T);
 
+    /// <exception cref="UnstorableException">It would not come back as it is.</exception>
     Value Encode(T value);
 
     /// <summary>Returns false if the name is unknown.</summary>
     /// <exception cref="System.Text.Json.JsonException">The data does not fit the name.</exception>
-    bool TryDecode(Value value, out T decoded);
+    bool TryDecode(Value value, Fit fit, out T decoded);
+
+    /// <summary>What can be told from the types alone about why values cannot be stored.</summary>
+    IEnumerable<string> FindFaults() => [];
 }
 
 /// <summary>A struct of ours that brings its own codec, in place of System.Text.Json over its properties.</summary>
 internal interface ICoded<T>
 {
-    IValueCodec<T> Codec { get; }
+    /// <param name="format">Stores the parts that are of a user's type.</param>
+    IValueCodec<T> CodecWith(ValueFormat format);
 }

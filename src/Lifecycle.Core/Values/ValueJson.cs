@@ -6,10 +6,12 @@ using System.Text.Json.Serialization;
 namespace Lifecycle;
 
 /// <summary>How users' values become JSON. These settings are part of the stored format.</summary>
-[RequiresUnreferencedCode("Reflects over users' types.")]
-[RequiresDynamicCode("Reflects over users' types.")]
+[RequiresUnreferencedCode(Reflects)]
+[RequiresDynamicCode(Reflects)]
 internal static class ValueJson
 {
+    public const string Reflects = "Reflects over users' types.";
+
     public static JsonSerializerOptions Options { get; } = Create();
 
     private static JsonSerializerOptions Create()

@@ -39,11 +39,9 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
             return DeliveryReply.Held($"No silo runs a connector named {Text.Quote(first.Connector)} for this machine.");
         }
 
-        // In a rolling upgrade, a command that only newer code knows waits for that code. It is not this silo's to refuse.
-        call = call.MachineVersion > machine.Version ? call with { Commands = [.. call.Commands.TakeWhile(command => route.Knows(command.Name))] } : call;
-        if (call.Commands is [])
+        if (CommandUpgrade.Apply(ref call, machine, route) is { } setback)
         {
-            return DeliveryReply.Held($"The connector's silo runs version {machine.Version} of the machine, which lacks this command.");
+            return setback;
         }
 
         if (first.IsActivity && _activities.Follow(call) is { } running)

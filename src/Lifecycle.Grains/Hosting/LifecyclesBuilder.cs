@@ -1,4 +1,5 @@
 using System.Security.Cryptography.X509Certificates;
+using System.Text.Json.Serialization;
 using Lifecycle.Charts;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
@@ -16,6 +17,21 @@ public class LifecyclesBuilder
     public LifecyclesBuilder Configure(Action<LifecycleOptions> configure)
     {
         Silo.Services.Configure(configure);
+        return this;
+    }
+
+    /// <summary>
+    /// Adds converters for the types in modes, events and commands that are not stored by their public members.
+    /// What they write is part of the store, so they must go on reading it.
+    /// </summary>
+    public LifecyclesBuilder AddJsonConverters(params IEnumerable<JsonConverter> converters)
+    {
+        ArgumentNullException.ThrowIfNull(converters);
+        foreach (var converter in converters)
+        {
+            Silo.Services.Configure<LifecycleClientOptions>(options => options.JsonConverters.Add(converter));
+        }
+
         return this;
     }
 

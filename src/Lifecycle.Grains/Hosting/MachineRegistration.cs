@@ -7,6 +7,14 @@ internal sealed class MachineRegistration(string name, Func<IServiceProvider, Ma
 
     public object? Policy { get; set; }
 
-    public BoundMachine Build(IServiceProvider services) =>
-        create(services) is var machine && machine.Version >= 1 ? BoundMachine.Of(machine, Policy) : throw new ArgumentException($"The Version of {Text.Quote(name)} must be 1 or more.");
+    public BoundMachine Build(IServiceProvider services, ValueCodecs codecs)
+    {
+        var machine = create(services);
+        if (machine.Version < 1)
+        {
+            throw new ArgumentException($"The Version of {Text.Quote(name)} must be 1 or more.");
+        }
+
+        return BoundMachine.Of(machine, Policy, codecs);
+    }
 }

@@ -39,10 +39,18 @@ internal sealed class CatalogStore(BlobStore blobs)
     {
         Deployed = r.Fixed64(),
         Migrate = r.List(static (ref pair) => (pair.Text(), pair.Text())).ToDictionary(),
+        Edition = r.Format > 1 ? ReadEdition(ref r) : Edition.First,
     });
+
+    private static Edition ReadEdition(ref ByteReader reader)
+    {
+        var edition = (Edition)reader.Count();
+        return edition <= Edition.Latest ? edition : throw ByteReader.Newer("a machine");
+    }
 
     private Task ChangeAsync(Func<StoredMachine[], StoredMachine[]?> change) => blobs.UpdateAsync(ListKey, bytes => change(bytes is null ? [] : Read(bytes)) is not { } all ? null
         : ByteWriter.Begin().List(all, static (w, m) => w
             .Text(m.Machine).Number(m.Version).OptionalText(m.Format).OptionalText(m.Fingerprint).Number(m.HasConnectors ? 1 : 0).Fixed64(m.Deployed)
-            .List([.. m.Migrate], static (inner, pair) => inner.Text(pair.Key).Text(pair.Value))).Seal());
+            .List([.. m.Migrate], static (inner, pair) => inner.Text(pair.Key).Text(pair.Value))
+            .Number((int)m.Edition)).Seal());
 }

@@ -23,14 +23,25 @@ internal sealed class Enrolment(CatalogStore store, Func<FleetReader> fleet, Lif
                     : $"The store has the machine {Text.Quote(name)} as C#, which a chart file cannot replace. Give the chart another name.");
             }
 
-            if (source is not null && stored.Has(source.Fingerprint))
+            var isSameFile = source is not null && last?.Fingerprint == source.Fingerprint;
+            if (isSameFile && last!.RunsAs(ours))
             {
-                if (last!.Fingerprint == source.Fingerprint)
+                return stored.Then(last, rules);
+            }
+
+            if (isSameFile)
+            {
+                // A later edition runs the file otherwise, so it is a new version. Every lifecycle has its place there.
+                if (options.Role == SiloRole.Read)
                 {
-                    return stored.Then(last, rules);
+                    return stored;
                 }
 
-                log.ChartIsOlder(Text.Quote(name), last.Version);
+                ours = ours with { Migrate = last!.Migrate };
+            }
+            else if (source is not null && stored.Has(source.Fingerprint))
+            {
+                log.ChartIsOlder(Text.Quote(name), last!.Version);
                 return stored;
             }
 
@@ -39,7 +50,11 @@ internal sealed class Enrolment(CatalogStore store, Func<FleetReader> fleet, Lif
                 return stored.Then(ours with { Deployed = stored.UpTo(ours.Version).Last?.Deployed ?? 0 }, rules);
             }
 
-            await (last is null || source is null ? Task.CompletedTask : RequirePlacesAsync(name, stored.Then(ours, rules)));
+            if (last is not null && source is not null && !isSameFile)
+            {
+                await RequirePlacesAsync(name, stored.Then(ours, rules));
+            }
+
             if (await store.AddAsync(ours, source?.Text))
             {
                 return stored.Then(ours, rules);

@@ -9,10 +9,11 @@ namespace Lifecycle;
 /// <summary>The machines that this silo runs: those that its program added, and the latest of each chart that the store keeps.</summary>
 internal sealed class MachineCatalog(
     IEnumerable<MachineRegistration> registrations, CatalogStore store, ConnectorHost connectors, IServiceProvider services,
-    IOptions<LifecycleOptions> options, ILogger<MachineCatalog> log)
+    IOptions<LifecycleOptions> options, IOptions<LifecycleClientOptions> client, ILogger<MachineCatalog> log)
 {
     private readonly ConcurrentDictionary<string, HostedMachine> _machines = new();
     private readonly ConcurrentDictionary<(string, int), bool> _unusable = new();
+    private readonly ValueCodecs _codecs = ValueCodecs.With(client.Value.JsonConverters);
     private readonly Lock _gate = new();
     private Task? _started;
     private Task _catchingUp = Task.CompletedTask;
@@ -81,7 +82,7 @@ internal sealed class MachineCatalog(
     private HostedMachine Host(MachineVersions versions, ConnectorDefinition[] definitions)
     {
         var name = versions.Last!.Machine;
-        var rules = registrations.FirstOrDefault(added => added.Name == name)?.Policy is { } policy ? BoundMachine.Of(versions.Rules.Machine, policy) : versions.Rules;
+        var rules = registrations.FirstOrDefault(added => added.Name == name)?.Policy is { } policy ? BoundMachine.Of(versions.Rules.Machine, policy, _codecs) : versions.Rules;
         return new(name, versions.Last.Version, rules, definitions, options.Value.Limits)
         {
             Versions = versions,
@@ -92,10 +93,15 @@ internal sealed class MachineCatalog(
     private async Task LoadAsync()
     {
         // All are bound before any is stored, so that a mistake in the set-up leaves nothing behind.
-        var added = registrations.Select(registration => new HostedMachine(registration.Name, 0, registration.Build(services), connectors.Definitions, options.Value.Limits)).ToList();
+        var added = registrations.Select(registration => new HostedMachine(registration.Name, 0, registration.Build(services, _codecs), connectors.Definitions, options.Value.Limits)).ToList();
         var enrolment = new Enrolment(store, () => services.GetRequiredService<FleetReader>(), options.Value, log);
         foreach (var machine in added)
         {
+            foreach (var fault in machine.Rules.FindFaults())
+            {
+                log.TypeUnstorable(Text.Quote(machine.Name), Text.Printable(fault));
+            }
+
             Use(await enrolment.EnrolAsync(machine.Name, machine.Rules));
             await (IsLive ? store.NoteConnectorsAsync(machine.Name, machine.HasOwnConnectors) : Task.CompletedTask);
         }

@@ -139,6 +139,7 @@ internal sealed class FleetGrain(
     private static LifecycleStatus StatusOf(LifecycleRecord record, string subject, HostedMachine? machine)
     {
         var (context, accepts) = machine?.Rules.Describe(record.Mode) ?? (record.Mode.Data, []);
+        var (mode, held) = PresentMode(record, machine);
         return new()
         {
             Subject = subject,
@@ -152,11 +153,35 @@ internal sealed class FleetGrain(
             MachineVersion = record.MachineVersion,
             ActiveStates = record.Active.Set.All,
             Failures = Array.ConvertAll(record.Failures, failure => failure.Version),
-            Held = record.Held,
+            Held = held,
             Incarnation = record.Incarnation,
-            ModeName = record.Mode.Name,
-            ModeData = record.Mode.Data,
+            ModeName = mode.Name,
+            ModeData = mode.Data,
         };
+    }
+
+    /// <summary>The mode as the lifecycle's next turn will have it, or why that will hold it. Reading must not wake it to ask.</summary>
+    private static (Value Mode, string? Held) PresentMode(LifecycleRecord record, HostedMachine? machine)
+    {
+        if (machine is null || machine.Versions.Last!.Format is not null || record.MachineVersion > machine.Version)
+        {
+            return (record.Mode, record.Held);
+        }
+
+        if (record.MachineVersion == machine.Version)
+        {
+            return (record.Mode, machine.Rules.MisfitOfMode(record.Mode));
+        }
+
+        try
+        {
+            var standing = new Standing(record.Mode, record.Active.Set, record.Deadlines);
+            return (machine.Versions.Migrate(record.MachineVersion, standing, record.Time).Mode, null);
+        }
+        catch (LifecycleException held)
+        {
+            return (record.Mode, held.Message);
+        }
     }
 
     /// <summary>Answers about a machine that the store knows, even if this silo does not have its code.</summary>

@@ -30,7 +30,19 @@ internal sealed class FleetReader(ILifecycleIndex index, RecordStore records, Ca
 
         var page = await ListAsync(machine, null, long.MaxValue, after, RecordsPerPage);
         var stored = await Task.WhenAll(page.Items.Select(item => records.LoadAsync(new LifecycleKey(machine, item.Subject).ToString())));
-        return new(stored.Where(record => record.Version > 0).Select(record =>
-            new StoredStanding(record.MachineVersion, record.Mode.Name, record.Mode.Data, record.Active.Set.Leaves, record.Active.Set.All, record.Time)).ToArray(), page.Next);
+        return new(stored.Where(record => record.Version > 0).Select(StandingOf).ToArray(), page.Next);
+    }
+
+    private static StoredStanding StandingOf(LifecycleRecord record)
+    {
+        var (mode, states) = (record.Mode, record.Active.Set);
+        var deadlines = record.Deadlines.Select(deadline =>
+            new StoredPending(false, deadline.Event.Name, deadline.Event.Data, record.VersionOf(deadline.EventVersion)));
+        var commands = record.Outbox.Items.DistinctBy(item => (item.Version, item.Index)).Select(item =>
+            new StoredPending(true, item.Command.Name, item.Command.Data, record.VersionOf(item.MachineVersion)));
+        return new(record.MachineVersion, mode.Name, mode.Data, states.Leaves, states.All, record.Time)
+        {
+            Pending = [.. deadlines, .. commands],
+        };
     }
 }

@@ -9,6 +9,9 @@ internal readonly record struct Failure(long Version, long Time, string? Deadlin
 {
     public const int MaxKept = 32;
 
+    /// <summary>The machine's version that wrote its event, if the lifecycle has been migrated since. Otherwise 0.</summary>
+    public int EventVersion { get; init; }
+
     /// <summary>Whether a decision ends it. A failed deadline lapses as a pending one would: with its state, or when set or cancelled.</summary>
     public bool EndsWith(Decided decided)
     {

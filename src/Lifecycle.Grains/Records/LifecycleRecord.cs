@@ -23,6 +23,9 @@ internal sealed record LifecycleRecord(Guid Incarnation)
 
     public Value Mode { get; init; } = new("");
 
+    /// <summary>Whether this process has seen that the mode fits its machine's types. It is not in the record's bytes.</summary>
+    public bool ModeFits { get; init; }
+
     public ActiveStates Active { get; init; } = ActiveStates.None;
 
     /// <summary>In firing order.</summary>
@@ -65,6 +68,9 @@ internal sealed record LifecycleRecord(Guid Incarnation)
 
     /// <summary>Whether this is only the note that the segments of an erased lifecycle are still to be deleted.</summary>
     public bool IsErased => Version == 0 && Marks.IsErased(Active.Set.Leaves);
+
+    /// <summary>The version of the machine that wrote something pending, given the one noted on it or 0.</summary>
+    public int VersionOf(int noted) => noted > 0 ? noted : MachineVersion;
 }
 
 /// <summary>The last epoch and sequence number seen from a source.</summary>

@@ -10,6 +10,9 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
 {
     public const int Overhead = 32;
 
+    /// <summary>The version of the machine that emitted it, if the lifecycle has been migrated since. Otherwise 0.</summary>
+    public int MachineVersion { get; init; }
+
     public int Attempts { get; init; }
 
     /// <summary>After a failure, when to try again.</summary>
@@ -53,6 +56,7 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
         Trace = Trace,
         Slot = Activity?.Slot,
         Version = Version,
+        MachineVersion = MachineVersion,
     };
 }
 

@@ -30,6 +30,7 @@ internal static class RecordFormat
         }
 
         record.Recent.Write(writer.Number(record.Segments));
+        EarlierVersions.Write(writer, record);
         return writer.Seal();
     }
 
@@ -44,7 +45,7 @@ internal static class RecordFormat
         var deadlines = reader.List(ReadDeadline);
         var outbox = new Outbox(reader.List(ReadItem));
         var ids = IdFormat.Read(ref reader);
-        return new(incarnation)
+        var record = new LifecycleRecord(incarnation)
         {
             ETag = etag,
             Writer = writer,
@@ -66,6 +67,8 @@ internal static class RecordFormat
             Segments = reader.Count(),
             Recent = JournalBlock.Read(ref reader),
         };
+        EarlierVersions.Read(ref reader, record);
+        return record;
     }
 
     private static long[]? ReadTimes(ref ByteReader reader) =>

@@ -11,6 +11,9 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
 
     public Value Mode { get; private set; } = before.Mode;
 
+    /// <inheritdoc cref="LifecycleRecord.ModeFits"/>
+    public bool ModeFits { get; set; } = before.ModeFits;
+
     public long Time { get; private set; } = before.Time;
 
     public Deadline<Value>[] Deadlines { get; set; } = before.Deadlines;
@@ -106,11 +109,11 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
     }
 
     /// <summary>Journals an outcome of the runtime's own, which changes nothing else.</summary>
-    public void Overrule(JournalEntry entry, Outcome outcome, string? reason)
-    {
-        var decided = new Decided(outcome, reason);
+    public void Overrule(JournalEntry entry, Outcome outcome, string? reason) => Overrule(entry, new Decided(outcome, reason));
+
+    /// <inheritdoc cref="Overrule(JournalEntry, Outcome, string)"/>
+    public void Overrule(JournalEntry entry, Decided decided) =>
         Append(entry with { Overruled = true }, decided, DeadlinesAfter(entry, decided, Time), null);
-    }
 
     /// <summary>Journals a move that the machine did not decide, into its present version. What belongs to a state follows it.</summary>
     /// <param name="entry">The entry to make.</param>
@@ -120,13 +123,22 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
     /// <returns>What is wrong with it, if a record could not hold it.</returns>
     public string? Move(JournalEntry entry, Standing to, string? reason, long since)
     {
+        var (failures, items) = (Failures, Outbox.Items);
+        if (MachineVersion != machine.Version)
+        {
+            var upgrade = new PendingUpgrade(machine.Rules, MachineVersion);
+            to = to with { Deadlines = upgrade.Of(to.Deadlines) };
+            (failures, items) = (upgrade.Of(failures), upgrade.Of(items));
+            reason = upgrade.Note is null ? reason : $"{reason} {upgrade.Note}".TrimStart();
+        }
+
         var decided = new Decided(States.SameAs(to.States) ? Outcome.Stayed : Outcome.Transitioned, reason) { Mode = to.Mode, States = to.States, Entered = [.. to.States.All.Except(States.All)] };
         if (DecisionLimits.Check(decided, to.Deadlines, machine) is { } fault)
         {
             return fault;
         }
 
-        var (was, failures, items) = (_active, Failures, Outbox.Items);
+        var was = _active;
         (MachineVersion, Held) = (machine.Version, null);
         Append(entry with { Overruled = true }, decided, to.Deadlines, null);
         var times = Array.ConvertAll(to.States.All, state => to.Names.Where(name => name.Value == state).Min(name => was.SinceOf(name.Key)) ?? was.SinceOf(state) ?? since);
@@ -149,12 +161,14 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
         if (decided.Mode is { } mode)
         {
             (Mode, _active) = (mode, _active.MoveTo(decided.States, Time));
+            ModeFits = true;
         }
 
         entry = entry with
         {
             Version = Version + 1,
             MachineVersion = MachineVersion,
+            Edition = machine.Rules.Edition,
             Outcome = decided.Outcome,
             Reason = decided.Reason,
             From = from.Leaves,
@@ -178,6 +192,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
             MachineVersion = MachineVersion,
             Time = Time,
             Mode = Mode,
+            ModeFits = ModeFits,
             Active = _active,
             Deadlines = Deadlines,
             Outbox = Outbox,
@@ -211,6 +226,7 @@ internal sealed class Draft(HostedMachine machine, LifecycleRecord before)
         // A deadline that fails again when it is retried still belongs to its state.
         var retried = entry.Cause == Cause.Retry ? Array.Find(Failures, failure => failure.Version == Call!.Retries) : default;
         var failed = (entry.Cause == Cause.Deadline ? new(0, 0, Deadlines[0].Name, Deadlines[0].State) : retried) with { Version = Version + 1, Time = entry.Time.UtcTicks };
+        failed = failed with { EventVersion = decided.EventVersion };
         Failures = [.. Failures.Where(failure => failure != retried && (decided.Mode is null || !failure.EndsWith(decided)))
             .Concat(decided.Outcome == Outcome.Failed ? [failed] : []).TakeLast(Failure.MaxKept)];
     }

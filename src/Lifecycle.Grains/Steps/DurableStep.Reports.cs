@@ -29,7 +29,7 @@ internal sealed partial class DurableStep
 
         if (reply.Setback == Setback.Refused && now is not null)
         {
-            return Tell(next, machine.Rules.EventFor(next.Command, reply.Error!), reply.Error);
+            return Tell(next, EventFor(next, reply.Error!), reply.Error);
         }
 
         _draft.Outbox = _draft.Outbox.With(reply.Setback switch

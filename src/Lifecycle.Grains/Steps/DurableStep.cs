@@ -48,7 +48,7 @@ internal sealed partial class DurableStep(HostedMachine machine, string subject,
     {
         if ((earlier ?? _draft.Find(e)) is { } first)
         {
-            return first.Event.Value == e.Value ? EventResult.Of(first, duplicate: true) : Refuse(new(RefusalCodes.Conflict,
+            return Repeats(first, e, call) ? EventResult.Of(first, duplicate: true) : Refuse(new(RefusalCodes.Conflict,
                 $"The event id {Text.Quote(e.Id!)} was used at version {first.Version} for an event with another type or other data."));
         }
 
@@ -73,7 +73,7 @@ internal sealed partial class DurableStep(HostedMachine machine, string subject,
         }
 
         // History cannot be refused, so an id that was used for something else does not stop its row.
-        result = (earlier ?? _draft.Find(row.Event)) is { } first && first.Event.Value == row.Event.Value
+        result = (earlier ?? _draft.Find(row.Event)) is { } first && Repeats(first, row.Event, call: null)
             ? EventResult.Of(first, duplicate: true)
             : Take(row.Event, time, isReply: false);
         if (result is null or { Refusal.Code: RefusalCodes.OutboxFull })
@@ -190,22 +190,35 @@ internal sealed partial class DurableStep(HostedMachine machine, string subject,
     /// <param name="isReply">Whether it may use the outbox's reserve.</param>
     private Refusal? Decide(JournalEntry entry, long from, bool isReply)
     {
+        if (!TakesUpMode())
+        {
+            return HeldRefusal();
+        }
+
+        if (entry.Cause is Cause.Deadline or Cause.Retry)
+        {
+            if (UpgradeStored(entry) is not { } upgraded)
+            {
+                return null;
+            }
+
+            entry = upgraded;
+        }
+
         try
         {
-            if (_draft.MachineVersion == machine.Version)
-            {
-                var decided = machine.Rules.Decide(_draft.Mode, entry.Event.Value);
-                _draft.Held = null;
-                return Apply(entry, decided, from, isReply);
-            }
+            return Apply(entry, machine.Rules.Decide(_draft.Mode, entry.Event.Value), from, isReply);
         }
         catch (LifecycleException held)
         {
             _draft.Held = held.Message;
+            return HeldRefusal();
         }
-
-        return new(RefusalCodes.Held, $"{_draft.Held} The lifecycle is kept as it is, until a deploy or an override gives it a place.");
     }
+
+    /// <summary>A retried failure has an id of the runtime's own, and its first entry may hold the event as upgraded.</summary>
+    private bool Repeats(JournalEntry first, LifecycleEvent e, SendCall? call) =>
+        (call?.Retries is not null && first.Cause == Cause.Retry) || machine.Rules.AreSameEvents(first.Event.Value, e.Value);
 
     private Refusal? Apply(JournalEntry entry, Decided decided, long from, bool isReply)
     {

@@ -20,7 +20,8 @@ internal static class EntryFormat
         FiredAt = 1 << 10,
         Overruled = 1 << 11,
         Left = 1 << 12,
-        Known = (1 << 13) - 1,
+        SecondEdition = 1 << 13,
+        Known = (1 << 14) - 1,
     }
 
     /// <summary>Encodes an entry into the scratch writer.</summary>
@@ -89,6 +90,7 @@ internal static class EntryFormat
             Reason = Has(Parts.Reason) ? reader.Text() : null,
             FiredAt = Has(Parts.FiredAt) ? reader.Time() : null,
             Overruled = Has(Parts.Overruled),
+            Edition = Has(Parts.SecondEdition) ? Edition.Second : Edition.First,
             Left = Has(Parts.Left) ? reader.Texts() : Has(Parts.To) ? from : [],
         };
 
@@ -115,6 +117,7 @@ internal static class EntryFormat
             | Bit(entry.Reason is not null, Parts.Reason)
             | Bit(entry.FiredAt is not null, Parts.FiredAt)
             | Bit(entry.Overruled, Parts.Overruled)
+            | Bit(entry.Edition == Edition.Second, Parts.SecondEdition)
             | Bit(!Same(entry.Left, moved ? entry.From : []), Parts.Left);
 
         static Parts Bit(bool present, Parts part) => present ? part : 0;

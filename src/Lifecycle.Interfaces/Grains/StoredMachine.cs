@@ -16,6 +16,13 @@ internal sealed record StoredMachine(string Machine, int Version, string? Format
     /// <summary>When a live silo stored it, or 0.</summary>
     [Id(1)]
     public long Deployed { get; init; }
+
+    /// <summary>The edition by whose rules its chart file runs, for as long as it is kept.</summary>
+    [Id(2)]
+    public Edition Edition { get; init; } = Edition.First;
+
+    /// <summary>Whether another version has the same chart file, and would run it by the same rules.</summary>
+    public bool RunsAs(StoredMachine other) => Fingerprint is not null && Fingerprint == other.Fingerprint && Edition >= other.Edition;
 }
 
 /// <summary>Where one lifecycle stands in the store, for a survey. With no time it is from the index, and stands for all in those states.</summary>
@@ -23,4 +30,15 @@ internal sealed record StoredMachine(string Machine, int Version, string? Format
 internal sealed record StoredStanding(int MachineVersion, string ModeName, JsonData ModeData, string[] Leaves, string[] States, long Time, long Count = 1)
 {
     public Standing Standing => new(new(ModeName, ModeData), new(Leaves, States), []) { Known = Time == 0 ? Known.States : Known.Mode };
+
+    /// <summary>Its commands, and the events of its deadlines.</summary>
+    [Id(0)]
+    public StoredPending[] Pending { get; init; } = [];
+}
+
+/// <summary>A pending command or a pending deadline's event, with the version of the machine that wrote it.</summary>
+[GenerateSerializer, Immutable, Alias("lifecycle.pending")]
+internal sealed record StoredPending(bool IsCommand, string Name, JsonData Data, int MachineVersion)
+{
+    public Value Value => new(Name, Data);
 }

@@ -24,7 +24,7 @@ public sealed record JournalEntry
     public Cause Cause { get; internal init; }
 
     /// <summary>The event, as it was sent.</summary>
-    public LifecycleEvent Event { get; }
+    public LifecycleEvent Event { get; internal init; }
 
     /// <summary>What became of it.</summary>
     public Outcome Outcome { get; internal init; }
@@ -57,6 +57,9 @@ public sealed record JournalEntry
 
     /// <summary>Whether the outcome is the runtime's and not the machine's, so that a replay passes over it.</summary>
     internal bool Overruled { get; init; }
+
+    /// <summary>The edition by whose rules it was decided, and is replayed.</summary>
+    internal Edition Edition { get; init; } = Edition.First;
 }
 
 /// <summary>A command in a journal entry.</summary>

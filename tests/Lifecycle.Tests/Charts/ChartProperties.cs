@@ -31,7 +31,7 @@ public class ChartProperties
             Assert.Equal(
                 unbroken.Runner.Journal.Select(s => $"{s.Time:O} {s.Event} {s.Outcome} {string.Join(' ', s.To.States)} {string.Join(' ', s.Commands)}"),
                 bench.Journal.Skip(1).Select(e => $"{e.Time:O} {e.Event.Type} {e.Outcome} {string.Join(' ', e.To)} {string.Join(' ', e.Commands.Select(c => c.Value))}"));
-            Assert.Equal(ChartMode<JsonData>.Encode(unbroken.Runner.Mode), bench.Record.Mode);
+            Assert.Equal(ValueCodecs.Default.For<ChartMode<JsonData>>(typeof(Chart)).Encode(unbroken.Runner.Mode), bench.Record.Mode);
             deferred += bench.Journal.Count(entry => entry.Outcome == Outcome.Deferred);
             fired += bench.Journal.Count(entry => entry.Cause == Cause.Deadline);
             remembered += unbroken.Runner.Mode.Memory?.History.Count ?? 0;

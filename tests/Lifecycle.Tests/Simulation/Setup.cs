@@ -41,7 +41,7 @@ internal sealed class Setup(World world)
         ConnectorRegistration drivers = new(() => [new(new(Driver), typeof(Recorder), null), new(new(Bell) { Commands = { nameof(OvenCommand.Ring) } }, typeof(Recorder), null)]);
         var connectors = new ConnectorHost([drivers], new(blobs), null, options, null);
         Array.ForEach(connectors.Definitions, connector => connector.Options.MaxRetry = TimeSpan.FromTicks(1));
-        return new([new("oven", _ => Rules.Machine)], new(blobs), connectors, null, options, NullLogger<MachineCatalog>.Instance);
+        return new([new("oven", _ => Rules.Machine)], new(blobs), connectors, null, options, Microsoft.Extensions.Options.Options.Create(new LifecycleClientOptions()), NullLogger<MachineCatalog>.Instance);
     }
 
     /// <summary>Its ticks come to an end, so that a run can drain.</summary>

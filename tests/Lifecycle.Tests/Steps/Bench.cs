@@ -9,7 +9,7 @@ internal sealed class Bench(Func<Machine> machine = null, LifecycleLimits limits
 
     public JournalEntry[] Journal => Record.Recent.Decode("x");
 
-    public static LifecycleEvent Event(OvenEvent e) => ValueCodecs<OvenEvent>.For(typeof(Oven)).Encode(e) is var value ? new("x", value.Name, value.Data) : null;
+    public static LifecycleEvent Event(OvenEvent e) => ValueCodecs.Default.ForEvents<OvenEvent>(typeof(Oven)).Encode(e) is var value ? new("x", value.Name, value.Data) : null;
 
     public void Pass(long milliseconds) => Now += milliseconds * TimeSpan.TicksPerMillisecond;
 

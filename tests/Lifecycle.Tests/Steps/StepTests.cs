@@ -150,7 +150,7 @@ public class StepTests
         var result = bench.Send(new LifecycleEvent("x", "go"));
 
         Assert.Equal(Outcome.Failed, result.Outcome);
-        Assert.Contains("does not read back", result.Reason);
+        Assert.Contains("Secret holds Count", result.Reason);
     }
 
     [Fact]
@@ -204,7 +204,7 @@ public class StepTests
 
     public sealed class Secret
     {
-        public int Count { get; private set; }
+        internal int Count { get; private set; }
 
         public Secret Next() => new() { Count = Count + 1 };
     }

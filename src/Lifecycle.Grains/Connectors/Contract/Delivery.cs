@@ -42,7 +42,7 @@ public sealed class Delivery
     /// <param name="e">An event of the machine's event type.</param>
     /// <exception cref="LifecycleException">It could not be taken now. Let this pass, and the command is tried again.</exception>
     public Task<EventResult> ReplyAsync<TEvent>(TEvent e)
-        where TEvent : notnull => ReplyAsync(_services.Encode(Machine, e));
+        where TEvent : notnull => ReplyAsync(Encode(Machine, e));
 
     /// <summary>Sends an event back to the lifecycle by name and JSON data. See <see cref="ReplyAsync{TEvent}(TEvent)"/>.</summary>
     [OverloadResolutionPriority(1)]
@@ -57,11 +57,24 @@ public sealed class Delivery
     /// <param name="e">An event of that machine's event type.</param>
     /// <exception cref="CommandRefusedException">The event can never be taken. Let this pass, and the command is parked.</exception>
     public Task<EventResult> SendAsync<TEvent>(string machine, string id, TEvent e)
-        where TEvent : notnull => SendAsync(machine, id, _services.Encode(machine, e));
+        where TEvent : notnull => SendAsync(machine, id, Encode(machine, e));
 
     /// <summary>Sends an event to any lifecycle by name and JSON data. See <see cref="SendAsync{TEvent}(string, string, TEvent)"/>.</summary>
     [OverloadResolutionPriority(1)]
     public Task<EventResult> SendAsync(string machine, string id, string type, JsonData data = default) => SendAsync(machine, id, new Value(type, data));
+
+    /// <summary>No further attempt would make an event fit to be stored, and each would repeat the command's effect.</summary>
+    private Value Encode(string machine, object e)
+    {
+        try
+        {
+            return _services.Encode(machine, e);
+        }
+        catch (UnstorableException error)
+        {
+            throw new CommandRefusedException(error.Message);
+        }
+    }
 
     private async Task<EventResult> SendAsync(string machine, string id, Value value)
     {

@@ -33,7 +33,17 @@ public sealed class EventSink
     /// <param name="options">Its id or sequence, if the source may read it again after a crash.</param>
     /// <exception cref="OperationCanceledException">The connector stopped, so the outcome is unknown.</exception>
     public Task<EventResult> SendAsync<TEvent>(string machine, string id, TEvent e, EventOptions? options = null)
-        where TEvent : notnull => SendAsync(machine, LifecycleEvent.Of(id, _services.Encode(machine, e), options));
+        where TEvent : notnull
+    {
+        try
+        {
+            return SendAsync(machine, LifecycleEvent.Of(id, _services.Encode(machine, e), options));
+        }
+        catch (UnstorableException error)
+        {
+            return Task.FromResult(EventResult.Refused(id, new(RefusalCodes.Invalid, error.Message)));
+        }
+    }
 
     internal async Task<EventResult> SendAsync(string machine, LifecycleEvent e, TimeSpan? inDoubtFor)
     {

@@ -48,8 +48,6 @@ internal sealed class ConnectorRoute
 
     public bool Takes(string command) => IsActivity(command) || (IsAskedFor(command) && !Cancels(command) && (_takesAny || Find(_commands, command) is not null));
 
-    public bool Knows(string command) => _machine.CommandNames?.Contains(command) != false && Takes(command);
-
     public bool IsActivity(string command) => IsAskedFor(command) && (Find(_activities, command) is not null || IsChartActivity(command));
 
     /// <summary>Whether it is a chart's command to cancel an activity that runs here, which leaving the state has done already.</summary>
@@ -90,8 +88,7 @@ internal sealed class ConnectorRoute
     private bool IsChartActivity(string command) =>
         _runsChartActivities && ((IChart)_machine.Machine).Definition.Activities.Exists(one => one.Activity.Work + Activity.StartSuffix == command);
 
-    private object Decode(Delivery delivery) =>
-        _machine.CommandNames?.Contains(delivery.Name) == false ? throw NoLonger(delivery) : _machine.DecodeCommand(new(delivery.Name, delivery.Data));
+    private object Decode(Delivery delivery) => _machine.DecodeCommand(new(delivery.Name, delivery.Data));
 
     private Handler? Find(Dictionary<Type, Handler> handlers, string command) =>
         handlers.Count > 0 && _machine.CommandTypeOf(command) is var type ? handlers.GetValueOrDefault(type) ?? handlers.FirstOrDefault(pair => type.IsAssignableTo(pair.Key)).Value : null;

@@ -1,0 +1,123 @@
+using System.Globalization;
+using System.Numerics;
+using System.Text;
+using System.Text.Json;
+using Acornima.Ast;
+using SyntaxNode = Acornima.Ast.Node;
+
+namespace Lifecycle.Charts;
+
+/// <summary>
+/// Whole numbers that JavaScript would round, such as 64-bit ids. They become BigInts, which keep their digits when passed
+/// on and compared, and fail in arithmetic with other numbers. One that a double gives back digit for digit stays a double.
+/// </summary>
+internal static class LongNumbers
+{
+    private const double MaxSafe = 9_007_199_254_740_991;
+    private const int MinLongDigits = 16;
+    private const int MaxDoubleDigits = 17;
+    private const string SendText = "Send it as text";
+
+    /// <summary>Whether some JSON has a number that a double would not hold.</summary>
+    public static bool AreIn(ReadOnlySpan<byte> json)
+    {
+        if (!MayBeIn(json))
+        {
+            return false;
+        }
+
+        var reader = new Utf8JsonReader(json, new JsonReaderOptions { MaxDepth = 2 * JsonData.MaxDepth });
+        while (reader.Read())
+        {
+            if (reader.TokenType == JsonTokenType.Number && ExactOf(Encoding.UTF8.GetString(reader.ValueSpan)) is not null)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The whole number that some digits stand for, or null if a double will do for them.</summary>
+    /// <exception cref="FormatException">Neither a double nor a BigInt holds it.</exception>
+    public static BigInteger? ExactOf(string number)
+    {
+        var rounded = double.Parse(number, NumberStyles.Float, CultureInfo.InvariantCulture);
+        if (Math.Abs(rounded) <= MaxSafe || (double.IsFinite(rounded) && IsPrintedDouble(number)))
+        {
+            return null;
+        }
+
+        if (!double.IsFinite(rounded) || !TryWhole(number, out var exact))
+        {
+            throw new FormatException($"the number {Text.Quote(number)} is more than an expression can hold. {SendText}");
+        }
+
+        var printed = rounded.ToString("R", CultureInfo.InvariantCulture);
+        return TryWhole(printed, out var back) && back == exact ? null : exact;
+    }
+
+    /// <summary>An expression with an <c>n</c> behind each long number that it spells out.</summary>
+    public static string WithExactLiterals(string source, SyntaxNode tree)
+    {
+        List<int> ends = [];
+        Stack<SyntaxNode> open = new([tree]);
+        while (open.TryPop(out var node))
+        {
+            if (node is NumericLiteral { Value: > MaxSafe and <= double.MaxValue } literal && IsLong(literal.Raw))
+            {
+                ends.Add(literal.End);
+            }
+
+            foreach (var child in node.ChildNodes)
+            {
+                open.Push(child);
+            }
+        }
+
+        return ends.OrderDescending().Aggregate(source, (text, end) => text.Insert(end, "n"));
+    }
+
+    /// <summary>What to add to the message of an error that a BigInt caused.</summary>
+    public static string AdviceOn(Exception error) => error.Message.Contains("BigInt", StringComparison.Ordinal)
+        ? $" A whole number past {MaxSafe:F0} can be passed on and compared. {SendText}, or round it with Number()."
+        : "";
+
+    private static bool IsLong(string literal)
+    {
+        var digits = literal.Replace("_", "", StringComparison.Ordinal);
+        return digits.All(char.IsAsciiDigit) && ExactOf(digits) is not null;
+    }
+
+    /// <summary>Whether it is in scientific notation, with no more digits than programs print of a double.</summary>
+    private static bool IsPrintedDouble(string number)
+    {
+        var exponent = number.AsSpan().IndexOfAny('e', 'E');
+        return exponent > 0 && number[..exponent].Count(char.IsAsciiDigit) <= MaxDoubleDigits;
+    }
+
+    private static bool TryWhole(string number, out BigInteger whole) =>
+        BigInteger.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out whole);
+
+    /// <summary>A quick look, which spares nearly all data a second reading: for a long run of digits, or an exponent.</summary>
+    private static bool MayBeIn(ReadOnlySpan<byte> json)
+    {
+        var run = 0;
+        foreach (var character in json)
+        {
+            var isDigit = character is >= (byte)'0' and <= (byte)'9';
+            if (run > 0 && character is (byte)'e' or (byte)'E')
+            {
+                return true;
+            }
+
+            run = isDigit ? run + 1 : 0;
+            if (run == MinLongDigits)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

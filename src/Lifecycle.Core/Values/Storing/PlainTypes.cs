@@ -1,0 +1,116 @@
+using System.Collections.Concurrent;
+using System.Collections.Immutable;
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+
+namespace Lifecycle;
+
+/// <summary>
+/// Finds the types of which every value comes back as it is, so that none needs trying: all their state is in members
+/// that are copied in and out, and that are plain themselves. When in doubt, a type is not plain.
+/// </summary>
+[RequiresUnreferencedCode(ValueJson.Reflects)]
+[RequiresDynamicCode(ValueJson.Reflects)]
+internal sealed class PlainTypes(Contracts contracts)
+{
+    private static readonly Type[] Simple =
+    [
+        typeof(string), typeof(decimal), typeof(Guid), typeof(byte[]),
+        typeof(DateTime), typeof(DateTimeOffset), typeof(DateOnly), typeof(TimeOnly), typeof(TimeSpan),
+    ];
+
+    private static readonly Type[] Callbacks =
+    [
+        typeof(IJsonOnSerializing), typeof(IJsonOnSerialized), typeof(IJsonOnDeserializing), typeof(IJsonOnDeserialized),
+    ];
+
+    private readonly ConcurrentDictionary<Type, bool> _known = new();
+
+    public bool Has(Type type) => _known.TryGetValue(type, out var isPlain) ? isPlain : _known[type] = IsPlain(type, []);
+
+    private static bool IsAutomatic(JsonPropertyInfo property) => property.AttributeProvider switch
+    {
+        FieldInfo => true,
+        PropertyInfo { GetMethod: { } getter, SetMethod: null } => MemberCode.IsAutomatic(getter),
+        PropertyInfo { GetMethod: { } getter, SetMethod: { } setter } =>
+            MemberCode.IsAutomatic(getter) && MemberCode.IsAutomatic(setter),
+        _ => false,
+    };
+
+    /// <param name="type">The type.</param>
+    /// <param name="seen">The types that are being looked at already. If one is not plain, that shows there.</param>
+    private bool IsPlain(Type type, HashSet<Type> seen)
+    {
+        var contract = contracts.Of(type);
+        if (!seen.Add(contract.Type))
+        {
+            return true;
+        }
+
+        if (contract.Converter.GetType().Assembly != typeof(JsonConverter).Assembly)
+        {
+            return false;
+        }
+
+        return contract.Kind switch
+        {
+            JsonTypeInfoKind.None => contract.Type.IsPrimitive || contract.Type.IsEnum || Simple.Contains(contract.Type),
+            JsonTypeInfoKind.Enumerable => IsSealedList(contract.Type) && IsPlain(contract.ElementType!, seen),
+            JsonTypeInfoKind.Object => IsPlainObject(contract, seen),
+            _ => false,
+        };
+    }
+
+    // Any other collection may be of a derived type, or have a comparer.
+    private static bool IsSealedList(Type type) =>
+        type.IsSZArray
+        || Collections.DefinitionOf(type) == typeof(ImmutableArray<>)
+        || Collections.DefinitionOf(type) == typeof(ImmutableList<>);
+
+    private bool IsPlainObject(JsonTypeInfo contract, HashSet<Type> seen)
+    {
+        var cases = contract.PolymorphismOptions?.DerivedTypes ?? [];
+        if (!cases.All(derived => derived.TypeDiscriminator is not null && IsPlain(derived.DerivedType, seen)))
+        {
+            return false;
+        }
+
+        var type = contract.Type;
+        if (type.IsAbstract)
+        {
+            return true;
+        }
+
+        var members = contract.Properties.Where(property => contracts.Members[property].IsRead);
+        return TypeFields.ShowAll(type)
+            && contract.PreferredPropertyObjectCreationHandling is null
+            && !Callbacks.Any(type.IsAssignableTo)
+            && !contracts.Members.Hidden(contract).Any()
+            && (contract.CreateObject is not null || OnlyCopies(contract))
+            && members.All(property => IsPlainMember(property, seen));
+    }
+
+    private bool IsPlainMember(JsonPropertyInfo property, HashSet<Type> seen) =>
+        property is { CustomConverter: null, ShouldSerialize: null, ObjectCreationHandling: null, IsExtensionData: false }
+        && IsAutomatic(property)
+        && IsPlain(property.PropertyType, seen);
+
+    /// <summary>Whether the constructor puts each of its arguments into that argument's own member, and does no more.</summary>
+    private bool OnlyCopies(JsonTypeInfo contract)
+    {
+        if (contract.ConstructorAttributeProvider is not ConstructorInfo constructor
+            || MemberCode.CopiesOf(constructor) is not { } copies)
+        {
+            return false;
+        }
+
+        var copied = copies.Where(copy => contracts.Members.Holding(contract, copy.Field) is not null).ToList();
+        var bound = contract.Properties.Count(p => p.AssociatedParameter is not null && contracts.Members[p].IsRead);
+        return copied.Count == bound
+            && copied.DistinctBy(copy => copy.Place).Count() == bound
+            && copied.TrueForAll(copy =>
+                contracts.Members.Holding(contract, copy.Field)!.AssociatedParameter?.Position == copy.Place);
+    }
+}

@@ -1,0 +1,58 @@
+namespace Lifecycle;
+
+/// <summary>
+/// The last part of a record's bytes: which earlier version of the machine wrote each deadline's event, command and
+/// failed event. It is there only while a migration has left some of those as they were.
+/// </summary>
+internal static class EarlierVersions
+{
+    public static void Write(ByteWriter writer, LifecycleRecord record)
+    {
+        var hasAny = Array.Exists(record.Deadlines, static deadline => deadline.EventVersion > 0)
+            || Array.Exists(record.Outbox.Items, static item => item.MachineVersion > 0)
+            || Array.Exists(record.Failures, static failure => failure.EventVersion > 0);
+        if (!hasAny)
+        {
+            return;
+        }
+
+        foreach (var deadline in record.Deadlines)
+        {
+            writer.Number(deadline.EventVersion);
+        }
+
+        foreach (var item in record.Outbox.Items)
+        {
+            writer.Number(item.MachineVersion);
+        }
+
+        foreach (var failure in record.Failures)
+        {
+            writer.Number(failure.EventVersion);
+        }
+    }
+
+    /// <summary>Completes a record that was just read, and that nobody else has yet.</summary>
+    public static void Read(ref ByteReader reader, LifecycleRecord record)
+    {
+        if (reader.AtEnd)
+        {
+            return;
+        }
+
+        foreach (ref var deadline in record.Deadlines.AsSpan())
+        {
+            deadline = deadline with { EventVersion = reader.Count() };
+        }
+
+        foreach (ref var item in record.Outbox.Items.AsSpan())
+        {
+            item = item with { MachineVersion = reader.Count() };
+        }
+
+        foreach (ref var failure in record.Failures.AsSpan())
+        {
+            failure = failure with { EventVersion = reader.Count() };
+        }
+    }
+}
