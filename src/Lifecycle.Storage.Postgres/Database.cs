@@ -98,7 +98,8 @@ internal sealed class Database : IDisposable
         }
     }
 
-    public async Task<List<T>> QueryAsync<T>(string sql, object[] values, Func<NpgsqlDataReader, T> read)
+    public async Task<List<T>> QueryAsync<T>(
+        string sql, object[] values, Func<NpgsqlDataReader, T> read, bool missingTableIsEmpty = false)
     {
         await OpenAsync();
         if (!await _queryTurns.WaitAsync(_turnPatience))
@@ -124,6 +125,11 @@ internal sealed class Database : IDisposable
             await rows.CloseAsync();
             durability.Confirm();
             return results;
+        }
+        catch (PostgresException error)
+            when (missingTableIsEmpty && error.SqlState == PostgresErrorCodes.UndefinedTable)
+        {
+            return [];
         }
         catch (Exception error) when (IsFailure(error))
         {

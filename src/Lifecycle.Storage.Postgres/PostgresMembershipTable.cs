@@ -52,13 +52,15 @@ internal sealed class PostgresMembershipTable(Database database, IOptions<Cluste
 
     private async Task<MembershipTableData> ReadAsync(string address)
     {
+        // A promoted replica can be older than the tables. That is a list without this silo, and not an outage.
         var rows = await database.QueryAsync(
             $"""
             SELECT c.version, address, m.version, status, gateway_port, host, name, started_at, alive_at, suspecters, suspected_at
             FROM {_clusters} c LEFT JOIN {_members} m ON m.cluster = c.cluster AND $2 IN ('', address) WHERE c.cluster = $1
             """,
             [_cluster, address],
-            row => (Version: row.GetInt32(0), Member: row.IsDBNull(1) ? null : Member(row)));
+            row => (Version: row.GetInt32(0), Member: row.IsDBNull(1) ? null : Member(row)),
+            missingTableIsEmpty: true);
         var version = rows.FirstOrDefault().Version;
         return new([.. rows.Select(row => row.Member).OfType<Tuple<MembershipEntry, string>>()], new TableVersion(version, Tag(version)));
     }

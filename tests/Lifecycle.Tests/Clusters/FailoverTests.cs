@@ -54,12 +54,16 @@ public sealed class FailoverTests
         await Wait.UntilAsync(() => Early.Concat(Late).All(id => receiver.Taken(id) is ["startPower"]));
     }
 
-    [Fact]
-    public async Task A_silo_exits_when_a_replica_from_before_it_joined_is_promoted_and_its_successor_serves()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_silo_exits_when_a_replica_from_before_it_joined_is_promoted_and_its_successor_serves(
+        bool replicaHasTheTables)
     {
         await using var primary = new PostgresServer();
-        using (var store = new PostgresStore($"{await primary.NewStoreAsync()}&schema=lifecycle"))
+        if (replicaHasTheTables)
         {
+            using var store = new PostgresStore($"{await primary.NewStoreAsync()}&schema=lifecycle");
             await store.Database.OpenAsync();
         }
 
