@@ -14,7 +14,7 @@ public class SurfaceTests(ConsoleStage stage)
         var document = (await stage.Demo.GetAsync("/openapi/v1.json")).Json.AsObject();
         document.Remove("servers");
 
-        AssertRecorded("openapi.json", document.ToJsonString(new() { WriteIndented = true, MaxDepth = 256, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }) + "\n");
+        Recorded.AssertSame("openapi.json", document.ToJsonString(new() { WriteIndented = true, MaxDepth = 256, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }) + "\n");
     }
 
     [Fact]
@@ -30,18 +30,6 @@ public class SurfaceTests(ConsoleStage stage)
 
         Write(Cli.Program.Root(), []);
 
-        AssertRecorded("help.txt", Regex.Replace(help.ToString().ReplaceLineEndings("\n"), " +\n", "\n"));
-    }
-
-    private static void AssertRecorded(string name, string actual)
-    {
-        var path = Places.InRepository($"tests/Lifecycle.Tests/Releases/{name}");
-        var recorded = File.ReadAllText(path);
-        if (Environment.GetEnvironmentVariable("LIFECYCLE_RECORD") == "1")
-        {
-            File.WriteAllText(path, actual);
-        }
-
-        Assert.Equal(recorded, actual, ignoreLineEndingDifferences: true);
+        Recorded.AssertSame("help.txt", Regex.Replace(help.ToString().ReplaceLineEndings("\n"), " +\n", "\n"));
     }
 }
