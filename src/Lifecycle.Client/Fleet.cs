@@ -117,9 +117,9 @@ public sealed partial class Fleet
     public async Task<Verification> VerifyAsync(CancellationToken cancellationToken = default)
     {
         await DescribeAsync(cancellationToken);
-        var versions = await MachineVersions.LoadAsync(this, cancellationToken);
-        _ = versions.Rules;
-        return await new Verifier(this, versions.RulesOf, versions).RunAsync(cancellationToken);
+        var versions = await StoredVersions.LoadAsync(this, cancellationToken);
+        versions.RequireRules();
+        return await Verifier.RunAsync(this, new(Machine, versions.RulesOf, versions), cancellationToken);
     }
 
     /// <summary>Replays every journal through a given machine, and stops at the first difference. C# passes over the entries of its other versions.</summary>
@@ -133,7 +133,10 @@ public sealed partial class Fleet
         where TCommand : notnull
     {
         var rules = BoundMachine.Of(machine, policy, Client.Codecs);
-        return new Verifier(this, version => machine is Charts.IChart { Source: not null } || version == machine.Version ? rules : null).RunAsync(cancellationToken);
+        var isChartFile = machine is Charts.IChart { Source: not null };
+        return Verifier.RunAsync(this, new(Machine, RulesOf), cancellationToken);
+
+        BoundMachine? RulesOf(int version) => isChartFile || version == machine.Version ? rules : null;
     }
 
     /// <summary>

@@ -113,7 +113,7 @@ internal sealed partial class IndexRepair(AzureTables tables, StateRows states, 
         {
             try
             {
-                await states.UpdateAsync(intent.Key, Marks.Indexed(RecordFormat.Read(stored.Record, etag: null)), stored.Moves, known: null, also: []);
+                await states.UpdateAsync(intent.Key, IndexMarks.Indexed(RecordFormat.Read(stored.Record, etag: null)), stored.Moves, known: null, also: []);
                 break;
             }
             catch (RequestFailedException error) when (Rows.IsConflict(error) && tries < MaxTries)

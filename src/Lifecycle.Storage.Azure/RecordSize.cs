@@ -3,7 +3,7 @@ using Microsoft.Extensions.Options;
 
 namespace Lifecycle.Storage.Azure;
 
-/// <summary>Refuses limits under which a lifecycle's record could outgrow a row. It follows <see cref="RecordFormat"/> and <see cref="DecisionLimits"/>.</summary>
+/// <summary>Refuses limits under which a lifecycle's record could outgrow a row. It follows <see cref="RecordFormat"/> and <see cref="VerdictLimits"/>.</summary>
 internal sealed class RecordSize : IValidateOptions<LifecycleOptions>
 {
     /// <summary>What the stock provider puts in a row, less the <see cref="Envelope"/>.</summary>
@@ -19,7 +19,7 @@ internal sealed class RecordSize : IValidateOptions<LifecycleOptions>
         var (data, id) = ((long)limits.MaxDataBytes, limits.MaxIdBytes);
         var commands = Math.Max(160 * KiB, data * 5 / 2);
         var deadlines = data + (limits.MaxDeadlines * (NameBytes + 16));
-        var marks = (limits.MaxSources * (id + 20)) + (limits.RememberedEventIds * 8) + (4 * HistoryRow.MaxFingerprints * sizeof(long));
+        var marks = (limits.MaxSources * (id + 20)) + (limits.RememberedEventIds * 8) + (4 * ImportRow.MaxFingerprints * sizeof(long));
 
         // A commit takes entries until it has MaxCommitBytes. The last may hold an event, a mode, commands
         // and changes to deadlines.

@@ -41,7 +41,7 @@ internal sealed class VirtualTime(ManualClock clock, SqliteStore store, Lifecycl
     /// <summary>Does what the connectors' backlogs would. Returns whether any command got through.</summary>
     private async Task<bool> ResumeWaitingAsync()
     {
-        var waiting = await store.QueryAsync(connection => connection[Marked].Rows(row => (Key: row.Text(0), Connector: Marks.ConnectorOf(row.Text(1)))));
+        var waiting = await store.QueryAsync(connection => connection[Marked].Rows(row => (Key: row.Text(0), Connector: IndexMarks.ConnectorOf(row.Text(1)))));
         var any = false;
         foreach (var (key, connector) in waiting.Where(one => one.Connector is not null).Distinct())
         {

@@ -36,7 +36,7 @@ internal sealed class Deployer(Fleet fleet, BoundMachine rules, DeployOptions op
     private async Task<(MachineVersions Before, MachineVersions After, DeployReport Report)> PrepareAsync()
     {
         (LifecycleLimits.CheckMachine(fleet.Machine) ?? (options.Sample < 0 ? new(RefusalCodes.Invalid, $"A sample is 0 or more lifecycles, not {options.Sample}.") : null))?.Throw();
-        var before = await MachineVersions.LoadAsync(fleet, cancellationToken);
+        var before = await StoredVersions.LoadAsync(fleet, cancellationToken);
         var (last, next) = (before.Last, before.Describe(fleet.Machine, rules.Machine, options.Migrate));
         // The same chart with other mappings is a new version, which is how held lifecycles are given a place.
         var unchanged = last is not null && last.RunsAs(next) && !next.Migrate.Except(last.Migrate).Any();

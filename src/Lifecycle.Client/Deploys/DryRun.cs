@@ -1,139 +1,161 @@
 namespace Lifecycle;
 
-/// <summary>Replays all of a fleet's journals, or the ends of some, through a new version, in bounded memory.</summary>
+/// <summary>Walks a fleet's journals, or the ends of some, through a <see cref="JournalTrial"/> each.</summary>
+/// <param name="fleet">The lifecycles.</param>
+/// <param name="versions">The machine's versions, ending with the new one.</param>
+/// <param name="options">How much to replay.</param>
+/// <param name="lifecycles">How many lifecycles the fleet has.</param>
 internal sealed class DryRun(Fleet fleet, MachineVersions versions, DeployOptions options, long lifecycles)
 {
-    private const int SampledEntries = 1_000;
-    private const int MaxLookBack = 5_000;
-    private const int LookBackPage = 250;
     private const int MaxExamples = 10;
+    private const int TailsAtOnce = 8;
+    private const int ProgressEvery = 100;
 
+    private readonly Translation _translation = new(versions);
     private readonly List<ReplayDifference> _examples = [];
-    private readonly Dictionary<(int, Value), string[]?> _renamed = [];
-    private readonly Misfits _misfits = new();
     private ReplayReport _report = new();
-    private long? _sampled;
 
     /// <param name="latest">The time of the fleet's latest entry, if that is known.</param>
     /// <param name="cancellationToken">Stops it.</param>
     public async Task<ReplayReport> RunAsync(long latest, CancellationToken cancellationToken)
     {
         _report = _report with { Until = options.Until ?? new(latest, TimeSpan.Zero) };
-        await (options.Sample is { } size ? ReplaySampleAsync(size, cancellationToken) : ReplayAllAsync(cancellationToken));
-        return _report with { Examples = _examples, UnfitReasons = _misfits.All };
+        if (options.Sample is { } size)
+        {
+            await ReplayTailsAsync(await DrawSampleAsync(size, cancellationToken), cancellationToken);
+        }
+        else
+        {
+            await ReplayAllAsync(cancellationToken);
+        }
+
+        return _report with
+        {
+            Examples = _examples,
+            UnfitEvents = _translation.UnfitEvents,
+            UnfitReasons = _translation.Misfits.All,
+        };
     }
 
     private async Task ReplayAllAsync(CancellationToken cancellationToken)
     {
-        WhatIf? replay = null;
+        JournalTrial? trial = null;
         await foreach (var (id, page) in JournalWalk.PagesAsync(fleet, cancellationToken))
         {
-            if (replay?.Subject != id)
+            if (trial is not null && trial.Subject != id)
             {
-                Finish(replay);
-                replay = new(id, versions, _renamed, _misfits, page.Cut?.Mode);
+                Finish(trial, lifecycles);
+                trial = null;
             }
 
-            Feed(replay, page.Entries.Decode(id));
+            trial ??= new(id, _translation, page.Cut?.Mode);
+            Feed(trial, page.Entries.Decode(id));
         }
 
-        Finish(replay);
+        if (trial is not null)
+        {
+            Finish(trial, lifecycles);
+        }
     }
 
-    private async Task ReplaySampleAsync(int size, CancellationToken cancellationToken)
+    /// <summary>Picks ids at even steps through the fleet, and finds its latest change of state on the way.</summary>
+    private async Task<List<string>> DrawSampleAsync(int size, CancellationToken cancellationToken)
     {
         List<string> ids = [];
         long seen = 0;
         string? after = null;
         do
         {
-            var page = await fleet.ListAsync(after: after, limit: Fleet.MaxPageSize, cancellationToken: cancellationToken);
+            var page = await fleet.ListAsync(
+                after: after, limit: Fleet.MaxPageSize, cancellationToken: cancellationToken);
             foreach (var item in page.Items)
             {
-                ids.AddRange(ids.Count < size && seen++ * size >= ids.Count * lifecycles ? [item.Subject] : []);
-                _report = options.Until is null && item.Since > _report.Until ? _report with { Until = item.Since } : _report;
+                if (ids.Count < size && seen * size >= ids.Count * lifecycles)
+                {
+                    ids.Add(item.Subject);
+                }
+
+                if (options.Until is null && item.Since > _report.Until)
+                {
+                    _report = _report with { Until = item.Since };
+                }
+
+                seen++;
             }
 
             after = page.Next;
         }
         while (after is not null);
+        return ids;
+    }
 
-        _sampled = ids.Count;
-        foreach (var some in ids.Chunk(8))
+    private async Task ReplayTailsAsync(List<string> ids, CancellationToken cancellationToken)
+    {
+        foreach (var some in ids.Chunk(TailsAtOnce))
         {
-            foreach (var (id, (entries, start)) in some.Zip(await Task.WhenAll(some.Select(id => EndOfAsync(id, cancellationToken)))))
+            var tails = await Task.WhenAll(some.Select(id => JournalTail.ReadAsync(fleet, id, cancellationToken)));
+            foreach (var tail in tails)
             {
-                var replay = new WhatIf(id, versions, _renamed, _misfits, start);
-                Feed(replay, entries);
+                // One whose last entries are all too late cannot be tried, and must not count as deciding the same.
+                if (tail.Entries is [var first, ..] && IsTooLate(first))
+                {
+                    continue;
+                }
 
-                // One whose last entries are all too late was not tried, and must not count as deciding the same.
-                Finish(entries is [var first, ..] && first.Time > options.Until ? null : replay);
+                var trial = new JournalTrial(tail.Subject, _translation, tail.ModeBefore);
+                Feed(trial, tail.Entries);
+                Finish(trial, ids.Count);
             }
         }
     }
 
-    /// <summary>A journal's last entries, and the mode before them if that is known.</summary>
-    private async Task<(List<JournalEntry>, Value?)> EndOfAsync(string id, CancellationToken cancellationToken)
+    private bool IsTooLate(JournalEntry entry) => entry.Time > options.Until;
+
+    private void Feed(JournalTrial trial, IEnumerable<JournalEntry> entries)
     {
-        List<JournalEntry> entries = [];
-        var version = (await fleet.JournalPageAsync(id, long.MaxValue - 1, 1, cancellationToken))?.Version ?? 0;
-        Value? start = null;
-        for (var after = Math.Max(0, version - SampledEntries); after < version && await fleet.JournalPageAsync(id, after, Fleet.MaxPageSize, cancellationToken) is { Entries.Count: > 0 } page; after = page.Entries.Last)
+        foreach (var entry in entries)
         {
-            entries.AddRange(page.Entries.Decode(id));
-            start ??= page.Cut?.Mode ?? (page.Entries.Last == page.Version && entries.TrueForAll(entry => entry.Mode is null) ? new(page.ModeName, page.ModeData) : null);
-        }
-
-        return (entries, start ?? (entries is [{ Version: > 1 } first, ..] ? await ModeBeforeAsync(id, first.Version, cancellationToken) : null));
-    }
-
-    /// <summary>Looks back a bounded way for the entry that last changed the mode. Failing that, the replay begins at the next that does.</summary>
-    private async Task<Value?> ModeBeforeAsync(string id, long version, CancellationToken cancellationToken)
-    {
-        for (var end = version - 1; end > Math.Max(0, version - MaxLookBack); end -= LookBackPage)
-        {
-            var (after, count) = (Math.Max(0, end - LookBackPage), (int)Math.Min(end, LookBackPage));
-            var page = await fleet.JournalPageAsync(id, after, count, cancellationToken);
-            if (page is null || page.Entries.Last < end)
+            if (!IsTooLate(entry))
             {
-                break;
-            }
-
-            if ((page.Entries.Decode(id).LastOrDefault(entry => entry.Version <= end && entry.Mode is not null)?.Mode ?? page.Cut?.Mode) is { } mode)
-            {
-                return mode;
+                trial.Feed(entry);
             }
         }
-
-        return null;
     }
 
-    private void Feed(WhatIf replay, IEnumerable<JournalEntry> entries)
+    private void Finish(JournalTrial trial, long total)
     {
-        foreach (var entry in entries.Where(entry => !(entry.Time > options.Until)))
-        {
-            replay.Feed(entry);
-        }
-    }
-
-    private void Finish(WhatIf? replay)
-    {
-        if (replay is null)
-        {
-            return;
-        }
-
-        replay.Advance(_report.Until.UtcTicks);
-        _examples.AddRange(replay.Difference is { } difference && _examples.Count < MaxExamples ? [difference] : []);
+        trial.Advance(_report.Until.UtcTicks);
         _report = _report with
         {
             Lifecycles = _report.Lifecycles + 1,
-            Entries = _report.Entries + replay.Entries,
-            Differing = _report.Differing + (replay.Difference is null ? 0 : 1),
-            UnfitEvents = _report.UnfitEvents + replay.UnfitEvents,
-            RecordedFirings = _report.RecordedFirings + replay.RecordedFirings,
-            ReplayedFirings = _report.ReplayedFirings + replay.ReplayedFirings,
+            Entries = _report.Entries + trial.Entries,
+            RecordedFirings = _report.RecordedFirings + trial.RecordedFirings,
+            ReplayedFirings = _report.ReplayedFirings + trial.ReplayedFirings,
         };
-        (_report.Lifecycles % 100 == 0 ? options.Progress : null)?.Report(new() { IsReplaying = true, Done = _report.Lifecycles, Total = _sampled ?? lifecycles });
+        if (trial.First is { } divergence)
+        {
+            NoteDifference(trial.Subject, divergence);
+        }
+
+        if (_report.Lifecycles % ProgressEvery == 0)
+        {
+            options.Progress?.Report(new() { IsReplaying = true, Done = _report.Lifecycles, Total = total });
+        }
+    }
+
+    private void NoteDifference(string subject, Divergence divergence)
+    {
+        _report = _report with { Differing = _report.Differing + 1 };
+        if (_examples.Count < MaxExamples)
+        {
+            _examples.Add(new()
+            {
+                Subject = subject,
+                Version = divergence.Version,
+                Time = divergence.Time,
+                Recorded = divergence.Recorded,
+                Replayed = divergence.Replayed,
+            });
+        }
     }
 }

@@ -9,7 +9,7 @@ internal sealed class HistoryRows
     private LifecycleEvent? _last;
     private int _tie;
 
-    public HistoryRow Next(LifecycleEvent e)
+    public ImportRow Next(LifecycleEvent e)
     {
         if (LifecycleLimits.Widest.Check(e) is { } refusal)
         {
@@ -32,7 +32,7 @@ internal sealed class HistoryRows
         // Rows that are the same in every way are numbered, so that each still counts once.
         var content = (long)XxHash3.HashToUInt64(ByteWriter.Scratch().Value(e.Value).OptionalText(e.Id).OptionalText(e.Source).Written);
         var earlier = _alike.GetValueOrDefault(content);
-        if (_tie < HistoryRow.MaxFingerprints)
+        if (_tie < ImportRow.MaxFingerprints)
         {
             _alike[content] = earlier + 1;
         }

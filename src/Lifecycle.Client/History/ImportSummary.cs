@@ -36,7 +36,7 @@ public sealed class ImportSummary
             .ThenBy(kind => kind.Type, StringComparer.Ordinal).ThenBy(kind => string.Join(',', kind.States), StringComparer.Ordinal),
     ];
 
-    internal long Add(ReadOnlySpan<HistoryRow> rows, ImportReply reply)
+    internal long Add(ReadOnlySpan<ImportRow> rows, ImportReply reply)
     {
         lock (_gate)
         {

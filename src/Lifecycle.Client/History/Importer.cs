@@ -29,7 +29,7 @@ internal sealed class Importer(Fleet fleet, DateTimeOffset until, IProgress<long
     private async Task FeedAsync(IAsyncEnumerable<LifecycleEvent> events, CancellationToken cancellationToken)
     {
         var marker = new HistoryRows();
-        List<HistoryRow> rows = [];
+        List<ImportRow> rows = [];
         var bytes = 0;
         var previous = Task.CompletedTask;
         await foreach (var e in events.WithCancellation(cancellationToken))

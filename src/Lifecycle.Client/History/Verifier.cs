@@ -1,117 +1,62 @@
 namespace Lifecycle;
 
-/// <summary>Replays stored journals through a machine and compares each decision with the recorded one.</summary>
-/// <param name="fleet">The lifecycles.</param>
-/// <param name="rulesOf">The rules for a version's entries, or null to pass over them.</param>
-/// <param name="versions">Where they are known, the versions by which migrations are replayed too.</param>
-internal sealed class Verifier(Fleet fleet, Func<int, BoundMachine?> rulesOf, MachineVersions? versions = null)
+/// <summary>Walks a fleet's journals through a <see cref="JournalCheck"/> each, until one differs.</summary>
+internal static class Verifier
 {
-    private Value _mode;
-    private IReadOnlyList<string> _states = [];
-    private long _version;
-    private long _skipped;
-
-    public async Task<Verification> RunAsync(CancellationToken cancellationToken)
+    public static async Task<Verification> RunAsync(
+        Fleet fleet, DecidingMachines machines, CancellationToken cancellationToken)
     {
-        long lifecycles = 0, entries = 0;
-        string? current = null;
+        var totals = new Verification();
+        JournalCheck? check = null;
         await foreach (var (id, page) in JournalWalk.PagesAsync(fleet, cancellationToken))
         {
-            if (id != current)
+            if (check?.Subject != id)
             {
-                (current, _version, _states, _mode) = (id, 0, [], new(""));
-                lifecycles++;
+                check = new(id, machines);
+                totals = totals with { Lifecycles = totals.Lifecycles + 1 };
             }
 
-            var decoded = page.Entries.Decode(id);
-            if (page.Cut is { } cut && decoded is [var first, ..])
+            totals = CheckPage(check, page, totals);
+            if (totals.Mismatch is not null)
             {
-                (_version, _states, _mode) = (cut.Version - 1, first.From, cut.Mode);
-            }
-
-            foreach (var entry in decoded)
-            {
-                entries++;
-                var mismatch = Replay(entry) ?? (entry.Version == page.Version
-                    ? ReplayMismatch.Between(entry.Version, MismatchKind.Journal, new Value(page.ModeName, page.ModeData), _mode)
-                    : null);
-                if (mismatch is not null)
-                {
-                    return new() { Lifecycles = lifecycles, Entries = entries, Skipped = _skipped, Mismatch = mismatch, Entry = entry };
-                }
+                break;
             }
         }
 
-        return new() { Lifecycles = lifecycles, Entries = entries, Skipped = _skipped };
+        return totals;
     }
 
-    private static string Explained(Outcome outcome, string? reason) => JournalJson.Word(outcome) + (reason is null ? "" : $" ({reason})");
-
-    private ReplayMismatch? Replay(JournalEntry entry)
+    /// <summary>Adds a page to the totals, up to its first entry that differs.</summary>
+    private static Verification CheckPage(JournalCheck check, JournalPage page, Verification totals)
     {
-        var at = entry.Version;
-        if ((ReplayMismatch.Between(at, MismatchKind.Journal, at, ++_version) ?? ReplayMismatch.BetweenLists(at, MismatchKind.Journal, entry.From, _states)) is { } gap)
+        var entries = page.Entries.Decode(check.Subject);
+        if (page.Cut is { } cut && entries is [var first, ..])
         {
-            return gap;
+            check.BeginAt(cut, first);
         }
 
-        if (entry.Overruled || rulesOf(entry.MachineVersion) is not { } machine)
+        var skippedBefore = check.Skipped;
+        var count = 0;
+        foreach (var entry in entries)
         {
-            var before = new Standing(_mode, new([.. _states], [.. _states]), []);
-            (_mode, _states, _skipped) = (entry.Mode ?? _mode, entry.To, _skipped + (entry.Overruled ? 0 : 1));
-            return entry.Cause == Cause.Migration && versions is not null ? ReplayMigration(entry, versions.UpTo(entry.MachineVersion), before) : null;
+            count++;
+            var mismatch = check.Check(entry);
+            if (entry.Version == page.Version)
+            {
+                mismatch ??= check.CheckEnd(new(page.ModeName, page.ModeData));
+            }
+
+            if (mismatch is not null)
+            {
+                totals = totals with { Mismatch = mismatch, Entry = entry };
+                break;
+            }
         }
 
-        var decided = Decide(machine.InEdition(entry.Edition), entry);
-        if (decided.Outcome != entry.Outcome)
+        return totals with
         {
-            return new(at, MismatchKind.Outcome, Explained(entry.Outcome, entry.Reason), Explained(decided.Outcome, decided.Reason));
-        }
-
-        var replayedMode = decided.Mode ?? _mode;
-        _mode = entry.Mode ?? _mode;
-        _states = decided.Mode is null ? _states : decided.States.Leaves;
-        if (ReplayMismatch.BetweenLists(at, MismatchKind.Mode, entry.To, _states) is { } otherStates)
-        {
-            return otherStates;
-        }
-
-        if (!machine.AreSameModes(_mode, replayedMode))
-        {
-            return ReplayMismatch.Between(at, MismatchKind.Mode, _mode, replayedMode);
-        }
-
-        Value[] commands = [.. entry.Commands.Select(command => command.Value)];
-        if (!machine.AreSameCommands(commands, decided.Commands))
-        {
-            return ReplayMismatch.BetweenLists(at, MismatchKind.Commands, commands, decided.Commands);
-        }
-
-        return ReplayMismatch.BetweenLists(at, MismatchKind.Deadlines, entry.Deadlines, decided.JournalDeadlines());
-    }
-
-    private Decided Decide(BoundMachine machine, JournalEntry entry)
-    {
-        try
-        {
-            return entry.Cause == Cause.Start ? machine.Start() : machine.Decide(_mode, entry.Event.Value);
-        }
-        catch (LifecycleException held)
-        {
-            return new(Outcome.Refused, held.Message);
-        }
-    }
-
-    private static ReplayMismatch? ReplayMigration(JournalEntry entry, MachineVersions versions, Standing before)
-    {
-        try
-        {
-            var after = versions.Migrate(entry.Event.Data.ToElement().GetProperty("from").GetInt32(), before, entry.Time.UtcTicks);
-            return ReplayMismatch.BetweenLists(entry.Version, MismatchKind.Mode, entry.To, after.States.Leaves);
-        }
-        catch (LifecycleException held)
-        {
-            return new(entry.Version, MismatchKind.Mode, string.Join(", ", entry.To), held.Message);
-        }
+            Entries = totals.Entries + count,
+            Skipped = totals.Skipped + check.Skipped - skippedBefore,
+        };
     }
 }

@@ -23,40 +23,63 @@ internal static class DeadlineRules
             throw new ArgumentOutOfRangeException(nameof(delay), $"A deadline is from 0 to 100 years away, not {Durations.Format(delay)}.");
     }
 
+    /// <summary>Whether the first deadline is due by a time. One that is due at that very time is.</summary>
+    public static bool IsDue<TEvent>(ReadOnlySpan<Deadline<TEvent>> pending, long time) =>
+        pending.Length > 0 && pending[0].DueTicks <= time;
+
+    /// <summary>Whether a deadline fails with <see cref="LoopMessage"/>, and is not shown to the machine.</summary>
+    public static bool IsLooping<TEvent>(in Deadline<TEvent> deadline) => deadline.Chain >= MaxChain;
+
+    /// <summary>The chain that a deadline hands on to those that its decision sets.</summary>
+    public static int ChainAfter<TEvent>(in Deadline<TEvent> fired) => fired.Chain + 1;
+
     /// <summary>Brings the deadlines of a lifecycle in memory up to date with a step.</summary>
     public static void Follow<TMode, TEvent, TCommand>(
-        List<Deadline<TEvent>> pending, Machine<TMode, TEvent, TCommand> machine, in Step<TMode, TEvent, TCommand> step, long now, int chain)
+        List<Deadline<TEvent>> pending,
+        Machine<TMode, TEvent, TCommand> machine,
+        in Step<TMode, TEvent, TCommand> step,
+        long now,
+        int chain)
         where TMode : notnull
         where TEvent : notnull
-        where TCommand : notnull
+        where TCommand : notnull =>
+        Follow(pending, new StepDeadlines<TMode, TEvent, TCommand>(machine, step), now, chain);
+
+    /// <summary>Brings pending deadlines up to date with a decision.</summary>
+    /// <param name="pending">The list to change. A deadline that caused the decision has left it.</param>
+    /// <param name="effects">What the decision does.</param>
+    /// <param name="now">The time from which its delays count.</param>
+    /// <param name="chain">From <see cref="ChainAfter"/> if a deadline caused the decision, and otherwise 0.</param>
+    public static void Follow<TEvent, TEffects>(List<Deadline<TEvent>> pending, TEffects effects, long now, int chain)
+        where TEffects : IDeadlineEffects<TEvent>
     {
-        if (machine.IsFinal(step.To))
+        if (effects.Ended)
         {
             pending.Clear();
             return;
         }
 
-        if (step.LeftAll)
+        if (effects.LeftAll)
         {
             Leave(pending, null);
         }
 
-        for (var i = 0; i < step.Decision.DeadlineCount; i++)
+        for (var i = 0; i < effects.ChangeCount; i++)
         {
-            var change = step.Decision.DeadlineAt(i);
-            Apply(pending, change, change.AcrossStates ? null : change.State ?? machine.NameOf(step.To), now, chain);
+            var change = effects.ChangeAt(i);
+            Apply(pending, change, change.State, now, chain);
         }
 
-        if (step.Decision.Entered is not null)
+        if (effects.States is { } active)
         {
-            Leave(pending, machine.ActiveStates(step.To));
+            Leave(pending, active);
         }
     }
 
     /// <summary>Ends the deadlines of states that were left.</summary>
     /// <param name="pending">The list to change.</param>
     /// <param name="active">The states now active, or null when every state was left.</param>
-    public static void Leave<TEvent>(List<Deadline<TEvent>> pending, StateSet? active)
+    private static void Leave<TEvent>(List<Deadline<TEvent>> pending, StateSet? active)
     {
         for (var i = pending.Count - 1; i >= 0; i--)
         {

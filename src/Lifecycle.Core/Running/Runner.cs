@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Lifecycle;
 
@@ -130,18 +131,18 @@ public sealed class Runner<TMode, TEvent, TCommand>
 
     private void Fire(long now, List<Step<TMode, TEvent, TCommand>>? steps)
     {
-        while (_deadlines.Count > 0 && _deadlines[0].DueTicks <= now)
+        while (DeadlineRules.IsDue(CollectionsMarshal.AsSpan(_deadlines), now))
         {
             var deadline = _deadlines[0];
             _deadlines.RemoveAt(0);
-            if (deadline.Chain >= DeadlineRules.MaxChain)
+            if (DeadlineRules.IsLooping(deadline))
             {
                 throw new InvalidOperationException(DeadlineRules.LoopMessage);
             }
 
             var step = _machine.Step(Mode, deadline.Event, _policy);
             steps?.Add(step);
-            Take(deadline.Event, step, Cause.Deadline, deadline.DueTicks, deadline.Chain + 1);
+            Take(deadline.Event, step, Cause.Deadline, deadline.DueTicks, DeadlineRules.ChainAfter(deadline));
         }
     }
 

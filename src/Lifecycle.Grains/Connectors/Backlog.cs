@@ -80,7 +80,7 @@ internal sealed class Backlog(string connector, ConnectorServices services, ILif
         {
             foreach (var machine in services.Machines.All.Where(machine => machine.FindRoute(connector) is not null).Select(machine => machine.Name))
             {
-                var page = await index.ListAsync(machine, Marks.Waiting(connector), long.MaxValue, _cursors.GetValueOrDefault(machine), PageSize);
+                var page = await index.ListAsync(machine, IndexMarks.Waiting(connector), long.MaxValue, _cursors.GetValueOrDefault(machine), PageSize);
                 _cursors[machine] = page.Next;
                 foreach (var key in page.Items.Select(item => new LifecycleKey(machine, item.Subject).ToString()).Except(_onTheirWay))
                 {

@@ -34,7 +34,7 @@ internal static class CommandUpgrade
         // In a rolling upgrade, a command that only newer code knows waits for that code. It is not this silo's to refuse.
         if (isFromNewerCode && (command.Misfit is not null || !route.Takes(command.Value.Name)))
         {
-            return DeliveryReply.Held(
+            return DeliveryReply.Postponed(
                 $"The connector's silo runs version {machine.Version} of the machine, which lacks this command.");
         }
 

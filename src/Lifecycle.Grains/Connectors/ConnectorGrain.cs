@@ -36,7 +36,7 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
 
         if (connector is null || services.Machines.Find(call.Machine) is not { } machine || machine.FindRoute(first.Connector) is not { } route)
         {
-            return DeliveryReply.Held($"No silo runs a connector named {Text.Quote(first.Connector)} for this machine.");
+            return DeliveryReply.Postponed($"No silo runs a connector named {Text.Quote(first.Connector)} for this machine.");
         }
 
         if (CommandUpgrade.Apply(ref call, machine, route) is { } setback)
@@ -49,8 +49,8 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
             return await running;
         }
 
-        return connector.Run is not { } run ? DeliveryReply.Held("The connector is stopped.")
-            : !run.Breaker.Admits(isRetry: first.Attempts > 0) ? DeliveryReply.Held("The connector keeps failing, so its breaker is open.")
+        return connector.Run is not { } run ? DeliveryReply.Postponed("The connector is stopped.")
+            : !run.Breaker.Admits(isRetry: first.Attempts > 0) ? DeliveryReply.Postponed("The connector keeps failing, so its breaker is open.")
             : first.IsActivity ? _activities.Start(connector, run, route, call)
             : await DeliverAsync(new(connector, run, route, call));
     }
@@ -78,7 +78,7 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
         try
         {
             attempt.HasSlot = await attempt.Run.TryEnterAsync(MaxWaitForSlot, attempt.Run.Draining);
-            return attempt.HasSlot ? await HandleAllAsync(attempt) : DeliveryReply.Held("The connector is busy.");
+            return attempt.HasSlot ? await HandleAllAsync(attempt) : DeliveryReply.Postponed("The connector is busy.");
         }
         finally
         {

@@ -44,10 +44,10 @@ internal sealed class Courier(IGrainFactory grains, MachineCatalog machines, Ros
         {
             // That is not the connector's failure. An activity may well be running still, and must be found again as the same attempt.
             var cause = Text.Shorten($"Its grain did not answer: {error.Message}", 300);
-            reply = new(0, head.Activity is null ? Setback.Failed : Setback.Held, cause);
+            reply = new(0, head.Activity is null ? Setback.Failed : Setback.Postponed, cause);
         }
 
-        if (reply.Setback == Setback.Held)
+        if (reply.Setback == Setback.Postponed)
         {
             AlertKeeperAsync(head.Connector).Ignore();
         }

@@ -37,7 +37,7 @@ internal sealed class RunningActivities(ConnectorServices services)
     {
         if (run.Running + run.Queued >= run.Options.MaxConcurrency + run.Options.MaxQueued)
         {
-            return DeliveryReply.Held("The connector is busy.");
+            return DeliveryReply.Postponed("The connector is busy.");
         }
 
         var (work, slot) = (new Work(call.Commands[0]), SlotOf(call, call.Commands[0]));
@@ -68,8 +68,8 @@ internal sealed class RunningActivities(ConnectorServices services)
     {
         work.Unwanted.CancelAfter(Lease);
         await ((Task)work.Result).WaitAsync(Poll, services.Stopping).ConfigureAwait(Quietly);
-        var reply = work.Result.IsCompleted ? await work.Result : services.Stopping.IsCancellationRequested ? DeliveryReply.Held("Its silo stopped.") : StillRunning;
-        if (reply.Setback == Setback.Held)
+        var reply = work.Result.IsCompleted ? await work.Result : services.Stopping.IsCancellationRequested ? DeliveryReply.Postponed("Its silo stopped.") : StillRunning;
+        if (reply.Setback == Setback.Postponed)
         {
             // That was no attempt, so the next start looks the same as this one did.
             work.Cancel();
@@ -95,7 +95,7 @@ internal sealed class RunningActivities(ConnectorServices services)
         await earlier.WaitAsync(run.Options.Timeout, waiting.Token).ConfigureAwait(Quietly);
         if (!await run.TryEnterAsync(Timeout.InfiniteTimeSpan, waiting.Token))
         {
-            return DeliveryReply.Held("The connector is busy.");
+            return DeliveryReply.Postponed("The connector is busy.");
         }
 
         using var span = Telemetry.StartCommand(work.Command, call.Machine, call.Subject);
@@ -109,7 +109,7 @@ internal sealed class RunningActivities(ConnectorServices services)
         }
         catch (Exception failure)
         {
-            return work.Unwanted.IsCancellationRequested ? DeliveryReply.Held("The activity was cancelled.") : connector.Failed(run, call, 0, failure, services.Log);
+            return work.Unwanted.IsCancellationRequested ? DeliveryReply.Postponed("The activity was cancelled.") : connector.Failed(run, call, 0, failure, services.Log);
         }
         finally
         {

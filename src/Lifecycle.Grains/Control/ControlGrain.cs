@@ -58,7 +58,7 @@ internal sealed class ControlGrain(
             from one in counts
             from mode in one.Modes
             from mark in mode.States.All
-            let name = Marks.ConnectorOf(mark)
+            let name = IndexMarks.ConnectorOf(mark)
             where name is not null
             select (name, one.machine, mode.Count)).ToLookup(one => one.name);
         var instances = silos.SelectMany(silo => silo.Connectors)

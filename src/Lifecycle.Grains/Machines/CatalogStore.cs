@@ -10,7 +10,7 @@ internal sealed class CatalogStore(BlobStore blobs)
 
     public async Task<StoredMachine[]> ListAsync(string machine) => Array.FindAll(await ListAsync(), stored => stored.Machine == machine);
 
-    public async Task<MachineVersions> VersionsAsync(string machine) => await MachineVersions.LoadAsync(await ListAsync(machine), ChartAsync);
+    public async Task<MachineVersions> VersionsAsync(string machine) => await StoredVersions.LoadAsync(await ListAsync(machine), ChartAsync);
 
     /// <summary>Adds a version, unless the store has that number or a later one. Returns whether it then has this one.</summary>
     public async Task<bool> AddAsync(StoredMachine version, string? chart)

@@ -5,7 +5,7 @@ internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, 
 {
     public async Task<Page<AttentionItem>> PageAsync(string machine, AttentionKind kind, string? after, int limit)
     {
-        var page = await index.ListAsync(machine, Marks.Of(kind), long.MaxValue, after, limit);
+        var page = await index.ListAsync(machine, IndexMarks.Of(kind), long.MaxValue, after, limit);
         List<AttentionItem> items = [];
         foreach (var some in page.Items.Chunk(32))
         {

@@ -116,13 +116,13 @@ internal sealed class FleetGrain(
     {
         var attention =
             from kind in Enum.GetValues<AttentionKind>()
-            let count = counts.Where(mode => mode.States.Contains(Marks.Of(kind))).Sum(mode => mode.Count)
+            let count = counts.Where(mode => mode.States.Contains(IndexMarks.Of(kind))).Sum(mode => mode.Count)
             where count > 0
             select (kind, count);
         var states =
             from mode in counts
             from state in mode.States.All
-            where !Marks.IsMark(state)
+            where !IndexMarks.IsMark(state)
             select (state, mode.Count);
         return new()
         {

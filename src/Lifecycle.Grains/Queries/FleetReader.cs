@@ -8,24 +8,24 @@ internal sealed class FleetReader(ILifecycleIndex index, RecordStore records, Ca
     public async Task<Page<LifecycleSummary>> ListAsync(string machine, string? state, long since, string? after, int limit)
     {
         var page = await index.ListAsync(machine, state, since, after, limit);
-        return new(page.Items.Where(item => !Marks.IsErased(item.States)).ToArray(), page.Next);
+        return new(page.Items.Where(item => !IndexMarks.IsErased(item.States)).ToArray(), page.Next);
     }
 
     public async Task<List<(StateSet States, long Count)>> CountAsync(string machine) =>
         WithoutErased(await index.CountAsync(machine));
 
     public static List<(StateSet States, long Count)> WithoutErased(IEnumerable<(StateSet States, long Count)> modes) =>
-        [.. modes.Where(mode => !Marks.IsErased(mode.States.Leaves))];
+        [.. modes.Where(mode => !IndexMarks.IsErased(mode.States.Leaves))];
 
     /// <inheritdoc cref="IFleetGrain.Standings"/>
     public async Task<Page<StoredStanding>> StandingsAsync(string machine, bool statesSuffice, string? after)
     {
         // The index does not know versions, so its names can be trusted only when all lifecycles have the same one.
         if (statesSuffice && after is null && (await catalog.ListAsync(machine))[^1].Version is var version && (await sweeps.ReadAsync(machine)).Covers(version)
-            && await CountAsync(machine) is var counts && !counts.Exists(mode => mode.States.Contains(Marks.Of(AttentionKind.Held))))
+            && await CountAsync(machine) is var counts && !counts.Exists(mode => mode.States.Contains(IndexMarks.Of(AttentionKind.Held))))
         {
             return new(counts.Select(mode => new StoredStanding(
-                version, mode.States.JoinedLeaves, default, mode.States.Leaves, Array.FindAll(mode.States.All, state => !Marks.IsMark(state)), 0, mode.Count)).ToArray(), null);
+                version, mode.States.JoinedLeaves, default, mode.States.Leaves, Array.FindAll(mode.States.All, state => !IndexMarks.IsMark(state)), 0, mode.Count)).ToArray(), null);
         }
 
         var page = await ListAsync(machine, null, long.MaxValue, after, RecordsPerPage);

@@ -160,7 +160,7 @@ internal sealed class JournalStore(BlobStore blobs)
         return await blobs.ReadAsync<JournalBlock?>(StoredBlob.Segment, key, static (bytes, _) =>
         {
             var reader = ByteReader.Open(bytes);
-            return JournalBlock.Read(ref reader);
+            return BlockFormat.Read(ref reader);
         }) ?? throw BlobStore.Damaged($"the segment {Text.Quote(key)}", "it is missing");
     }
 }

@@ -18,7 +18,7 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
             _ = attempt < 3 ? 0 : throw new LifecycleException(RefusalCodes.Unavailable, "The erasure of this lifecycle is not complete yet.");
             // One segment past the count may have been sealed by a commit that then failed.
             await journal.ClearAsync(record.Incarnation, record.Cut.Cleared, record.Segments + 1);
-            var place = Marks.Indexed(record);
+            var place = IndexMarks.Indexed(record);
             await blobs.ClearRecordAsync(key, new(LifecycleKey.Parse(key).Machine, place, place, record.WakeAt, LifecycleRecord.Never), record.ETag!);
         }
 
@@ -37,7 +37,7 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
             Segments = before.Segments + (sealedThrough > 0 ? 1 : 0),
             Recent = after.Recent.After(sealedThrough),
         };
-        var blob = new StoredBlob(RecordFormat.Write(after), new(machine, Marks.Indexed(before), Marks.Indexed(after), before.WakeAt, after.WakeAt));
+        var blob = new StoredBlob(RecordFormat.Write(after), new(machine, IndexMarks.Indexed(before), IndexMarks.Indexed(after), before.WakeAt, after.WakeAt));
         try
         {
             var started = Stopwatch.GetTimestamp();

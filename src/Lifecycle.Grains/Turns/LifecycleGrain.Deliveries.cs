@@ -1,80 +1,94 @@
 namespace Lifecycle;
 
 // Gets committed commands on their way. Deliveries run outside the turns, one at a time in each lane of the outbox.
+// What comes of each goes through the inbox, and so is committed by a later turn.
 internal sealed partial class LifecycleGrain
 {
-    private Dictionary<string, Task<DeliveryReply>>? _deliveries;
-
-    // Commands up to this version may have been sent before, by an attempt that failed or by another activation.
-    private long _maybeSentThrough;
-
-    private LifecycleKey Key => new(_machine!.Name, _subject);
-
     public async Task<bool> Resume(string connector)
     {
-        RequireRoom();
+        CheckAdmission()?.Throw();
+
         // The index knows of something that this activation does not, so it may have a twin.
-        _mayBeStale |= _record is not null && !Waiting(connector).Any();
-        _resuming++;
+        if (_copy.Record is not null && WaitingFor(connector) is [])
+        {
+            _copy.Doubt();
+        }
+
+        _lanes.BeginResuming();
         try
         {
-            await (_record is null || _mayBeStale ? Enqueue(new LookRequest()) : Task.CompletedTask);
-            var replies = await Task.WhenAll(Waiting(connector).Select(head => _deliveries?.GetValueOrDefault(head.Lane) ?? StartDelivery(head)).ToList());
-            return Array.Exists(replies, reply => reply.Delivered > 0 || reply.Setback is Setback.Refused or Setback.Running);
+            if (_copy.Trusted is null)
+            {
+                await Enqueue(new LoadRequest());
+            }
+
+            var deliveries = WaitingFor(connector).ConvertAll(head => _lanes.Find(head.Lane) ?? StartDelivery(head));
+            var replies = await Task.WhenAll(deliveries);
+            return Array.Exists(replies, HasTakenAny);
         }
         finally
         {
-            _resuming--;
+            _lanes.EndResuming();
             SleepIfOnlyWoken();
         }
     }
 
-    private IEnumerable<OutboxItem> Waiting(string connector) => _record?.Outbox.Heads.Where(head => head.Status == CommandStatus.Waiting && head.Connector == connector) ?? [];
+    private static bool HasTakenAny(DeliveryReply reply) =>
+        reply.Delivered > 0 || reply.Setback is Setback.Refused or Setback.Running;
+
+    /// <summary>The first command of each lane that waits to be called for by a connector.</summary>
+    private List<OutboxItem> WaitingFor(string connector)
+    {
+        var heads = _copy.Record?.Outbox.Heads ?? [];
+        return [.. heads.Where(head => head.Status == CommandStatus.Waiting && head.Connector == connector)];
+    }
 
     /// <summary>Starts a delivery in each lane that has commands ready and none on their way.</summary>
     private void Dispatch()
     {
-        if (_record is not { Outbox.IsEmpty: false } record || _deactivating)
+        if (_copy.Record is not { Outbox.IsEmpty: false } record || _presence.IsLeaving)
         {
             return;
         }
 
         foreach (var head in record.Outbox.Heads)
         {
-            if (_deliveries?.ContainsKey(head.Lane) != true && services.Courier.IsReady(_machine!.Name, head, services.Now))
+            if (_lanes.Find(head.Lane) is null && services.Courier.IsReady(_machine.Name, head, services.Now))
             {
                 StartDelivery(head);
             }
         }
     }
 
-    private Task<DeliveryReply> StartDelivery(OutboxItem head) => (_deliveries ??= [])[head.Lane] = DeliverAsync(_record!, head, isFirst: head.Version > _maybeSentThrough);
+    private Task<DeliveryReply> StartDelivery(OutboxItem head)
+    {
+        var delivery = DeliverAsync(_copy.Record!, head, _lanes.IsNeverSent(head));
+        _lanes.Occupy(head.Lane, delivery);
+        return delivery;
+    }
 
     private async Task<DeliveryReply> DeliverAsync(LifecycleRecord record, OutboxItem head, bool isFirst)
     {
+        // The lane is occupied first, however soon this ends.
         await Task.Yield();
-        var report = await services.Courier.DeliverAsync(Key, record, head, isFirst);
-        var reply = report.Reply;
-        _maybeSentThrough = reply.Setback is Setback.None or Setback.Running ? _maybeSentThrough : Math.Max(_maybeSentThrough, record.Version);
-        try
+        var report = await services.Courier.DeliverAsync(_machine.Key, record, head, isFirst);
+        if (report.Reply.Setback is not (Setback.None or Setback.Running))
         {
-            await (_deactivating ? Task.CompletedTask : Enqueue(new ReportRequest(report)));
-        }
-        catch (LifecycleException failure)
-        {
-            // The stored record still holds the commands, with a wake time or a mark, so they go again.
-            reply = new(0, Setback.Failed, reply.Error ?? failure.Message);
+            _lanes.NoteSetback(record.Version);
         }
 
-        _deliveries!.Remove(head.Lane);
-        _deliveries = _deliveries.Count == 0 ? null : _deliveries;
+        var reply = await CommitReportAsync(report);
+        _lanes.Free(head.Lane);
+
+        // The cancellation may have overtaken the start.
         if (reply.Setback == Setback.Running)
         {
-            // The cancellation may have overtaken the start.
-            CancelEndedActivities(record, head);
+            CancelIfEnded(record, head);
         }
 
-        if (reply.Error is null || services.Now is not null)
+        // An import stops at a failure, where a live silo goes on with whatever is ready.
+        var isImport = services.Now is null;
+        if (!isImport || reply.Error is null)
         {
             Dispatch();
         }
@@ -83,14 +97,57 @@ internal sealed partial class LifecycleGrain
         return reply;
     }
 
-    private void CancelEndedActivities(LifecycleRecord before, OutboxItem? only = null)
+    /// <summary>Returns the connector's reply, or a failure if that could not be committed.</summary>
+    private async ValueTask<DeliveryReply> CommitReportAsync(DeliveryReport report)
     {
-        foreach (var item in only is null ? before.Outbox.Items : [only])
+        try
         {
-            if (item.Activity is not null && _record is { } now && (now.Incarnation != before.Incarnation || now.Outbox.Find(item) is null))
+            if (!_presence.IsLeaving)
             {
-                services.Courier.CancelAsync(Key, before.Incarnation, item).Ignore();
+                await Enqueue(new ReportRequest(report));
             }
+
+            return report.Reply;
+        }
+        catch (LifecycleException failure)
+        {
+            // The stored record still holds the commands, with a wake time or a mark, so they go again.
+            return new(0, Setback.Failed, report.Reply.Error ?? failure.Message);
+        }
+    }
+
+    /// <summary>Waits until no lane is busy, as an import does before it answers.</summary>
+    private async Task DeliverAllAsync()
+    {
+        while (_lanes.AnyDelivery is { } delivery)
+        {
+            var reply = await delivery;
+            if (reply.Error is not null)
+            {
+                throw new LifecycleException(RefusalCodes.ConnectorFailed, reply.Error);
+            }
+        }
+    }
+
+    private void CancelEndedActivities(LifecycleRecord before)
+    {
+        foreach (var item in before.Outbox.Items)
+        {
+            CancelIfEnded(before, item);
+        }
+    }
+
+    /// <summary>Cancels an activity of an earlier record, if the present record no longer has it.</summary>
+    private void CancelIfEnded(LifecycleRecord earlier, OutboxItem item)
+    {
+        if (item.Activity is null || _copy.Record is not { } present)
+        {
+            return;
+        }
+
+        if (present.Incarnation != earlier.Incarnation || present.Outbox.Find(item) is null)
+        {
+            services.Courier.CancelAsync(_machine.Key, earlier.Incarnation, item).Ignore();
         }
     }
 }

@@ -17,7 +17,7 @@ internal sealed class TurnObserver(LiveFeed feed, ILogger<TurnObserver> log)
     /// <summary>The most that a deadline was late, of late.</summary>
     public TimeSpan DeadlineLag => _worstLag is var (lag, until) && Environment.TickCount64 < until ? lag : default;
 
-    public void Committed(HostedMachine machine, string subject, DurableStep step)
+    public void Committed(HostedMachine machine, string subject, Stepper step)
     {
         if (step.Entries.Count == 0)
         {

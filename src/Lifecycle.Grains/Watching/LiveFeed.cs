@@ -7,7 +7,7 @@ internal sealed class LiveFeed
 {
     private readonly ConcurrentDictionary<string, Ring> _rings = new();
 
-    public void Publish(string machine, string subject, DurableStep step)
+    public void Publish(string machine, string subject, Stepper step)
     {
         if (_rings.TryGetValue(machine, out var ring))
         {
@@ -34,7 +34,7 @@ internal sealed class LiveFeed
         private long _bytes;
         private long _wantedUntil;
 
-        public void Add(string subject, DurableStep step)
+        public void Add(string subject, Stepper step)
         {
             lock (_gate)
             {

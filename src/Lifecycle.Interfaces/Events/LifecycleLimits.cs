@@ -6,6 +6,9 @@ namespace Lifecycle;
 /// <summary>The bounds on what a silo takes. Past one, the refusal names the limit and the value.</summary>
 public sealed class LifecycleLimits
 {
+    // More than anything reaches, and still small enough for the bounds that are multiples of a limit.
+    private const int OutOfReach = int.MaxValue / 256;
+
     /// <summary>UTF-8 bytes in a lifecycle id, and in an event's type, id or source. 256 by default, at most 512.</summary>
     [Range(32, 512)]
     public int MaxIdBytes { get; set; } = 256;
@@ -43,6 +46,16 @@ public sealed class LifecycleLimits
 
     /// <summary>The limits with which clients check what every silo would refuse.</summary>
     internal static LifecycleLimits Widest { get; } = new() { MaxIdBytes = 512, MaxDataBytes = 1 << 20 };
+
+    /// <summary>For a replay, which cannot know the limits of the silo that wrote its journal.</summary>
+    internal static LifecycleLimits None { get; } = new()
+    {
+        MaxIdBytes = OutOfReach,
+        MaxDataBytes = int.MaxValue / 8,
+        MaxPendingCommands = OutOfReach,
+        MaxDeadlines = OutOfReach,
+        MaxCommitBytes = int.MaxValue,
+    };
 
     /// <summary>
     /// A commit takes no more events once its entries have so many bytes. That bounds a record, and so how long one

@@ -22,13 +22,6 @@ internal interface IControlGrain : IGrainWithIntegerKey
     Task Reload();
 }
 
-internal enum ConnectorOrder
-{
-    Start,
-    Stop,
-    Restart,
-}
-
 /// <summary>The door to one silo. Its key is the silo's address, on which the caller has it placed.</summary>
 [Alias("lifecycle.silo")]
 internal interface ISiloGrain : IGrainWithStringKey

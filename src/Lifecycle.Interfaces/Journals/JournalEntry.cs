@@ -60,6 +60,8 @@ public sealed record JournalEntry
 
     /// <summary>The edition by whose rules it was decided, and is replayed.</summary>
     internal Edition Edition { get; init; } = Edition.First;
+
+    internal Value[] CommandValues() => [.. Commands.Select(command => command.Value)];
 }
 
 /// <summary>A command in a journal entry.</summary>
@@ -77,10 +79,4 @@ public sealed record JournalCommand
     public bool Routed { get; }
 
     internal Value Value => new(Name, Data);
-}
-
-/// <summary>A deadline that an entry set, or with no delay cancelled.</summary>
-internal readonly record struct JournalDeadline(string Name, TimeSpan? Delay)
-{
-    public override string ToString() => new DeadlineChange<Value>(Name, Delay, default).ToString();
 }

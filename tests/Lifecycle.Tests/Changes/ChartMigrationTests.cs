@@ -199,7 +199,7 @@ public class ChartMigrationTests
         var refusal = Send("mend").Refusal;
         Assert.Equal(RefusalCodes.Held, refusal.Code);
         Assert.Contains("Version 2 of the machine has no place for \"jammed\"", refusal.Message);
-        Assert.Equal((jammed.Mode, 2, 1, true), (_record.Mode, _record.Version, _record.MachineVersion, Marks.Indexed(_record).Set.Contains(Marks.Of(AttentionKind.Held))));
+        Assert.Equal((jammed.Mode, 2, 1, true), (_record.Mode, _record.Version, _record.MachineVersion, IndexMarks.Indexed(_record).Set.Contains(IndexMarks.Of(AttentionKind.Held))));
 
         var held = _record;
         Turn(step => step.Send(new("x", OperatorAct.Override, JsonData.From(new OperatorAct { States = ["locked"], Reason = "Seen to." })), null, new([]) { ByOperator = true }));
@@ -253,9 +253,10 @@ public class ChartMigrationTests
 
     private EventResult Send(params string[] types) => Turn(step => types.Select(type => step.Send(new("x", type))).ToList().LastOrDefault());
 
-    private EventResult Turn(Func<DurableStep, EventResult> work)
+    private EventResult Turn(Func<Stepper, EventResult> work)
     {
-        var step = new DurableStep(new("m", _versions.Last.Version, _versions.Rules, [], new()) { Versions = _versions }, "x", _record, _now).Migrated();
+        var step = new Stepper(new("m", _versions.Last.Version, _versions.Rules, new()) { Versions = _versions }, "x", _record, _now);
+        step.Migrate();
         var result = work(step);
         _record = RecordFormat.Read(RecordFormat.Write(step.Finish()), null);
         return result;

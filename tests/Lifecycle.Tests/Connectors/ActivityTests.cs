@@ -56,9 +56,9 @@ public class ActivityTests
     public void A_result_that_meets_a_later_visit_or_a_due_deadline_is_dropped_by_the_step()
     {
         var machine = new HostedMachine("m", 1, BoundMachine.Of(new Oven()), [new(new("heater"), typeof(Heater), null)], new());
-        LifecycleRecord Turn(LifecycleRecord record, long seconds, Action<DurableStep> work)
+        LifecycleRecord Turn(LifecycleRecord record, long seconds, Action<Stepper> work)
         {
-            var step = new DurableStep(machine, "x", record, seconds * TimeSpan.TicksPerSecond);
+            var step = new Stepper(machine.Setup, "x", record, seconds * TimeSpan.TicksPerSecond);
             work(step);
             return RecordFormat.Read(RecordFormat.Write(step.Finish()), null);
         }

@@ -45,7 +45,7 @@ public class FailureTests
             await grain.Deliver(new("oven", "a", [.. names.Select(name => new PendingCommand { Name = name, Connector = "Bell" })], MachineVersion: version)) is var reply ? (reply.Delivered, reply.Setback) : default;
 
         Assert.Equal((1, Setback.None), await DeliverAsync(2, "Ring", "Flush"));
-        Assert.Equal((0, Setback.Held), await DeliverAsync(2, "Flush"));
+        Assert.Equal((0, Setback.Postponed), await DeliverAsync(2, "Flush"));
         Assert.Equal((0, Setback.Refused), await DeliverAsync(1, "Flush"));
     }
 

@@ -90,7 +90,7 @@ internal sealed class Account(World world, Setup setup, string key)
     {
         var decided = entry.Cause == Cause.Start ? Setup.Rules.Start() : Setup.Rules.Decide(_mode, entry.Event.Value);
         var agrees = decided.Outcome == entry.Outcome && (decided.Mode ?? _mode) == (entry.Mode ?? _mode)
-            && decided.Commands.SequenceEqual(entry.Commands.Select(command => command.Value)) && decided.JournalDeadlines().SequenceEqual(entry.Deadlines);
+            && decided.Commands.SequenceEqual(entry.Commands.Select(command => command.Value)) && EntryParts.Deadlines(decided).SequenceEqual(entry.Deadlines);
         world.Require(agrees, 7, key, "a replay decides otherwise than the journal.");
         _mode = decided.Mode ?? _mode;
         if (entry.Outcome == Outcome.Failed)

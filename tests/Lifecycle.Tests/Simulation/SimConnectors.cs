@@ -57,7 +57,7 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
         if (world.HoldsCommands && !world.IsCalm && world.OneIn(3))
         {
             world.Note($"{key}: {call.Commands[0].Connector} holds");
-            return DeliveryReply.Held("It is stopped.");
+            return DeliveryReply.Postponed("It is stopped.");
         }
 
         var (delivered, started) = (0, world.Now);

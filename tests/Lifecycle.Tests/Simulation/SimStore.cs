@@ -20,7 +20,7 @@ internal sealed class SimStore(World world, Ledger ledger) : IGrainStorage
 
     public int WritesInFlight { get; private set; }
 
-    public (string Key, string Connector)[] Waiting => [.. _states.Select(row => (row.Key, Connector: Marks.ConnectorOf(row.State))).Where(row => row.Connector is not null)];
+    public (string Key, string Connector)[] Waiting => [.. _states.Select(row => (row.Key, Connector: IndexMarks.ConnectorOf(row.State))).Where(row => row.Connector is not null)];
 
     public DueLifecycle[] Due(long from, long until) =>
         [.. _wakeTimes.Where(row => row.Value > from && row.Value <= until).Select(row => new DueLifecycle(row.Key, row.Value))];

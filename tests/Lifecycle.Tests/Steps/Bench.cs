@@ -29,7 +29,7 @@ internal sealed class Bench(Func<Machine> machine = null, LifecycleLimits limits
 
     public void Wake()
     {
-        while (!Turn(step => step.Advance(Now) || step.IsBlocked))
+        while (!Turn(step => step.Advance(Now) || step.IsStalled))
         {
         }
     }
@@ -39,9 +39,9 @@ internal sealed class Bench(Func<Machine> machine = null, LifecycleLimits limits
     private static HostedMachine Host(BoundMachine rules, LifecycleLimits limits, bool routed) =>
         new("m", 1, rules, routed ? [new(new("driver"), typeof(Recorder), _ => new Recorder())] : [], limits);
 
-    private T Turn<T>(Func<DurableStep, T> work)
+    private T Turn<T>(Func<Stepper, T> work)
     {
-        var step = new DurableStep(Host(BoundMachine.Of(machine?.Invoke() ?? new Oven()), limits ?? new(), routed), "x", Record, Now);
+        var step = new Stepper(Host(BoundMachine.Of(machine?.Invoke() ?? new Oven()), limits ?? new(), routed).Setup, "x", Record, Now);
         var result = work(step);
         Record = RecordFormat.Read(RecordFormat.Write(step.Finish()), null);
         return result;

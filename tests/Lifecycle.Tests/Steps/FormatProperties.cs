@@ -45,8 +45,8 @@ public class FormatProperties
             Deadlines = [.. values.Skip(1).Select(v => new Deadline<Value>(v.Name, time, v, text, n))],
             Outbox = new([.. values.Skip(2).Select(v => new OutboxItem(v.Name, time, n, time, v) { Attempts = n, NotBefore = time, RepliedAt = time / 2, Error = text, Trace = text, Status = (CommandStatus)(n % 3), Activity = n % 2 == 0 ? null : new(text, v.Name) })]),
             Ids = EventIds.Empty.Add(entry.Event, n, 64),
-            Sources = [.. values.Skip(1).Select(v => new SourceMark(v.Name, n, time))],
-            History = n % 3 == 0 ? null : new(time, n, [time, -1]),
+            Sources = [.. values.Skip(1).Select(v => new SourcePosition(v.Name, n, time))],
+            Imported = n % 3 == 0 ? null : new(time, n, [time, -1]),
             Failures = [new(n, time, text, text)],
             Held = text,
             Cut = n % 2 == 0 ? JournalCut.None : new(n, time, values[0].Name, values[0].Data, n / 2),
@@ -96,7 +96,7 @@ public class FormatProperties
         static object[] Parts(LifecycleRecord r) =>
         [
             r.Incarnation, r.Writer, r.MachineVersion, r.Time, r.WakeAt, r.Mode, r.Active.Set.Leaves, r.Active.Set.All, r.Active.Since, r.Active.Times, r.Deadlines,
-            r.Outbox.Items, r.Ids.Count, r.Ids.Latest, r.Ids.Bytes, r.Sources, r.Failures, r.History?.Time, r.History?.Ties, r.History?.Fingerprints, r.Segments, r.Version, r.Recent.Bytes,
+            r.Outbox.Items, r.Ids.Count, r.Ids.Latest, r.Ids.Bytes, r.Sources, r.Failures, r.Imported?.Time, r.Imported?.Ties, r.Imported?.Fingerprints, r.Segments, r.Version, r.Recent.Bytes,
         ];
     });
 

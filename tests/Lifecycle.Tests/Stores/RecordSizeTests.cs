@@ -107,12 +107,12 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
         var (outbox, turns) = (Math.Max(160 * 1_024, limits.MaxDataBytes * 5 / 2), 0);
 
         // An import's fingerprints, then every source, every remembered id and every failure.
-        await TurnAsync(null, step => Assert.All(Enumerable.Range(0, 4 * HistoryRow.MaxFingerprints), row =>
+        await TurnAsync(null, step => Assert.All(Enumerable.Range(0, 4 * ImportRow.MaxFingerprints), row =>
             Assert.True(step.Import(new(Event() with { Time = new(_now, TimeSpan.Zero) }, 0, row), null, out _))));
         foreach (var numbers in Enumerable.Range(0, idsInBatches).Chunk(250))
         {
             // These records are not stored, since only the last one matters.
-            var step = new DurableStep(machine, "x", _record, _now);
+            var step = new Stepper(machine.Setup, "x", _record, _now);
             var call = new SendCall([]) { Batch = 1 };
             Assert.All(numbers, n => Assert.NotNull(step.Send(Event() with { Id = $"{n}" }, null, call)));
             var next = step.Finish();
@@ -179,9 +179,9 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
             (decision, n) => decision.After(
                 DeadlineRules.MaxDelay, new Signal.Go(Pad(Math.Max(0, (limits.MaxDataBytes / limits.MaxDeadlines) - nameBytes - "Go".Length - Wrapping))), Name($"{n % limits.MaxDeadlines}")));
 
-        async Task TurnAsync(long? now, Action<DurableStep> work)
+        async Task TurnAsync(long? now, Action<Stepper> work)
         {
-            var step = new DurableStep(machine, "x", _record, now);
+            var step = new Stepper(machine.Setup, "x", _record, now);
             work(step);
 
             // Each goes to a new row, since the emulator measures an update in base 64 and so refuses one of over 768 KiB.

@@ -97,7 +97,7 @@ public abstract partial class StoreContract
         {
             // What a kill leaves after the erasure's commit and its first deletion.
             await StopAsync();
-            var step = new DurableStep(new("oven", 1, BoundMachine.Of(_oven), [], new()), "a", record, _clock.GetUtcNow().UtcTicks);
+            var step = new Stepper(new("oven", 1, BoundMachine.Of(_oven), new()), "a", record, _clock.GetUtcNow().UtcTicks);
             step.Erase(record.Incarnation);
             await Records.CommitAsync("oven", "oven:a", record, step.Finish());
             await Journal.ClearAsync(record.Incarnation, 0, 1);
@@ -113,7 +113,7 @@ public abstract partial class StoreContract
         _clock.Advance(TimeSpan.FromMinutes(5));
         await Wait.UntilAsync(async () => await ReadAsync(StoredBlob.Record, "oven:a") is null && await DueAsync() is [] && await ListAsync(null, machine: "oven") is []);
         Assert.DoesNotContain(true, await Task.WhenAll(Enumerable.Range(0, record.Segments + 1).Select(segment => Journal.HasAsync(record.Incarnation, segment))));
-        Assert.Empty((await ListAsync("Baking", machine: "oven")).Concat(await ListAsync(Marks.Waiting("Recorder"), machine: "oven")));
+        Assert.Empty((await ListAsync("Baking", machine: "oven")).Concat(await ListAsync(IndexMarks.Waiting("Recorder"), machine: "oven")));
 
         Assert.Equal(2, (await Send("a", new OvenEvent.Bake(60_000))).Version);
         await Wait.UntilAsync(() => !_connector.Delivered.IsEmpty);

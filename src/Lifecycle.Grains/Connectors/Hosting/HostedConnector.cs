@@ -70,7 +70,7 @@ internal sealed class HostedConnector(ConnectorDefinition definition, Func<Conne
         var (command, error) = (call.Commands[index], Explain(failure));
         if (run.Killed.IsCancellationRequested)
         {
-            return new(index, Setback.Held, "The connector was stopped.");
+            return new(index, Setback.Postponed, "The connector was stopped.");
         }
 
         // An activity's exception is its result, unless it asks for a retry or is the cluster's own passing fault.

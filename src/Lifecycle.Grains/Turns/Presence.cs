@@ -1,0 +1,37 @@
+namespace Lifecycle;
+
+/// <summary>What keeps an activation in memory between its turns: callers, watchers, and a timer.</summary>
+internal sealed class Presence
+{
+    private TaskCompletionSource? _change;
+    private IGrainTimer? _timer;
+
+    /// <summary>Whether a caller has sent to it or watched it, so that it was not only woken.</summary>
+    public bool IsWanted { get; set; }
+
+    /// <summary>Whether Orleans is deactivating it, so that nothing new may start.</summary>
+    public bool IsLeaving { get; set; }
+
+    public bool HasReasonToStay => IsWanted || _timer is not null;
+
+    /// <summary>Ends at the next <see cref="ReleaseWatchers"/>.</summary>
+    public Task NextChange()
+    {
+        _change ??= new(TaskCreationOptions.RunContinuationsAsynchronously);
+        return _change.Task;
+    }
+
+    public void ReleaseWatchers()
+    {
+        _change?.SetResult();
+        _change = null;
+    }
+
+    public void KeepTimer(IGrainTimer timer) => _timer = timer;
+
+    public void ClearTimer()
+    {
+        _timer?.Dispose();
+        _timer = null;
+    }
+}

@@ -1,0 +1,8 @@
+namespace Lifecycle;
+
+internal enum ConnectorOrder
+{
+    Start,
+    Stop,
+    Restart,
+}

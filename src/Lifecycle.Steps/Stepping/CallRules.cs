@@ -1,0 +1,50 @@
+namespace Lifecycle;
+
+/// <summary>What a call says about its events, and what it asks of their lifecycle.</summary>
+internal static class CallRules
+{
+    public static Cause CauseOf(SendCall? call) => call switch
+    {
+        { ByOperator: true } => Cause.Operator,
+        { Retries: not null } => Cause.Retry,
+        _ => Cause.Event,
+    };
+
+    /// <summary>Refuses a call that no longer applies, once the deadlines before it have fired.</summary>
+    public static Refusal? Check(SendCall? call, Draft draft)
+    {
+        if (call is null)
+        {
+            return null;
+        }
+
+        if (call.OnlyIn is { } state && !draft.States.Contains(state))
+        {
+            return new(RefusalCodes.NotInState, $"It is not in the state {Text.Quote(state)}.");
+        }
+
+        if (call.Retries is { } version && !FailureRules.Lists(draft.Failures, version))
+        {
+            return new(
+                RefusalCodes.NotFound,
+                $"Version {version} is no failure that can still be retried. A deadline's lapses with its state.");
+        }
+
+        return call.ReplyTo is { } command ? CheckReply(command, draft) : null;
+    }
+
+    private static Refusal? CheckReply(PendingCommand command, Draft draft)
+    {
+        if (!command.Id.StartsWith($"{draft.Incarnation:N}", StringComparison.Ordinal))
+        {
+            return new(RefusalCodes.NotInState, "The lifecycle was erased.");
+        }
+
+        if (command.IsActivity && draft.Outbox.Find(command, draft.Incarnation) is null)
+        {
+            return new(RefusalCodes.NotInState, "The activity's state has been left.");
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,118 @@
+namespace Lifecycle;
+
+// The rules for what connectors report.
+internal sealed partial class Stepper
+{
+    private const int MaxErrorLength = 300;
+
+    /// <summary>Notes what a connector made of some commands. Returns false if it must wait for the next commit.</summary>
+    public bool Report(DeliveryReport report)
+    {
+        var (incarnation, sent, reply, _) = report;
+        if (incarnation != before.Incarnation)
+        {
+            return true;
+        }
+
+        if (reply.Result is { } result)
+        {
+            return EndWithEvent(sent[0], result.Value, error: null);
+        }
+
+        if (reply.Delivered > 0)
+        {
+            var last = sent[reply.Delivered - 1];
+            _draft.Outbox = _draft.Outbox.Without(item => item.IsAtOrBefore(last));
+        }
+
+        if (reply.Setback == Setback.None || _draft.Outbox.Find(sent[reply.Delivered]) is not { } next)
+        {
+            return true;
+        }
+
+        if (reply.Setback == Setback.Refused && !IsImport)
+        {
+            return EndWithEvent(next, EventFor(next, reply.Error!), reply.Error);
+        }
+
+        _draft.Outbox = _draft.Outbox.With(AfterSetback(next, report));
+        return true;
+    }
+
+    /// <summary>Whether an event that the machine was told of means that its command needs no operator.</summary>
+    private static bool Settles(EventResult? result, bool hasFailed)
+    {
+        if (result is not { Refusal: null })
+        {
+            return false;
+        }
+
+        return !hasFailed || result.Outcome is Outcome.Transitioned or Outcome.Stayed or Outcome.Deferred;
+    }
+
+    /// <summary>An import neither parks a command nor lets it wait. To it, each such setback is a failure.</summary>
+    private OutboxItem AfterSetback(OutboxItem item, DeliveryReport report)
+    {
+        var reply = report.Reply;
+        if (reply.Setback == Setback.Running)
+        {
+            return item with { Status = CommandStatus.Pending, NotBefore = 0, Error = null };
+        }
+
+        if (reply.Setback == Setback.Postponed && !IsImport)
+        {
+            return item with { Status = CommandStatus.Waiting, NotBefore = 0, Error = item.Error ?? reply.Error };
+        }
+
+        return item with
+        {
+            Status = CommandStatus.Pending,
+            Attempts = item.Attempts + 1,
+            NotBefore = report.RetryAt,
+            Error = reply.Error,
+        };
+    }
+
+    /// <summary>Ends a command. One that failed is parked, unless the machine handles the event about it.</summary>
+    /// <param name="command">The command or activity.</param>
+    /// <param name="e">The event for the machine, if there is one.</param>
+    /// <param name="error">Why it failed, or null for an activity that is done.</param>
+    /// <returns>False if it must wait for the next commit.</returns>
+    private bool EndWithEvent(OutboxItem command, Value? e, string? error)
+    {
+        // The deadlines that are due come first, and one of them may end the activity's state.
+        var time = LiveTime();
+        Advance(time);
+        if (_draft.IsFull)
+        {
+            return false;
+        }
+
+        if (_draft.Outbox.Find(command) is not { } pending)
+        {
+            return true;
+        }
+
+        EventResult? result = null;
+        if (e is { } value)
+        {
+            var reply = LifecycleEvent.Of(subject, value, new() { Source = pending.Connector });
+            result = Take(reply, time, new SendCall([]) { Trace = pending.Trace }, isReply: true);
+        }
+
+        if (Settles(result, hasFailed: error is not null))
+        {
+            _draft.Outbox = _draft.Outbox.Without(pending.Is);
+            return true;
+        }
+
+        _draft.Outbox = _draft.Outbox.With(pending with
+        {
+            Status = CommandStatus.Parked,
+            Attempts = pending.Attempts + 1,
+            NotBefore = 0,
+            Error = Text.Shorten(error ?? result!.Reason!, MaxErrorLength),
+        });
+        return true;
+    }
+}

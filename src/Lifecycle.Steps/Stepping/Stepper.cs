@@ -1,0 +1,231 @@
+namespace Lifecycle;
+
+/// <summary>
+/// The step: a pure function from a record, some inputs and a time to the next record and the answers.
+/// It does no I/O and reads no clock. Make one, feed it, and call <see cref="Finish"/>.
+/// Its answers hold only once the record from there is committed.
+/// </summary>
+/// <param name="machine">The machine, its routes and the limits.</param>
+/// <param name="subject">The lifecycle's id.</param>
+/// <param name="before">The committed record.</param>
+/// <param name="now">The clock, or null in an import, whose rows bring their own times.</param>
+internal sealed partial class Stepper(MachineSetup machine, string subject, LifecycleRecord before, long? now)
+{
+    private readonly Draft _draft = new(machine, before);
+
+    public LifecycleRecord Before => before;
+
+    public long? Now => now;
+
+    public bool IsImport => now is null;
+
+    /// <summary>The journal entries made so far.</summary>
+    public IReadOnlyList<JournalEntry> Entries => _draft.Entries;
+
+    /// <summary>The same entries, as they are stored.</summary>
+    public JournalBlock Block => _draft.Block;
+
+    /// <summary>Takes an event. Returns null if this commit is full, and the event must wait for the next.</summary>
+    /// <param name="e">The event, already checked against the limits.</param>
+    /// <param name="earlier">The committed entry with this event's source and id, if there is one.</param>
+    /// <param name="call">The call that it came in, if that says more about it.</param>
+    public EventResult? Send(LifecycleEvent e, JournalEntry? earlier = null, SendCall? call = null)
+    {
+        if ((earlier ?? _draft.Find(e)) is { } first)
+        {
+            return AnswerAgain(first, e, call);
+        }
+
+        var result = Take(e, LiveTime(), call, isReply: call?.ReplyTo is not null);
+        if (call?.ReplyTo is { IsActivity: false } replyTo && result is { Refusal: null })
+        {
+            var command = _draft.Outbox.Find(replyTo, before.Incarnation);
+            _draft.Outbox = _draft.Outbox.Replied(command, _draft.Time);
+        }
+
+        return result;
+    }
+
+    /// <summary>Starts the lifecycle, unless it has started. Returns why it cannot, if so.</summary>
+    /// <param name="time">The time of its first entry.</param>
+    /// <param name="call">The call whose event starts it, if one does.</param>
+    public Refusal? Start(long time, SendCall? call = null)
+    {
+        if (_draft.Version > 0)
+        {
+            return null;
+        }
+
+        var input = Input.At(time, Cause.Start, new(subject, JournalEntry.StartType)) with { Call = call };
+        var verdict = machine.Rules.Start();
+        var fault = verdict.Outcome == Outcome.Failed
+            ? verdict.Reason
+            : VerdictLimits.Check(verdict, _draft.DeadlinesAfter(input, verdict), machine);
+        if (fault is not null)
+        {
+            return new(RefusalCodes.Held, $"The machine {Text.Quote(machine.Name)} cannot start. {fault}");
+        }
+
+        return Apply(input, verdict);
+    }
+
+    /// <summary>The record to commit, which is <see cref="Before"/> itself if nothing changed.</summary>
+    public LifecycleRecord Finish()
+    {
+        if (IsErasing)
+        {
+            return Tombstone();
+        }
+
+        var wakeAt = WakeRules.WakeAt(before.WakeAt, _draft.Deadlines, _draft.Outbox, IsStalled, now);
+        return _draft.ToRecord(wakeAt);
+    }
+
+    /// <summary>The time of an entry that is made now. It never goes back, though a clock may.</summary>
+    private long LiveTime() => Math.Max(now!.Value, _draft.Time);
+
+    /// <summary>
+    /// Takes an event that is no repeat: starts the lifecycle, fires what is due before it, and has it decided.
+    /// Returns null if this commit is full.
+    /// </summary>
+    private EventResult? Take(LifecycleEvent e, long arrived, SendCall? call, bool isReply)
+    {
+        if (_draft.IsFull)
+        {
+            return null;
+        }
+
+        if (SourceRules.CheckRoom(_draft.Sources, e, machine.Limits) is { } tooMany)
+        {
+            return Refuse(tooMany);
+        }
+
+        var cause = CallRules.CauseOf(call);
+        var byOperator = cause == Cause.Operator;
+        if (!byOperator && !isReply && Start(arrived, call) is { } cannotStart)
+        {
+            return Refuse(cannotStart);
+        }
+
+        var time = arrived;
+        if (!Advance(arrived))
+        {
+            if (Stall is null)
+            {
+                return null;
+            }
+
+            if (!GoesAheadOf(Stall, byOperator, isReply))
+            {
+                return Refuse(Stall);
+            }
+
+            time = _draft.Time;
+        }
+
+        if (CallRules.Check(call, _draft) is { } outOfPlace)
+        {
+            return Refuse(outOfPlace);
+        }
+
+        var input = Input.At(time, cause, e) with { DelaysFrom = arrived, Call = call, IsReply = isReply };
+        var refusal = byOperator ? OperatorActs.Apply(_draft, input, machine.Rules) : Offer(input);
+        if (refusal is not null)
+        {
+            return Refuse(refusal);
+        }
+
+        return EventResult.Of(_draft.LastEntry);
+    }
+
+    /// <summary>Has an event decided, unless its source has sent a later one.</summary>
+    private Refusal? Offer(Input input)
+    {
+        if (SourceRules.WhyLate(_draft.Sources, input.Event) is { } late)
+        {
+            _draft.Overrule(input, new(Outcome.Late, late));
+            return null;
+        }
+
+        return Decide(input);
+    }
+
+    /// <summary>Asks the machine, and journals its verdict. Returns a refusal if no entry was made.</summary>
+    private Refusal? Decide(Input input)
+    {
+        if (!TakeUpMode())
+        {
+            return HeldRefusal();
+        }
+
+        if (input.Entry.Cause is Cause.Deadline or Cause.Retry)
+        {
+            if (UpgradeStored(input) is not { } upgraded)
+            {
+                return null;
+            }
+
+            input = upgraded;
+        }
+
+        try
+        {
+            return Apply(input, machine.Rules.Decide(_draft.Mode, input.Event.Value));
+        }
+        catch (LifecycleException held)
+        {
+            _draft.Held = held.Message;
+            return HeldRefusal();
+        }
+    }
+
+    /// <summary>Puts a verdict into the draft, if a record can hold it.</summary>
+    private Refusal? Apply(Input input, Verdict verdict)
+    {
+        var deadlines = _draft.DeadlinesAfter(input, verdict);
+        var commands = Routing.ItemsOf(machine, input, verdict, _draft.Version + 1);
+        var full = VerdictLimits.CheckRoom(_draft.Outbox, commands, machine.Limits, useReserve: input.IsReply);
+        var fault = VerdictLimits.Check(verdict, deadlines, machine);
+
+        // A reply that finds even the reserve full cannot wait for room, since its own command holds the room.
+        if (input.IsReply)
+        {
+            fault ??= full?.Message;
+        }
+
+        if (fault is not null)
+        {
+            _draft.Overrule(input, new(Outcome.Failed, fault));
+            return null;
+        }
+
+        if (full is not null)
+        {
+            return full;
+        }
+
+        _draft.Append(input, verdict, deadlines, commands);
+        return null;
+    }
+
+    /// <summary>The answer to an event whose id has an entry already.</summary>
+    private EventResult AnswerAgain(JournalEntry first, LifecycleEvent e, SendCall? call)
+    {
+        // A retried failure has an id of the runtime's own, and its first entry may hold the event as upgraded.
+        var isSameRetry = call?.Retries is not null && first.Cause == Cause.Retry;
+        if (isSameRetry || IsSameEvent(first, e))
+        {
+            return EventResult.Of(first, duplicate: true);
+        }
+
+        return Refuse(new(
+            RefusalCodes.Conflict,
+            $"The event id {Text.Quote(e.Id!)} was used at version {first.Version} "
+            + "for an event with another type or other data."));
+    }
+
+    private bool IsSameEvent(JournalEntry first, LifecycleEvent e) =>
+        machine.Rules.AreSameEvents(first.Event.Value, e.Value);
+
+    private EventResult Refuse(Refusal refusal) => EventResult.Refused(subject, refusal);
+}

@@ -1,0 +1,142 @@
+using System.Text;
+
+namespace Lifecycle;
+
+/// <summary>Keeps what a machine decides within what a record can hold. By default that fits an Azure row.</summary>
+internal static class VerdictLimits
+{
+    /// <summary>One decision may make so many changes for each deadline that may be pending.</summary>
+    public const int ChangesPerDeadline = 4;
+
+    /// <summary>The names of those changes may have so many bytes for each deadline that may be pending.</summary>
+    private const int NameBytesPerDeadline = 128;
+
+    private const int LeastOutboxBytes = 160 * 1_024;
+
+    /// <summary>Returns what is wrong with a verdict that could never be stored, or null.</summary>
+    /// <param name="verdict">The verdict.</param>
+    /// <param name="deadlines">The deadlines that would be pending after it.</param>
+    /// <param name="machine">The limits, and the routes of its commands.</param>
+    public static string? Check(Verdict verdict, Deadline<Value>[] deadlines, MachineSetup machine)
+    {
+        if (verdict.Mode is not { } mode)
+        {
+            return null;
+        }
+
+        var limits = machine.Limits;
+        var refusal = Over("The size in bytes of the mode", mode.Size, nameof(limits.MaxDataBytes), limits.MaxDataBytes)
+            ?? CheckPending(deadlines, limits)
+            ?? CheckChanges(verdict.Deadlines, limits)
+            ?? CheckStates(verdict.Entered, limits)
+            ?? CheckCommands(verdict.Commands, machine);
+        return refusal?.Message;
+    }
+
+    /// <summary>Refuses commands for which the outbox has no room yet.</summary>
+    /// <param name="outbox">What waits already.</param>
+    /// <param name="commands">What would be added.</param>
+    /// <param name="limits">The limits.</param>
+    /// <param name="useReserve">Allows half as much again, for a reply that its connector waits on.</param>
+    public static Refusal? CheckRoom(Outbox outbox, List<OutboxItem>? commands, LifecycleLimits limits, bool useReserve)
+    {
+        if (commands is null || outbox.IsEmpty)
+        {
+            return null;
+        }
+
+        var maxCount = limits.MaxPendingCommands;
+        var maxBytes = OutboxBytes(limits);
+        if (useReserve)
+        {
+            maxCount = WithReserve(maxCount);
+            maxBytes = WithReserve(maxBytes);
+        }
+
+        var count = outbox.Items.Length + commands.Count;
+        var bytes = outbox.Size + commands.Sum(item => item.Size);
+        var full = Over("The number of pending commands", count, nameof(limits.MaxPendingCommands), maxCount)
+            ?? Over("The size in bytes of the pending commands", bytes, "on an outbox", maxBytes);
+        if (full is null)
+        {
+            return null;
+        }
+
+        var connector = Text.Quote(outbox.Items[0].Connector);
+        return new(RefusalCodes.OutboxFull, $"{full.Message} They wait for the connector {connector}.");
+    }
+
+    /// <summary>The bytes that an outbox may hold, before its reserve.</summary>
+    public static int OutboxBytes(LifecycleLimits limits) => Math.Max(LeastOutboxBytes, limits.MaxDataBytes * 5 / 2);
+
+    private static int WithReserve(int limit) => limit + ((limit + 1) / 2);
+
+    private static Refusal? CheckPending(Deadline<Value>[] deadlines, LifecycleLimits limits)
+    {
+        var count = deadlines.Length;
+        var bytes = deadlines.Sum(deadline => Encoding.UTF8.GetByteCount(deadline.Name) + deadline.Event.Size);
+        return Over("The number of pending deadlines", count, nameof(limits.MaxDeadlines), limits.MaxDeadlines)
+            ?? Over(
+                "The size in bytes of the pending deadlines", bytes, nameof(limits.MaxDataBytes), limits.MaxDataBytes);
+    }
+
+    private static Refusal? CheckChanges(DeadlineChange<Value>[] changes, LifecycleLimits limits)
+    {
+        var tooMany = Over(
+            "The number of changes to deadlines",
+            changes.Length,
+            "of four times MaxDeadlines",
+            ChangesPerDeadline * limits.MaxDeadlines);
+        return tooMany ?? Over(
+            "The size in bytes of the names of the deadlines that change",
+            changes.Sum(change => Encoding.UTF8.GetByteCount(change.Name)),
+            "of 128 times MaxDeadlines",
+            NameBytesPerDeadline * limits.MaxDeadlines);
+    }
+
+    /// <summary>A state's name may be of any length, but a control character would pass for a mark in the index.</summary>
+    private static Refusal? CheckStates(string[] entered, LifecycleLimits limits)
+    {
+        foreach (var state in entered)
+        {
+            if (state.Length == 0 || state.AsSpan().ContainsAnyInRange('\0', '\u001f'))
+            {
+                return limits.CheckName("state's name", state);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Each command counts once for each of its connectors, and once if it has none.</summary>
+    private static Refusal? CheckCommands(Value[] commands, MachineSetup machine)
+    {
+        var limits = machine.Limits;
+        var count = 0;
+        var bytes = 0;
+        foreach (var command in commands)
+        {
+            var refusal = limits.CheckName("command's name", command.Name)
+                ?? limits.CheckData("a command's data", command.Data);
+            if (refusal is not null)
+            {
+                return refusal;
+            }
+
+            var routes = machine.RoutesOf(command.Name);
+            var copies = Math.Max(1, routes.Length);
+            count += copies;
+            bytes += (copies * (OutboxItem.Overhead + command.Size)) + routes.Sum(BytesOf);
+        }
+
+        var maxCount = limits.MaxPendingCommands;
+        return Over("The number of commands in one decision", count, nameof(limits.MaxPendingCommands), maxCount)
+            ?? Over("The size in bytes of one decision's commands", bytes, "on an outbox", OutboxBytes(limits));
+    }
+
+    private static int BytesOf(CommandRoute route) =>
+        route.Connector.Length + (route.IsActivity ? OutboxItem.ActivityOverhead : 0);
+
+    private static Refusal? Over(string what, int value, string limitName, int limit) =>
+        value > limit ? LifecycleLimits.TooLarge(what, value, limitName, limit) : null;
+}
