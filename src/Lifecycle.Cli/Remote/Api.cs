@@ -18,6 +18,9 @@ internal sealed class ServerRefusal(ProblemBody problem) : Exception(problem.Det
 /// <summary>A server's routes under one path, such as a machine's. Every request that the tool makes is safe to repeat, so a busy or restarting server is tried again.</summary>
 internal sealed class Api : IDisposable
 {
+    private const string OutcomeUnknown = "What was asked may or may not have been done.";
+
+    private static readonly JsonDocumentOptions AnyDepth = new() { MaxDepth = int.MaxValue };
     private static readonly TimeSpan RetryFor = TimeSpan.FromMinutes(1);
 
     private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(10) }) { Timeout = TimeSpan.FromMinutes(12) };
@@ -124,14 +127,15 @@ internal sealed class Api : IDisposable
                 doubt.DeclareIn(request);
                 var response = await _http.SendAsync(request, completion, _cancellation);
                 _wasReached = true;
-                if (response.IsSuccessStatusCode)
+                var isCutOff = completion == HttpCompletionOption.ResponseContentRead && await IsCutOffAsync(response);
+                if (response.IsSuccessStatusCode && !isCutOff)
                 {
                     return response;
                 }
 
                 using (response)
                 {
-                    problem = await ReadAsync<ProblemBody>(response) is { Code: not null, Detail: not null } ours ? ours : Stranger(response);
+                    problem = isCutOff ? CutOff() : await ProblemOfAsync(response);
                 }
             }
             catch (Exception error) when (error is HttpRequestException or TaskCanceledException && !_cancellation.IsCancellationRequested)
@@ -150,8 +154,42 @@ internal sealed class Api : IDisposable
         }
     }
 
-    private ProblemBody Stranger(HttpResponseMessage response) =>
-        new("", 0, RefusalCodes.Unavailable, $"{_server} answered {(int)response.StatusCode}, and not as Lifecycle does. Check --server.", (int)response.StatusCode is 502 or 503 or 504);
+    /// <summary>An answer whose length was not given can end half way without an error.</summary>
+    private async Task<bool> IsCutOffAsync(HttpResponseMessage response)
+    {
+        if (!response.IsSuccessStatusCode || response.Content.Headers.ContentType?.MediaType != "application/json")
+        {
+            return false;
+        }
+
+        try
+        {
+            JsonDocument.Parse(await response.Content.ReadAsByteArrayAsync(_cancellation), AnyDepth).Dispose();
+            return false;
+        }
+        catch (JsonException)
+        {
+            return true;
+        }
+    }
+
+    private async Task<ProblemBody> ProblemOfAsync(HttpResponseMessage response)
+    {
+        var problem = await ReadAsync<ProblemBody>(response);
+        return problem is { Code: not null, Detail: not null } ? problem : Stranger(response);
+    }
+
+    private ProblemBody CutOff() =>
+        new("", 503, RefusalCodes.Unavailable, $"The answer from {_server} was cut off. {OutcomeUnknown}", true);
+
+    /// <summary>A proxy's own error may stand for an answer that it lost.</summary>
+    private ProblemBody Stranger(HttpResponseMessage response)
+    {
+        var status = (int)response.StatusCode;
+        var mayBeLost = status is 500 or 502 or 503 or 504;
+        var detail = $"{_server} answered {status}, and not as Lifecycle does. Check --server.";
+        return new("", 0, RefusalCodes.Unavailable, mayBeLost ? $"{detail} {OutcomeUnknown}" : detail, mayBeLost);
+    }
 
     private async Task<T?> ReadAsync<T>(HttpResponseMessage response)
     {

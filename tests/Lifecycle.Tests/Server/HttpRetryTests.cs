@@ -123,6 +123,21 @@ public class HttpRetryTests(Served server) : IClassFixture<Served>
         Assert.Equal(1 + events + MoreThanRemembered, (int)status["version"]);
     }
 
+    [Theory]
+    [InlineData(500)]
+    [InlineData(200)]
+    public async Task The_tool_retries_an_answer_that_a_proxy_has_spoilt(int status)
+    {
+        var subject = $"spoilt-{status}";
+        await using var proxy = new LossyProxy(server.Http, () => Task.CompletedTask) { LosesWith = status };
+        await proxy.StartAsync();
+
+        (await Child.RunToolAsync(["send", "charger", subject, "heartbeat", "--server", proxy.Url])).Succeeded();
+
+        var lifecycle = (await server.Http.GetAsync($"charger/lifecycles/{subject}")).Json;
+        Assert.Equal(2, (int)lifecycle["version"]);
+    }
+
     private static string Heartbeat(string subject, string id) =>
         $"{{'subject':'{subject}','type':'heartbeat','id':'{id}'}}";
 

@@ -12,6 +12,9 @@ internal sealed class LossyProxy(Http server, Func<Task> meanwhile) : IAsyncDisp
 
     public string Url { get; } = $"http://127.0.0.1:{Child.FreePort()}";
 
+    /// <summary>The status in place of the lost answer. With 200, half of the answer gets through.</summary>
+    public int LosesWith { get; init; } = StatusCodes.Status502BadGateway;
+
     public async Task<LossyProxy> StartAsync()
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
@@ -36,7 +39,13 @@ internal sealed class LossyProxy(Http server, Func<Task> meanwhile) : IAsyncDisp
         if (body is not null && Interlocked.Increment(ref _posts) == 1)
         {
             await meanwhile();
-            http.Response.StatusCode = StatusCodes.Status502BadGateway;
+            http.Response.StatusCode = LosesWith;
+            if (LosesWith == StatusCodes.Status200OK)
+            {
+                http.Response.ContentType = "application/json";
+                await http.Response.WriteAsync(answer.Text[..(answer.Text.Length / 2)]);
+            }
+
             return;
         }
 
