@@ -36,6 +36,8 @@ internal sealed class RandomChart
     /// <summary>Each an event's type, or milliseconds to wait.</summary>
     public object[] Steps { get; }
 
+    public void RemoveActivities() => _states.ForEach(state => state.Node.Remove("invoke"));
+
     private T Pick<T>(IReadOnlyList<T> items) => items[_random.Next(items.Count)];
 
     private JsonObject State(string path, string type, int depth)
