@@ -14,6 +14,7 @@ namespace Lifecycle.Charts;
 internal static class LongNumbers
 {
     private const double MaxSafe = 9_007_199_254_740_991;
+    private const double WrittenWithExponent = 1e21;
     private const int MinLongDigits = 16;
     private const int MaxDoubleDigits = 17;
     private const string SendText = "Send it as text";
@@ -53,8 +54,10 @@ internal static class LongNumbers
             throw new FormatException($"the number {Text.Quote(number)} is more than an expression can hold. {SendText}");
         }
 
-        var printed = rounded.ToString("R", CultureInfo.InvariantCulture);
-        return TryWhole(printed, out var back) && back == exact ? null : exact;
+        // The engine writes a double with all its digits in JSON, and with the fewest that tell it apart in text.
+        var shortest = rounded.ToString("R", CultureInfo.InvariantCulture);
+        var isHeld = new BigInteger(rounded) == exact || Math.Abs(rounded) >= WrittenWithExponent;
+        return isHeld && TryWhole(shortest, out var back) && back == exact ? null : exact;
     }
 
     /// <summary>An expression with an <c>n</c> behind each long number that it spells out.</summary>

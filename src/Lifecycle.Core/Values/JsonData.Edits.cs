@@ -8,6 +8,9 @@ public readonly partial struct JsonData
 {
     private const string EveryValue = "*";
 
+    // How the reasons for a misfit write every item of a list, or every value of a dictionary.
+    private const string EveryItem = "[]";
+
     /// <summary>This data with a member under another name. Where the member is not there, nothing changes.</summary>
     /// <param name="path">
     /// The member's name in any case, or a dotted path to it. A path passes through every item of a list,
@@ -53,13 +56,17 @@ public readonly partial struct JsonData
         return owner.Select(member => member.Key).FirstOrDefault(key => key.Equals(name, StringComparison.OrdinalIgnoreCase));
     }
 
+    private static string[] StepsOf(string path) =>
+        path.Replace(EveryItem, $".{EveryItem}", StringComparison.Ordinal).TrimStart('.').Split('.');
+
     private static void Visit(JsonNode? node, string[] path, Action<JsonObject, string> edit)
     {
         if (node is JsonArray items)
         {
+            var rest = path is [EveryItem, _, ..] ? path[1..] : path;
             foreach (var item in items)
             {
-                Visit(item, path, edit);
+                Visit(item, rest, edit);
             }
         }
         else if (node is JsonObject owner && path is [var member])
@@ -69,7 +76,7 @@ public readonly partial struct JsonData
         else if (node is JsonObject parent)
         {
             var key = KeyOf(parent, path[0]);
-            foreach (var child in parent.Where(child => path[0] == EveryValue || child.Key == key))
+            foreach (var child in parent.Where(child => path[0] is EveryValue or EveryItem || child.Key == key))
             {
                 Visit(child.Value, path[1..], edit);
             }
@@ -82,7 +89,7 @@ public readonly partial struct JsonData
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         var root = ToNode() ?? new JsonObject();
-        Visit(root, path.Split('.'), edit);
+        Visit(root, StepsOf(path), edit);
         return root is JsonObject { Count: 0 } ? default : Write(root, static (json, node) => node.WriteTo(json));
     }
 }

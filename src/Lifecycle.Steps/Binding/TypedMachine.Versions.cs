@@ -36,7 +36,7 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>
 
     protected override Standing Move(Standing from, StoredMode to, bool isMigration)
     {
-        var mode = to.Replacement is { } given ? (TMode)given : Decode(to, isMigration ? Fit.Stored : Fit.Given);
+        var mode = to.Replacement is { } given ? (TMode)given : Decode(to, isMigration ? Fit.Upgraded : Fit.Given);
         var states = machine.ActiveStates(mode);
         var renamed = isMigration && from.States.All.Length == 1 && states.All is [var only] ? only : null;
         var names = from.States.All.ToDictionary(state => state, state => renamed ?? state);
@@ -83,7 +83,8 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>
                 { Replacement: { } replacement } => codec.Encode((T)replacement),
                 _ => new(upgraded.Name, upgraded.Data),
             };
-            cause = codec.MisfitOf(value, fit, out _);
+            var isStoredByOthers = old is not null && fit == Fit.Stored;
+            cause = codec.MisfitOf(value, isStoredByOthers ? Fit.Upgraded : fit, out _);
             if (cause is null)
             {
                 return new(value);

@@ -2,7 +2,7 @@ namespace Lifecycle;
 
 /// <summary>
 /// The last part of a record's bytes: which earlier version of the machine wrote each deadline's event, command and
-/// failed event. It is there only while a migration has left some of those as they were.
+/// failed event, and whether each failed event was whole. It is there only while there is some of that to say.
 /// </summary>
 internal static class EarlierVersions
 {
@@ -10,7 +10,7 @@ internal static class EarlierVersions
     {
         var hasAny = Array.Exists(record.Deadlines, static deadline => deadline.EventVersion > 0)
             || Array.Exists(record.Outbox.Items, static item => item.MachineVersion > 0)
-            || Array.Exists(record.Failures, static failure => failure.EventVersion > 0);
+            || Array.Exists(record.Failures, static failure => failure.EventVersion > 0 || failure.WasWhole);
         if (!hasAny)
         {
             return;
@@ -28,7 +28,7 @@ internal static class EarlierVersions
 
         foreach (var failure in record.Failures)
         {
-            writer.Number(failure.EventVersion);
+            writer.Number(failure.EventVersion).Number(failure.WasWhole ? 1 : 0);
         }
     }
 
@@ -52,7 +52,7 @@ internal static class EarlierVersions
 
         foreach (ref var failure in record.Failures.AsSpan())
         {
-            failure = failure with { EventVersion = reader.Count() };
+            failure = failure with { EventVersion = reader.Count(), WasWhole = reader.Count() == 1 };
         }
     }
 }

@@ -90,7 +90,7 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
         var statesBefore = States;
         var modeBefore = Mode;
 
-        Failures = FailureRules.After(this, input, verdict);
+        Failures = FailureRules.After(this, input, verdict, machine);
         Time = input.Time;
         Deadlines = deadlines;
         Outbox = Outbox.After(verdict, commands).Add(commands);

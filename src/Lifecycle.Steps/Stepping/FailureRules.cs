@@ -11,7 +11,7 @@ internal static class FailureRules
         Array.Find(failures, failure => failure.Version == retry.Call!.Retries);
 
     /// <summary>The failures that are listed after a draft's next entry.</summary>
-    public static Failure[] After(Draft draft, Input input, Verdict verdict)
+    public static Failure[] After(Draft draft, Input input, Verdict verdict, MachineSetup machine)
     {
         var hasFailed = verdict.Outcome == Outcome.Failed;
         if (draft.Failures.Length == 0 && !hasFailed)
@@ -39,9 +39,14 @@ internal static class FailureRules
                 failure = failure with { Deadline = draft.Deadlines[0].Name, State = draft.Deadlines[0].State };
             }
 
-            listed.Add(failure with { EventVersion = verdict.EventVersion });
+            var wasWhole = retried.WasWhole || IsWhole(input.Event, machine);
+            listed.Add(failure with { EventVersion = verdict.EventVersion, WasWhole = wasWhole });
         }
 
         return [.. listed.TakeLast(Failure.MaxKept)];
     }
+
+    /// <summary>A sender may say more than an event's type has a place for, which is no fault of changed code.</summary>
+    private static bool IsWhole(LifecycleEvent e, MachineSetup machine) =>
+        machine.Rules.UpgradeEvent(e.Value, machine.Version, Fit.NothingDropped).Misfit is null;
 }

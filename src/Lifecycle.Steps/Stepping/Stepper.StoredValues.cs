@@ -66,6 +66,11 @@ internal sealed partial class Stepper
             return (failure.EventVersion, Fit.Stored);
         }
 
+        if (failure.WasWhole)
+        {
+            return (failure.EventVersion, Fit.NothingDropped);
+        }
+
         return (failure.EventVersion, failure.EventVersion > 0 ? Fit.Journalled : Fit.Unchecked);
     }
 

@@ -63,6 +63,23 @@ public sealed class LongNumberTests
         Assert.Contains("as text", error.Message);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(100)]
+    [InlineData(1_000)]
+    [InlineData(1_024)]
+    [InlineData(1_000_000_000)]
+    public void Long_numbers_are_passed_on_as_they_are_however_round(long step)
+    {
+        var random = new Random(1);
+        var numbers = Enumerable.Range(0, 500).Select(_ => random.NextInt64(1L << 53, long.MaxValue) / step * step);
+        var json = $"[{string.Join(',', numbers)}]";
+
+        var said = Echo("event.data").Run().Send(new("go", JsonData.Parse(json))).Commands.Single();
+
+        Assert.Equal(json, said.Data.ToString());
+    }
+
     [Fact]
     public void A_number_in_the_chart_keeps_its_digits()
     {

@@ -27,6 +27,9 @@ internal sealed class Bench(Func<Machine> machine = null, LifecycleLimits limits
         }
     }
 
+    public EventResult Retry(long version) =>
+        Turn(step => step.Send(Journal[version - 1].Event, call: new([]) { Retries = version }));
+
     public void Wake()
     {
         while (!Turn(step => step.Advance(Now) || step.IsStalled))

@@ -47,7 +47,7 @@ public class FormatProperties
             Ids = EventIds.Empty.Add(entry.Event, n, 64),
             Sources = [.. values.Skip(1).Select(v => new SourcePosition(v.Name, n, time))],
             Imported = n % 3 == 0 ? null : new(time, n, [time, -1]),
-            Failures = [new(n, time, text, text)],
+            Failures = [new(n, time, text, text) { WasWhole = n % 2 == 0 }],
             Held = text,
             Cut = n % 2 == 0 ? JournalCut.None : new(n, time, values[0].Name, values[0].Data, n / 2),
             Segments = n,

@@ -76,6 +76,8 @@ public sealed class FitTests
     [InlineData("a", """{"list":[{"x":1},{"x":2}],"map":{"k":{"x":3}},"z":0}""")]
     [InlineData("List.X", """{"a":0,"list":[{"z":1},{"z":2}],"map":{"k":{"x":3}}}""")]
     [InlineData("map.*.x", """{"a":0,"list":[{"x":1},{"x":2}],"map":{"k":{"z":3}}}""")]
+    [InlineData("list[].x", """{"a":0,"list":[{"z":1},{"z":2}],"map":{"k":{"x":3}}}""")]
+    [InlineData("map[].x", """{"a":0,"list":[{"x":1},{"x":2}],"map":{"k":{"z":3}}}""")]
     [InlineData("none.x", """{"a":0,"list":[{"x":1},{"x":2}],"map":{"k":{"x":3}}}""")]
     public void A_member_is_renamed_by_its_path(string path, string expected)
     {

@@ -10,15 +10,12 @@ internal sealed class CheckedFormat(Contracts contracts) : ValueFormat
 {
     private readonly PlainTypes _plain = new(contracts);
 
-    // What the writer puts in place of half a surrogate pair.
-    private static ReadOnlySpan<byte> Replacement => "\\uFFFD"u8;
-
     public override JsonData Write(object? value, Type type)
     {
         try
         {
             var json = Serialize(value, type);
-            if (!_plain.Has(type) || json.AsSpan().IndexOf(Replacement) >= 0)
+            if (!_plain.AreSureOf(type, json))
             {
                 RequireWhole(value, json, type);
             }
@@ -27,10 +24,7 @@ internal sealed class CheckedFormat(Contracts contracts) : ValueFormat
         }
         catch (Exception error) when (error is not UnstorableException)
         {
-            var cause = FaultsOf(type).FirstOrDefault() is { } fault && error is NotSupportedException
-                ? fault
-                : Remedies.ForError(error);
-            throw Unstorable(type, cause);
+            throw Unstorable(type, CauseOf(error, value, type));
         }
     }
 
@@ -83,12 +77,34 @@ internal sealed class CheckedFormat(Contracts contracts) : ValueFormat
     private object? Deserialize(ReadOnlySpan<byte> json, Type type) =>
         JsonSerializer.Deserialize(json, type, contracts.Options);
 
+    private string CauseOf(Exception error, object? value, Type type)
+    {
+        if (error is NotSupportedException && FaultsOf(type).FirstOrDefault() is { } fault)
+        {
+            return fault;
+        }
+
+        return new FailingMember(contracts).Explain(value, type) ?? Remedies.ForError(error);
+    }
+
+    private byte[] SerializeCopy(object? copy, Type type)
+    {
+        try
+        {
+            return Serialize(copy, type);
+        }
+        catch (Exception error)
+        {
+            throw Unstorable(type, $"It is not whole when it is read back. {CauseOf(error, copy, type)}");
+        }
+    }
+
     private void RequireWhole(object? value, byte[] json, Type type)
     {
         var copy = Deserialize(json, type);
 
         // Writing has run the value's getters, which may have filled caches. The copy gets the same chance.
-        var again = Serialize(copy, type);
+        var again = SerializeCopy(copy, type);
         if (Contents.ChangeIn(value, copy, contracts.HasConverter) is { } change)
         {
             throw Unstorable(type, Remedies.ForChange(change, type, contracts));

@@ -88,8 +88,19 @@ internal sealed class Contracts
         }
     }
 
+    /// <summary>System.Text.Json lets a type write its numbers as text without reading them so.</summary>
+    private static JsonNumberHandling? ReadAsWritten(JsonNumberHandling? handling) =>
+        handling?.HasFlag(JsonNumberHandling.WriteAsString) == true
+            ? handling | JsonNumberHandling.AllowReadingFromString
+            : handling;
+
     private void Change(JsonTypeInfo contract)
     {
+        if (contract.NumberHandling is not null)
+        {
+            contract.NumberHandling = ReadAsWritten(contract.NumberHandling);
+        }
+
         if (!HasMembers(contract))
         {
             return;
@@ -100,6 +111,7 @@ internal sealed class Contracts
         var sample = new Lazy<object?>(() => Creation.Sample(contract));
         foreach (var property in contract.Properties)
         {
+            property.NumberHandling = ReadAsWritten(property.NumberHandling);
             var member = Members.Add(contract, property);
             if (_purpose == Purpose.Events && member.IsRead)
             {
@@ -123,6 +135,14 @@ internal sealed class Contracts
             return false;
         }
 
-        return sample.Value is not { } instance || property.Get is null || property.Get(instance) is null;
+        try
+        {
+            return sample.Value is not { } instance || property.Get?.Invoke(instance) is null;
+        }
+        catch (Exception)
+        {
+            // The sample is half made, and its getter may not bear looking at.
+            return true;
+        }
     }
 }

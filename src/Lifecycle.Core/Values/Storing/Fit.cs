@@ -19,8 +19,17 @@ internal enum Fit
     /// <summary>A member that the type lacks, beside one that the data lacks.</summary>
     NothingRenamed = 8,
 
+    /// <summary>
+    /// A computed member or a local time that is another after reading. The same code can cause either, by the clock
+    /// or on a host in another zone, so this counts only where the machine's version says that the code has changed.
+    /// </summary>
+    NothingWorkedOutAnew = 16,
+
     /// <summary>A mode, command or deadline that some earlier code stored.</summary>
     Stored = NothingMissing | NothingDropped | NothingChanged,
+
+    /// <summary>The same, where an earlier version stored it.</summary>
+    Upgraded = Stored | NothingWorkedOutAnew,
 
     /// <summary>A mode that an operator typed.</summary>
     Given = NothingMissing | NothingDropped,

@@ -93,14 +93,40 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
         }
     }
 
-    /// <summary>Other simple types have several spellings for one value, and fail to read what they cannot hold.</summary>
     private void CheckSimple(JsonElement data, JsonElement again, Type type, string path)
     {
-        var isExact = (type == typeof(string) || IsNumber(type)) && !contracts.HasConverter(type);
-        if (isExact && again.ValueKind != JsonValueKind.Undefined && !AreSame(data, again))
+        if (again.ValueKind != JsonValueKind.Undefined && !contracts.HasConverter(type) && Changes(data, again, type))
         {
             NoteChange(path);
         }
+    }
+
+    private bool Changes(JsonElement data, JsonElement again, Type type)
+    {
+        if (type == typeof(string) || IsNumber(type))
+        {
+            return !AreSame(data, again);
+        }
+
+        if (data.ValueKind != JsonValueKind.String)
+        {
+            return false;
+        }
+
+        if (type == typeof(DateTimeOffset))
+        {
+            return data.TryGetDateTime(out var time) && time.Kind == DateTimeKind.Unspecified;
+        }
+
+        if (type == typeof(DateTime) && fit.HasFlag(Fit.NothingWorkedOutAnew))
+        {
+            return data.GetDateTime().Kind == DateTimeKind.Local
+                && data.GetDateTimeOffset().Offset != again.GetDateTimeOffset().Offset;
+        }
+
+        // Other types have several spellings for one value, and fail to read what they cannot hold.
+        var namesSeveral = type.IsEnum && data.GetString()!.Contains(',', StringComparison.Ordinal);
+        return namesSeveral && !type.IsDefined(typeof(FlagsAttribute), inherit: false);
     }
 
     private void NoteChange(string path)
@@ -181,8 +207,14 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
             return;
         }
 
-        // A formula may change. But where a view of private state has gone blank, that state was in the data alone.
-        if (IsBlank(again) && !IsBlank(data) && contracts.Members.Hidden(owner).Any())
+        // The data does not say whether an earlier version computed the member too, or had it as state of its own.
+        var isWorkedOutAnew = fit.HasFlag(Fit.NothingWorkedOutAnew)
+            && again.ValueKind != JsonValueKind.Undefined
+            && !AreSame(data, again);
+
+        // Where a view of private state has gone blank, that state was in the data alone.
+        var hasGoneBlank = IsBlank(again) && !IsBlank(data) && contracts.Members.Hidden(owner).Any();
+        if (isWorkedOutAnew || hasGoneBlank)
         {
             NoteChange(path);
         }

@@ -26,9 +26,36 @@ internal sealed class PlainTypes(Contracts contracts)
         typeof(IJsonOnSerializing), typeof(IJsonOnSerialized), typeof(IJsonOnDeserializing), typeof(IJsonOnDeserialized),
     ];
 
-    private readonly ConcurrentDictionary<Type, bool> _known = new();
+    private readonly ConcurrentDictionary<Type, (bool IsPlain, bool HasTimes)> _known = new();
 
-    public bool Has(Type type) => _known.TryGetValue(type, out var isPlain) ? isPlain : _known[type] = IsPlain(type, []);
+    // What the writer puts in place of half a surrogate pair.
+    private static ReadOnlySpan<byte> Replacement => "\\uFFFD"u8;
+
+    public bool Has(Type type) => Judge(type).IsPlain;
+
+    /// <summary>
+    /// Whether a value with this JSON needs no trying. Even in a plain type, text can be broken Unicode, and a local
+    /// time can be one that the clocks skip.
+    /// </summary>
+    public bool AreSureOf(Type type, ReadOnlySpan<byte> json)
+    {
+        var (isPlain, hasTimes) = Judge(type);
+        return isPlain && json.IndexOf(Replacement) < 0 && !(hasTimes && HasOffset(json));
+    }
+
+    /// <summary>Whether some text in it ends as a local time does, like <c>+01:00"</c>.</summary>
+    private static bool HasOffset(ReadOnlySpan<byte> json)
+    {
+        foreach (var range in json.Split((byte)'"'))
+        {
+            if (json[range] is [.., (byte)'+' or (byte)'-', _, _, (byte)':', _, _])
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     private static bool IsAutomatic(JsonPropertyInfo property) => property.AttributeProvider switch
     {
@@ -38,6 +65,18 @@ internal sealed class PlainTypes(Contracts contracts)
             MemberCode.IsAutomatic(getter) && MemberCode.IsAutomatic(setter),
         _ => false,
     };
+
+    private (bool IsPlain, bool HasTimes) Judge(Type type)
+    {
+        if (_known.TryGetValue(type, out var known))
+        {
+            return known;
+        }
+
+        HashSet<Type> seen = [];
+        var isPlain = IsPlain(type, seen);
+        return _known[type] = (isPlain, seen.Contains(typeof(DateTime)));
+    }
 
     /// <param name="type">The type.</param>
     /// <param name="seen">The types that are being looked at already. If one is not plain, that shows there.</param>

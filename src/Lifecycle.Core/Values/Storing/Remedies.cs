@@ -59,6 +59,13 @@ internal static class Remedies
             + $"or in a type of your own, make {member} public or mark it [JsonInclude], or [JsonIgnore] if it may be lost.";
     }
 
+    public static string ForComputed(string path, Exception error)
+    {
+        var cause = error is JsonException ? "What it gives cannot be written." : Describe(error);
+        return $"{path} is computed, and fails. {cause} "
+            + "Mark it [JsonIgnore], and any private state behind it [JsonInclude].";
+    }
+
     public static string ForObject(string path) =>
         $"{path} is declared as object, so its type is not stored. Declare it as its own type, a base record or JsonData.";
 
