@@ -1,3 +1,8 @@
+using Lifecycle.Charts.Building;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Core.Values;
+
 namespace Lifecycle.Charts;
 
 /// <summary>A statechart whose context is JSON, as one from a file has. It also loads and builds charts.</summary>

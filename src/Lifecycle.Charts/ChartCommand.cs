@@ -1,3 +1,7 @@
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+
 namespace Lifecycle.Charts;
 
 /// <summary>A command from a chart or a flag machine. A string converts to one with no data.</summary>

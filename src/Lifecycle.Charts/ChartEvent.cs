@@ -1,3 +1,7 @@
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+
 namespace Lifecycle.Charts;
 
 /// <summary>An event for a chart. A string converts to one with no data.</summary>

@@ -1,4 +1,8 @@
 using System.Text.Json;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Comparing;
+using Lifecycle.Core.Values.Storing;
 
 namespace Lifecycle.Charts;
 

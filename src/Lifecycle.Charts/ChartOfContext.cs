@@ -1,3 +1,10 @@
+using Lifecycle.Charts.Diagrams;
+using Lifecycle.Charts.Expressions;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+
 namespace Lifecycle.Charts;
 
 /// <summary>A statechart: a machine like any other, checked and compiled once, and shared by all its lifecycles.</summary>

@@ -1,3 +1,5 @@
+using Lifecycle.Charts.Model;
+
 namespace Lifecycle.Charts;
 
 /// <summary>One rule of a chart, for listing.</summary>

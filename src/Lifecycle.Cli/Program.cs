@@ -1,5 +1,8 @@
 using System.CommandLine;
 using Lifecycle.Charts;
+using Lifecycle.Cli.Commands;
+using Lifecycle.Cli.Remote;
+using Lifecycle.Core.Values;
 
 namespace Lifecycle.Cli;
 

@@ -1,3 +1,7 @@
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Events;
+using Lifecycle.Steps.Journals;
+
 namespace Lifecycle;
 
 // What waits for an operator, and what an operator can do about it. Each action is an entry in the lifecycle's journal.

@@ -1,4 +1,9 @@
 using Lifecycle.Charts;
+using Lifecycle.Client.Deploys;
+using Lifecycle.Client.Sending;
+using Lifecycle.Interfaces.Events;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Binding;
 
 namespace Lifecycle;
 

@@ -1,5 +1,14 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using Lifecycle.Charts.Model;
+using Lifecycle.Client.Deploys;
+using Lifecycle.Client.History;
+using Lifecycle.Client.Sending;
+using Lifecycle.Client.Watching;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Journals;
 
 namespace Lifecycle;
 
@@ -133,7 +142,7 @@ public sealed partial class Fleet
         where TCommand : notnull
     {
         var rules = BoundMachine.Of(machine, policy, Client.Codecs);
-        var isChartFile = machine is Charts.IChart { Source: not null };
+        var isChartFile = machine is IChart { Source: not null };
         return Verifier.RunAsync(this, new(Machine, RulesOf), cancellationToken);
 
         BoundMachine? RulesOf(int version) => isChartFile || version == machine.Version ? rules : null;

@@ -1,4 +1,8 @@
 using System.Collections.Concurrent;
+using Lifecycle.Client.Sending;
+using Lifecycle.Client.Typed;
+using Lifecycle.Core.Values;
+using Lifecycle.Steps.Binding.Codecs;
 
 namespace Lifecycle;
 

@@ -1,4 +1,6 @@
 using System.Security.Cryptography.X509Certificates;
+using Lifecycle.Client.Clustering;
+using Lifecycle.Interfaces.Calls;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Options;

@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
+using Lifecycle.Interfaces.Journals;
 
-namespace Lifecycle;
+namespace Lifecycle.Client;
 
 /// <summary>The traces and metrics, all under the name <c>Lifecycle</c>. No metric has a lifecycle's id or an event's type as a label.</summary>
 internal static class Telemetry

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Lifecycle.Interfaces.Journals;
 
 namespace Lifecycle.Connectors;
 

@@ -1,4 +1,6 @@
 using Lifecycle.Connectors;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Connectors.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Lifecycle;

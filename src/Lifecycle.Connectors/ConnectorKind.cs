@@ -1,3 +1,9 @@
+using Lifecycle.Connectors.Files;
+using Lifecycle.Connectors.Forward;
+using Lifecycle.Connectors.Mqtt;
+using Lifecycle.Connectors.Webhook;
+using Lifecycle.Grains.Connectors.Hosting;
+
 namespace Lifecycle.Connectors;
 
 /// <summary>One of the built-in connectors.</summary>

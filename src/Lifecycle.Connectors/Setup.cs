@@ -1,3 +1,5 @@
+using Lifecycle.Grains.Connectors.Hosting;
+
 namespace Lifecycle.Connectors;
 
 /// <summary>What every kind of connector is defined with, beside its own settings.</summary>

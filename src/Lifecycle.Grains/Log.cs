@@ -1,6 +1,7 @@
+using Lifecycle.Core.Values;
 using Microsoft.Extensions.Logging;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains;
 
 /// <summary>The runtime's log lines. Users' text reaches them only quoted or as an encoded key.</summary>
 internal static partial class Log

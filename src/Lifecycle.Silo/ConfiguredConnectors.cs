@@ -1,4 +1,7 @@
 using Lifecycle.Connectors;
+using Lifecycle.Connectors.Webhook;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Machines;
 using Microsoft.Extensions.Configuration;
 
 namespace Lifecycle.Silo;

@@ -2,6 +2,10 @@ using System.Reflection;
 using System.Security.Cryptography;
 using System.Text.Json;
 using Lifecycle.Connectors;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Hosting;
+using Lifecycle.Grains.Machines;
 using Microsoft.Extensions.Configuration;
 
 namespace Lifecycle.Silo;

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Lifecycle.Core.Values;
 using Orleans.Configuration;
 
 namespace Lifecycle.Silo;

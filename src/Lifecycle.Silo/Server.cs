@@ -1,5 +1,11 @@
 using Lifecycle.Charts;
-using Lifecycle.Web;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Clustering;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Silo.Demo;
+using Lifecycle.Web.Bodies;
+using Lifecycle.Web.Security;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -20,7 +26,7 @@ internal static class Server
     {
         try
         {
-            using var demo = Demo.Take(ref args);
+            using var demo = DemoFleet.Take(ref args);
             await using var app = await StartAsync(args, demo);
             await app.WaitForShutdownAsync(cancellationToken);
             return 0;
@@ -32,7 +38,7 @@ internal static class Server
         }
     }
 
-    private static async Task<WebApplication> StartAsync(string[] args, Demo? demo)
+    private static async Task<WebApplication> StartAsync(string[] args, DemoFleet? demo)
     {
         var builder = WebApplication.CreateBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory, EnvironmentName = Environments.Production });
         ServerSettings.Layer(builder.Configuration, args);
@@ -80,7 +86,7 @@ internal static class Server
         }
     }
 
-    private static void Compose(ISiloBuilder silo, ServerSettings settings, IConfiguration configuration, ConfiguredConnectors connectors, Demo? demo) => silo
+    private static void Compose(ISiloBuilder silo, ServerSettings settings, IConfiguration configuration, ConfiguredConnectors connectors, DemoFleet? demo) => silo
         .Configure<EndpointOptions>(endpoint => Network.Bind(endpoint, settings))
         .AddLifecycles(lifecycles =>
         {

@@ -1,4 +1,6 @@
-using Lifecycle.Web;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Security;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Configuration;
 

@@ -1,4 +1,6 @@
-using Lifecycle.Web;
+using Lifecycle.Client;
+using Lifecycle.Web.Bodies;
+using Lifecycle.Web.Security;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using OpenTelemetry;

@@ -1,5 +1,6 @@
 using Azure;
 using Azure.Data.Tables;
+using Lifecycle.Core.Values;
 
 namespace Lifecycle.Storage.Azure;
 

@@ -1,4 +1,7 @@
 using Azure.Data.Tables;
+using Lifecycle.Client.Clustering;
+using Lifecycle.Grains.Clustering;
+using Lifecycle.Grains.Storage;
 using Lifecycle.Storage.Azure;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Azure;
 using Azure.Data.Tables;
+using Lifecycle.Grains.Clustering;
 
 namespace Lifecycle.Storage.Azure;
 

@@ -1,4 +1,7 @@
 using Azure.Data.Tables;
+using Lifecycle.Client.Sending;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;

@@ -1,4 +1,7 @@
 using System.Globalization;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Steps.Bytes;
 
 namespace Lifecycle.Storage.Azure;
 

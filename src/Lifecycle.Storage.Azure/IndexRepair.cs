@@ -1,5 +1,9 @@
 using Azure;
 using Azure.Data.Tables;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Steps.Records;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Orleans.Storage;

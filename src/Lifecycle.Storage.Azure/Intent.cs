@@ -1,4 +1,5 @@
 using Azure.Data.Tables;
+using Lifecycle.Steps.Bytes;
 
 namespace Lifecycle.Storage.Azure;
 

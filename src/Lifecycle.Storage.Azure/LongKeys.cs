@@ -1,5 +1,7 @@
 using Azure;
 using Azure.Data.Tables;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Grains;
 
 namespace Lifecycle.Storage.Azure;
 

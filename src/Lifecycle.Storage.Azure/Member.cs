@@ -1,4 +1,6 @@
 using Azure.Data.Tables;
+using Lifecycle.Core.Machines;
+using Lifecycle.Steps.Bytes;
 
 namespace Lifecycle.Storage.Azure;
 

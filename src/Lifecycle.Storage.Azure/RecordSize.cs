@@ -1,4 +1,7 @@
 using System.Globalization;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 using Microsoft.Extensions.Options;
 
 namespace Lifecycle.Storage.Azure;

@@ -2,6 +2,10 @@ using System.Globalization;
 using System.Security.Cryptography;
 using Azure;
 using Azure.Data.Tables;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Bytes;
+using Lifecycle.Steps.Records;
 
 namespace Lifecycle.Storage.Azure;
 

@@ -1,4 +1,5 @@
-using Modes = System.Collections.Generic.IReadOnlyList<(Lifecycle.StateSet States, long Count)>;
+using Lifecycle.Grains.Storage;
+using Modes = System.Collections.Generic.IReadOnlyList<(Lifecycle.Core.Machines.StateSet States, long Count)>;
 
 namespace Lifecycle.Storage.Azure;
 

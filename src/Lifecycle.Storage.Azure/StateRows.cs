@@ -1,5 +1,8 @@
 using Azure;
 using Azure.Data.Tables;
+using Lifecycle.Core.Machines;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Bytes;
 
 namespace Lifecycle.Storage.Azure;
 

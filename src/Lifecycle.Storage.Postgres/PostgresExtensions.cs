@@ -1,4 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
+using Lifecycle.Client.Clustering;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Clustering;
+using Lifecycle.Grains.Storage;
 using Lifecycle.Storage.Postgres;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;

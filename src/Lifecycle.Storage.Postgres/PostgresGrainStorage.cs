@@ -1,4 +1,7 @@
 using System.Globalization;
+using Lifecycle.Client;
+using Lifecycle.Grains;
+using Lifecycle.Grains.Storage;
 using Microsoft.Extensions.Logging;
 using Npgsql;
 using Orleans.Storage;

@@ -1,4 +1,7 @@
 using System.Globalization;
+using Lifecycle.Core.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
 using Npgsql;
 
 namespace Lifecycle.Storage.Postgres;

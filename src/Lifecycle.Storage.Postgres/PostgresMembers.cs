@@ -1,3 +1,5 @@
+using Lifecycle.Grains.Clustering;
+
 namespace Lifecycle.Storage.Postgres;
 
 /// <summary>Reads heartbeats from the rows of <see cref="PostgresMembershipTable"/>.</summary>

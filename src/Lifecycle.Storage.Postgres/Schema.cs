@@ -1,4 +1,5 @@
 using System.Data;
+using Lifecycle.Core.Values;
 using Npgsql;
 
 namespace Lifecycle.Storage.Postgres;

@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.IO.Hashing;
 using System.Text;
+using Lifecycle.Core.Machines;
 using Npgsql;
 
 namespace Lifecycle.Storage.Postgres;

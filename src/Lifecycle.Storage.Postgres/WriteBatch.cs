@@ -1,4 +1,8 @@
 using System.Text;
+using Lifecycle.Core.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
 
 namespace Lifecycle.Storage.Postgres;
 

@@ -1,4 +1,6 @@
 using System.Runtime.InteropServices;
+using Lifecycle.Core.Machines;
+using Lifecycle.Grains.Storage;
 
 namespace Lifecycle.Storage.Sqlite;
 

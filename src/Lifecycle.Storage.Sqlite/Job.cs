@@ -1,3 +1,5 @@
+using Lifecycle.Grains.Storage;
+
 namespace Lifecycle.Storage.Sqlite;
 
 /// <summary>Work for one of the store's threads. It is answered only after its batch's transaction has ended.</summary>

@@ -1,3 +1,4 @@
+using Lifecycle.Steps.Records;
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
 

@@ -1,3 +1,6 @@
+using Lifecycle.Client.Clustering;
+using Lifecycle.Grains.Clustering;
+using Lifecycle.Grains.Storage;
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;

@@ -1,4 +1,7 @@
 using System.Globalization;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
 using Orleans.Storage;
 
 namespace Lifecycle.Storage.Sqlite;

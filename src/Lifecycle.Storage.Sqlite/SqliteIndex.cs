@@ -1,3 +1,7 @@
+using Lifecycle.Core.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+
 namespace Lifecycle.Storage.Sqlite;
 
 /// <summary>Answers from the index tables. Pages go on from the last row's place, so rows that stay put are neither skipped nor repeated.</summary>

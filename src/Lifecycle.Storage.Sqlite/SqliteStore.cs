@@ -1,3 +1,6 @@
+using Lifecycle.Client;
+using Lifecycle.Grains;
+using Lifecycle.Grains.Storage;
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
 using SQLitePCL;

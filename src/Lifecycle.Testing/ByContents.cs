@@ -1,3 +1,5 @@
+using Lifecycle.Core.Values.Comparing;
+
 namespace Lifecycle.Testing;
 
 /// <summary>A key that tells values apart by all that they hold: their collections' items, and their private state.</summary>

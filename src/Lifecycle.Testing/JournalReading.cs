@@ -1,3 +1,7 @@
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding.Codecs;
+
 namespace Lifecycle.Testing;
 
 /// <summary>Reads a lifecycle's past in the machine's own types.</summary>

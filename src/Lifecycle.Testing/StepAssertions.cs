@@ -1,4 +1,6 @@
 using Lifecycle.Charts;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values.Comparing;
 
 namespace Lifecycle.Testing;
 

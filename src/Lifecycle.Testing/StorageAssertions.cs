@@ -1,4 +1,8 @@
 using System.Text.Json.Serialization;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Binding.Codecs;
 
 namespace Lifecycle.Testing;
 

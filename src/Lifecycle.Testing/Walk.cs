@@ -1,3 +1,6 @@
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values.Comparing;
+
 namespace Lifecycle.Testing;
 
 /// <summary>Walks over every mode that a machine can reach.</summary>

@@ -1,4 +1,6 @@
 using Lifecycle.Web;
+using Lifecycle.Web.Routes;
+using Lifecycle.Web.Security;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 

@@ -1,3 +1,4 @@
+using Lifecycle.Web.Bodies;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 

@@ -1,3 +1,7 @@
+using Lifecycle.Charts.Building;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+
 namespace Lifecycle.Charts;
 
 /// <summary>Lists actions, which are done in the order given. Their functions get the context and the event, and must be pure.</summary>

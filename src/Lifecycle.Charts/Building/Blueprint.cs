@@ -1,4 +1,7 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Charts.Building;
 
 /// <summary>A chart while the builder describes it. Names of states are looked up at the end, when all are known.</summary>
 internal sealed class Blueprint(ChartDefinition chart)

@@ -1,6 +1,7 @@
 using System.Text.Json;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Building;
 
 /// <summary>The data that a chart's C# gives to a command, an event or an activity.</summary>
 internal static class BuiltData

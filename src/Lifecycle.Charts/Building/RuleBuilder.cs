@@ -1,3 +1,6 @@
+using Lifecycle.Charts.Building;
+using Lifecycle.Charts.Model;
+
 namespace Lifecycle.Charts;
 
 /// <summary>Describes a rule: its guard, then its target, then its actions. With no target it leaves no state.</summary>

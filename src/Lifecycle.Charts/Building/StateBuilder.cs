@@ -1,3 +1,8 @@
+using Lifecycle.Charts.Building;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Deadlines;
+
 namespace Lifecycle.Charts;
 
 /// <summary>

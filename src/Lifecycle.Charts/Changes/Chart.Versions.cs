@@ -1,3 +1,10 @@
+using Lifecycle.Charts.Changes;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+
 namespace Lifecycle.Charts;
 
 // How a chart takes up lifecycles that did not come to it by a transition.

@@ -1,8 +1,13 @@
 using System.Collections.Immutable;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Changes;
 
 /// <summary>
 /// Moves a lifecycle into other states with no transition, and so with no entry or exit action. What belongs to a state follows it:

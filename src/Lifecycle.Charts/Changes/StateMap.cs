@@ -1,4 +1,9 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Charts.Changes;
 
 /// <summary>Finds the state of a new chart that stands for one of an old chart.</summary>
 /// <param name="chart">The new chart.</param>

@@ -1,4 +1,7 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Charts.Checks;
 
 /// <summary>The checks that every chart goes through, however it was written. Each reports all that it finds.</summary>
 internal static class ChartChecks

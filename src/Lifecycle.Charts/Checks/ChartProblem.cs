@@ -1,3 +1,5 @@
+using Lifecycle.Core.Values;
+
 namespace Lifecycle.Charts;
 
 /// <summary>How much a problem in a chart matters.</summary>

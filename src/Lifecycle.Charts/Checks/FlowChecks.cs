@@ -1,4 +1,8 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Charts.Checks;
 
 /// <summary>Checks on where a chart can go. They take every guard as able to go either way.</summary>
 internal static class FlowChecks

@@ -1,4 +1,4 @@
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Diagrams;
 
 internal sealed class DotWriter(DiagramOptions options) : TextDiagramWriter
 {

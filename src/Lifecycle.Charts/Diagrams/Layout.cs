@@ -6,7 +6,7 @@ using Microsoft.Msagl.Layout.Layered;
 using Microsoft.Msagl.Routing;
 using GraphNode = Microsoft.Msagl.Core.Layout.Node;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Diagrams;
 
 /// <summary>The way that an arrow takes, in pieces that join end to end, and the place of its label.</summary>
 internal sealed record Route(List<ICurve> Pieces, Rectangle? Label);

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Diagrams;
 
 internal sealed partial class MermaidWriter(DiagramOptions options) : TextDiagramWriter
 {

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Diagrams;
 
 internal sealed partial class PlantUmlWriter(DiagramOptions options) : TextDiagramWriter
 {

@@ -1,4 +1,6 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+
+namespace Lifecycle.Charts.Diagrams;
 
 /// <summary>A transition that some lifecycle made, from one leaf to another. A start comes from null.</summary>
 internal sealed record SeenMove(string? From, string Event, string To);

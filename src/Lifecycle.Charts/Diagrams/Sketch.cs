@@ -1,6 +1,8 @@
 using System.Text.RegularExpressions;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Diagrams;
 
 internal enum ShapeKind
 {

@@ -1,9 +1,11 @@
 using System.Globalization;
 using System.Xml.Linq;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
 using Microsoft.Msagl.Core.Geometry;
 using Microsoft.Msagl.Core.Geometry.Curves;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Diagrams;
 
 /// <summary>
 /// Paints a laid-out sketch. It has no script and no style sheet; each state's group names it in <c>data-state</c>,

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Diagrams;
 
 /// <summary>What the writers of diagram languages share.</summary>
 internal abstract class TextDiagramWriter

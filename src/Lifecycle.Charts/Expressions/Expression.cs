@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Expressions;
 
 /// <summary>
 /// A JavaScript expression from a chart file, parsed once. In an XState chart it sees <c>context</c>, <c>event</c> and <c>params</c>.

@@ -1,4 +1,4 @@
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Expressions;
 
 /// <summary>A chart's expression threw, gave the wrong kind of value, or ran past a limit.</summary>
 internal sealed class ExpressionException(string message, int line, bool isPastLimit = false) : Exception(message)

@@ -4,8 +4,13 @@ using Jint.Native;
 using Jint.Native.Json;
 using Jint.Runtime;
 using Jint.Runtime.Interop;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Expressions;
 
 /// <summary>An expression that Jint evaluates.</summary>
 internal sealed class JintExpression : Expression

@@ -3,9 +3,10 @@ using System.Numerics;
 using System.Text;
 using System.Text.Json;
 using Acornima.Ast;
+using Lifecycle.Core.Values;
 using SyntaxNode = Acornima.Ast.Node;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Expressions;
 
 /// <summary>
 /// Whole numbers that JavaScript would round, such as 64-bit ids. They become BigInts, which keep their digits when passed

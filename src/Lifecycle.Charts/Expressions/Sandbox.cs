@@ -2,8 +2,10 @@ using System.Globalization;
 using Jint;
 using Jint.Runtime;
 using Jint.Runtime.Interop;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Expressions;
 
 /// <summary>
 /// Makes the JavaScript engines in which expressions run: with no way to .NET, a clock or randomness, and with limits.

@@ -5,8 +5,9 @@ using Jint.Native;
 using Jint.Native.Json;
 using Jint.Runtime;
 using Jint.Runtime.Interop;
+using Lifecycle.Charts.Reading;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Expressions;
 
 /// <summary>Brings JSON into one engine.</summary>
 /// <param name="engine">The engine.</param>

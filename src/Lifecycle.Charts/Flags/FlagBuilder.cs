@@ -1,3 +1,5 @@
+using Lifecycle.Charts.Flags;
+
 namespace Lifecycle.Charts;
 
 /// <summary>Declares the flags of a <see cref="FlagMachine"/>. Each relation, command and guard is about the flag that was declared last.</summary>
@@ -51,30 +53,4 @@ public sealed class FlagBuilder
         change(Flags is [.., var last] ? last : throw new InvalidOperationException("Declare a flag with Flag(name) before saying anything about it."));
         return this;
     }
-}
-
-/// <summary>What was declared about one flag.</summary>
-internal sealed class FlagRules(string name)
-{
-    public string Name => name;
-
-    public List<string> Requires { get; } = [];
-
-    public List<string> Adds { get; } = [];
-
-    public List<string> Removes { get; } = [];
-
-    public List<string> Follows { get; } = [];
-
-    public List<string> Entry { get; } = [];
-
-    public List<string> Exit { get; } = [];
-
-    public List<(string Name, Func<FlagMode, FlagEvent, bool> Test)> EntryGuards { get; } = [];
-
-    public List<(string Name, Func<FlagMode, FlagEvent, bool> Test)> ExitGuards { get; } = [];
-
-    public bool IsAuto { get; set; }
-
-    public bool IsMulti { get; set; } = name == FlagMachine.Error;
 }

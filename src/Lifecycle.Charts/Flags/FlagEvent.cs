@@ -1,4 +1,6 @@
 using System.Text.Json;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
 
 namespace Lifecycle.Charts;
 

@@ -1,3 +1,8 @@
+using Lifecycle.Charts.Flags;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+
 namespace Lifecycle.Charts;
 
 /// <summary>A machine whose mode is a set of flags, several active at once, which relations keep consistent.</summary>

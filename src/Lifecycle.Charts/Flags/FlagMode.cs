@@ -1,4 +1,9 @@
 using System.Collections.Immutable;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Comparing;
+using Lifecycle.Core.Values.Storing;
 
 namespace Lifecycle.Charts;
 

@@ -1,4 +1,6 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Charts.Flags;
 
 /// <summary>Works out which flags survive the relations.</summary>
 /// <param name="rules">Every flag's rules.</param>

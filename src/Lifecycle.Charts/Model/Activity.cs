@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Text.Json;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Model;
 
 /// <summary>
 /// Work that a connector does while a state is active. Entering the state emits <c>work.start</c>, and leaving it <c>work.cancel</c>.

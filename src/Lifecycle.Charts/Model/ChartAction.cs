@@ -1,4 +1,6 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Running;
+
+namespace Lifecycle.Charts.Model;
 
 /// <summary>Something that a chart does on entry, on exit or in a transition. It yields commands, events, deadlines or a context, never I/O.</summary>
 /// <param name="Label">How a diagram names it, or null to leave it out.</param>

@@ -1,4 +1,9 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Checks;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+
+namespace Lifecycle.Charts.Model;
 
 /// <summary>Whose meaning a chart has, where XState and SCXML differ.</summary>
 internal enum Dialect

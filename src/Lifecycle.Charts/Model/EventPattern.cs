@@ -1,4 +1,4 @@
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Model;
 
 /// <summary>The event types that a rule is for.</summary>
 /// <param name="Text">As it was written.</param>

@@ -1,4 +1,7 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Charts.Model;
 
 internal enum StateKind
 {

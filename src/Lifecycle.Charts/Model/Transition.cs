@@ -1,4 +1,6 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Running;
+
+namespace Lifecycle.Charts.Model;
 
 /// <summary>One rule of a state: on these events, if the guard agrees, run these actions and go to these targets.</summary>
 internal sealed class Transition(StateNode source, int line)

@@ -1,3 +1,6 @@
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+
 namespace Lifecycle.Charts;
 
 /// <summary>C# for what a chart file only names. Each function gets the context and the event, and must be pure.</summary>

@@ -1,7 +1,8 @@
 using System.Security.Cryptography;
 using System.Text;
+using Lifecycle.Charts.Model;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Reads a chart file of any format into a definition, which holds whatever problems reading could go on after.</summary>
 internal static class ChartFiles

@@ -1,6 +1,7 @@
+using Lifecycle.Core.Values;
 using nietras.SeparatedValues;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>A row of a CSV file is broken.</summary>
 internal sealed class CsvException(int line, string message) : Exception(message)

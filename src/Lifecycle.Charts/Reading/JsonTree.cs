@@ -1,7 +1,9 @@
 using System.Text;
 using System.Text.Json;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Reads JSON, with comments and trailing commas, into nodes.</summary>
 internal ref struct JsonTree

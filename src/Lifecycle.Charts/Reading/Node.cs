@@ -1,6 +1,7 @@
 using System.Text.Json;
+using Lifecycle.Charts.Model;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>A value in a JSON or YAML file, which knows its line.</summary>
 /// <param name="Kind">What it is.</param>
@@ -26,7 +27,7 @@ internal sealed record Node(JsonValueKind Kind, int Line, string Text = "")
     {
         JsonValueKind.Object => "an object",
         JsonValueKind.Array => "a list",
-        JsonValueKind.String => Lifecycle.Text.Quote(Text),
+        JsonValueKind.String => Core.Values.Text.Quote(Text),
         JsonValueKind.Number => Text,
         _ => Kind.ToString().ToLowerInvariant(),
     };
@@ -38,7 +39,7 @@ internal sealed record Node(JsonValueKind Kind, int Line, string Text = "")
     {
         if (!Members.TryAdd(key, value))
         {
-            chart.Error(value.Line, $"the key {Lifecycle.Text.Quote(key)} is a duplicate of the one on line {Members[key].Line}. Merge them; several rules for one event go in a list.");
+            chart.Error(value.Line, $"the key {Core.Values.Text.Quote(key)} is a duplicate of the one on line {Members[key].Line}. Merge them; several rules for one event go in a list.");
         }
     }
 

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Reads nodes as what they should be, and reports those that are not.</summary>
 internal static class NodeChecks

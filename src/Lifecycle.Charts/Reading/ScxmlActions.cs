@@ -1,9 +1,14 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
-using static Lifecycle.Charts.ScxmlDocument;
+using Lifecycle.Charts.Expressions;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
+using static Lifecycle.Charts.Reading.ScxmlDocument;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Reads SCXML's data model, conditions and executable content.</summary>
 internal sealed partial class ScxmlActions(ScxmlDocument document, ChartDefinition chart)

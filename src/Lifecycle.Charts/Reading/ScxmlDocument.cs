@@ -1,7 +1,9 @@
 using System.Xml;
 using System.Xml.Linq;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>An SCXML file's elements, without the markup that editors keep in namespaces of their own.</summary>
 internal sealed class ScxmlDocument

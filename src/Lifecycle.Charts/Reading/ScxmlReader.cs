@@ -1,7 +1,9 @@
 using System.Xml.Linq;
-using static Lifecycle.Charts.ScxmlDocument;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
+using static Lifecycle.Charts.Reading.ScxmlDocument;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Reads the states and transitions of an SCXML document.</summary>
 internal sealed class ScxmlReader(ScxmlDocument document, ChartDefinition chart)

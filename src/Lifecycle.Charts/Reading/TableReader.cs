@@ -1,7 +1,10 @@
 using System.Text;
 using System.Text.Json;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Reads a CSV table of <c>from,event,to</c> as a flat chart that accepts exactly its rows. Other columns are notes.</summary>
 internal static class TableReader

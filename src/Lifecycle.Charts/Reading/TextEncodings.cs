@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Tells how a text file is encoded, for every reader of charts and events.</summary>
 internal static partial class TextEncodings

@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Text.Json;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Reads the states and transitions of an XState machine config, in v5's or v4's spelling.</summary>
 internal sealed class XStateReader

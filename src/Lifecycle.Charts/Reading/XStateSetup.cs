@@ -1,8 +1,13 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Lifecycle.Charts.Expressions;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Gives meaning to the guards, delays and actions that an XState config names: from its <c>setup</c>, or from C#.</summary>
 internal sealed class XStateSetup

@@ -1,4 +1,7 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Finds the states that XState's targets name: <c>sibling</c>, <c>sibling.child</c>, <c>.child</c> and <c>#id.child</c>.</summary>
 internal sealed class XStateTargets(ChartDefinition chart)

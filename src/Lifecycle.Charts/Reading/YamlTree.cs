@@ -1,9 +1,11 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Reading;
 
 /// <summary>Reads YAML into nodes, by the rules of YAML 1.2, under which <c>on</c> and <c>off</c> are text.</summary>
 internal sealed partial class YamlTree(Parser parser, ChartDefinition chart)

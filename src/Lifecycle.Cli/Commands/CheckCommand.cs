@@ -1,8 +1,13 @@
 using System.CommandLine;
 using System.Text.Json;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Cli.Output;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle check</c>. Errors and warnings give exit code 1; notes do not.</summary>
 internal static class CheckCommand

@@ -3,10 +3,15 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Cli.EventFiles;
+using Lifecycle.Cli.Output;
+using Lifecycle.Cli.Remote;
+using Lifecycle.Core.Values;
 using Lifecycle.Silo;
-using Lifecycle.Web;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle deploy</c>, to a server or straight to a store.</summary>
 internal sealed class DeployCommand

@@ -1,8 +1,10 @@
 using System.CommandLine;
 using System.Text;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Diagrams;
+using Lifecycle.Charts.Reading;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle diagram</c>.</summary>
 internal static class DiagramCommand

@@ -1,8 +1,9 @@
 using System.CommandLine;
+using Lifecycle.Cli.Output;
 using Lifecycle.Silo;
-using Lifecycle.Web;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle export</c>.</summary>
 internal static class ExportCommand

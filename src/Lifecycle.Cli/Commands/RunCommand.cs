@@ -1,9 +1,11 @@
 using System.CommandLine;
 using Lifecycle.Charts;
-using Lifecycle.Connectors;
+using Lifecycle.Cli.EventFiles;
+using Lifecycle.Cli.Output;
+using Lifecycle.Connectors.Files;
 using Lifecycle.Silo;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle run</c>: reads and checks a whole event file, then feeds it through an embedded silo.</summary>
 internal sealed class RunCommand

@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle schema</c>.</summary>
 internal static class SchemaCommand

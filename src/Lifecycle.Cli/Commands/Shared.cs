@@ -1,9 +1,9 @@
 using System.CommandLine;
 using System.Text.Json;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
 using Lifecycle.Silo;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Commands;
 
 /// <summary>The arguments and options that several commands have.</summary>
 internal static class Shared

@@ -1,8 +1,11 @@
 using System.CommandLine;
 using System.Text.Json;
 using Lifecycle.Charts;
+using Lifecycle.Cli.Output;
+using Lifecycle.Cli.Traces;
+using Lifecycle.Interfaces.Journals;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle trace</c>: feeds a chart to the step that a silo runs, on a virtual clock.</summary>
 internal static class TraceCommand

@@ -1,9 +1,12 @@
 using System.CommandLine;
 using System.Text.Json;
 using Lifecycle.Charts;
+using Lifecycle.Cli.Output;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
 using Lifecycle.Silo;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle verify</c>.</summary>
 internal static class VerifyCommand

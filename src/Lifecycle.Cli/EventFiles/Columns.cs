@@ -1,6 +1,7 @@
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.EventFiles;
 
 /// <summary>Which columns of a file, or keys of a JSON row, hold which part of an event. A place of -1 means that there is none.</summary>
 internal sealed class Columns

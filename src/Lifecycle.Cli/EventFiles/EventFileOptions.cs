@@ -1,7 +1,8 @@
 using System.CommandLine;
 using System.Text;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.EventFiles;
 
 internal enum DateOrder
 {

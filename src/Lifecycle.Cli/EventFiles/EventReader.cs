@@ -1,8 +1,10 @@
 using System.Globalization;
 using System.Text;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Cli.Output;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.EventFiles;
 
 /// <summary>One pass over an event file: its rows as checked events, in file order.</summary>
 internal sealed class EventReader(InputFile file, Encoding encoding, EventFileOptions options)

@@ -1,4 +1,7 @@
-namespace Lifecycle.Cli;
+using Lifecycle.Steps.Bytes;
+using Lifecycle.Steps.Journals;
+
+namespace Lifecycle.Cli.EventFiles;
 
 /// <summary>Sorts events by lifecycle and time, ties in the order given. What does not fit its memory goes to sorted runs on disk.</summary>
 /// <param name="maxBytes">Roughly how much memory it uses.</param>

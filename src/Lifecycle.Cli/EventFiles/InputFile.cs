@@ -1,8 +1,8 @@
 using System.IO.Compression;
 using System.Text;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.EventFiles;
 
 /// <summary>A file, a pipe or standard input as text that can be read more than once, gzipped or not.</summary>
 internal sealed class InputFile : IDisposable

@@ -1,8 +1,8 @@
 using System.Text;
 using System.Text.Json;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.EventFiles;
 
 /// <summary>Reads the objects of JSON Lines or of a JSON array one at a time, each with its line, in a buffer of fixed size.</summary>
 internal sealed class JsonRows(TextReader text, string file)

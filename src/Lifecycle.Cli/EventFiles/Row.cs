@@ -1,8 +1,8 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.EventFiles;
 
 /// <summary>One row of an event file, in any format. A cell that cannot be read is a <see cref="FormatException"/>.</summary>
 internal abstract class Row(long line, Columns columns)
@@ -80,7 +80,7 @@ internal sealed class JsonRow(long line, Columns columns, JsonElement[] values) 
         JsonValueKind.String => values[column].GetString(),
         JsonValueKind.Number => values[column].GetRawText(),
         JsonValueKind.Null => null,
-        _ => throw new FormatException($"{Lifecycle.Text.Quote(Columns.Names[column])} must be text or a number."),
+        _ => throw new FormatException($"{Core.Values.Text.Quote(Columns.Names[column])} must be text or a number."),
     };
 
     protected override JsonData DataCell(int column) => JsonData.From(values[column]);

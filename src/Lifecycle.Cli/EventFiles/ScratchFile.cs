@@ -1,4 +1,4 @@
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.EventFiles;
 
 /// <summary>Temporary files that do not outlive the process, even if it is killed.</summary>
 internal static class ScratchFile

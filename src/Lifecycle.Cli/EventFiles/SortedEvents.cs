@@ -1,7 +1,9 @@
 using System.Text;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Cli.Output;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.EventFiles;
 
 /// <summary>A whole event file, checked to its last row before any of it is used, and sorted by lifecycle and time.</summary>
 internal sealed class SortedEvents(EventSorter sorter, IReadOnlyList<string> notes) : IDisposable

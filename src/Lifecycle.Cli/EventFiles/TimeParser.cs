@@ -1,7 +1,8 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.EventFiles;
 
 /// <summary>Reads the times of one file, and gathers what they show about the order of day and month.</summary>
 internal sealed partial class TimeParser(EventFileOptions options)

@@ -1,6 +1,7 @@
-using Lifecycle.Web;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Output;
 
 /// <summary>A deploy's report, for people.</summary>
 internal static class DeployPrinter

@@ -1,8 +1,9 @@
 using System.Buffers;
 using System.Text.Json;
-using Lifecycle.Web;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Output;
 
 /// <summary>JSON on standard output, a value to a line, in UTF-8 whatever the console's code page.</summary>
 internal sealed class JsonOutput : IDisposable

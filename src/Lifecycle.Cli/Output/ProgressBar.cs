@@ -1,6 +1,6 @@
 using Spectre.Console;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Output;
 
 /// <summary>A progress bar on standard error, shown only on a terminal and cleared at the end.</summary>
 internal sealed class ProgressBar(ProgressTask? task) : IProgress<long>

@@ -1,6 +1,9 @@
 using System.Text.Json;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Journals;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Output;
 
 /// <summary>What <c>lifecycle run</c> ends with.</summary>
 /// <param name="machine">The machine's name.</param>

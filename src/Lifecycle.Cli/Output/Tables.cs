@@ -1,7 +1,8 @@
 using System.Globalization;
 using Spectre.Console;
+using Text = Lifecycle.Core.Values.Text;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Output;
 
 /// <summary>Output for people. Users' text stays text: it is never read as markup, and cannot drive the terminal.</summary>
 internal static class Tables

@@ -1,10 +1,13 @@
 using System.Diagnostics;
 using System.Net.Http.Json;
 using System.Text.Json;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Events;
 using Lifecycle.Silo;
-using Lifecycle.Web;
+using Lifecycle.Web.Bodies;
+using Lifecycle.Web.Routes;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary>The server said no, or did not answer.</summary>
 internal sealed class ServerRefusal(ProblemBody problem) : Exception(problem.Detail)

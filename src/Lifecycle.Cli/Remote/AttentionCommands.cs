@@ -1,7 +1,10 @@
 using System.CommandLine;
-using Lifecycle.Web;
+using Lifecycle.Cli.Commands;
+using Lifecycle.Cli.Output;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary>The commands about what waits for an operator: <c>attention</c>, <c>retry</c> and <c>discard</c>.</summary>
 internal static class AttentionCommands

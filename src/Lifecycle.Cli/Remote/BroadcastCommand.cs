@@ -1,8 +1,11 @@
 using System.CommandLine;
 using System.Text.Json;
-using Lifecycle.Web;
+using Lifecycle.Cli.Commands;
+using Lifecycle.Cli.Output;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary><c>lifecycle broadcast</c>.</summary>
 internal static class BroadcastCommand

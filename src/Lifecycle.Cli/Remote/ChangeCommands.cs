@@ -1,7 +1,10 @@
 using System.CommandLine;
-using Lifecycle.Web;
+using Lifecycle.Cli.Commands;
+using Lifecycle.Cli.EventFiles;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary>The commands that change a lifecycle other than by an event: <c>override</c> and <c>erase</c>.</summary>
 internal static class ChangeCommands

@@ -1,7 +1,8 @@
 using System.CommandLine;
-using Lifecycle.Web;
+using Lifecycle.Cli.Output;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary><c>lifecycle connectors</c> and its orders.</summary>
 internal static class ConnectorCommands

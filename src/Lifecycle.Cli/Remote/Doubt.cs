@@ -1,7 +1,9 @@
 using System.Diagnostics;
-using Lifecycle.Web;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Web.Bodies;
+using Lifecycle.Web.Routes;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary>
 /// Whether the server may already have taken what is about to be sent again. Make it before the first attempt.

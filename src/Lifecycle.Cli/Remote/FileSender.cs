@@ -1,7 +1,10 @@
 using System.Text.Json;
-using Lifecycle.Web;
+using Lifecycle.Cli.EventFiles;
+using Lifecycle.Cli.Output;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary>What came of sending a file. It keeps the first few refusals.</summary>
 internal sealed record FileReport(long Rows, long Duplicates, long Refused, IReadOnlyDictionary<string, long> Outcomes, IReadOnlyList<ProblemBody> Refusals);

@@ -1,7 +1,9 @@
 using System.CommandLine;
-using Lifecycle.Web;
+using Lifecycle.Cli.Output;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary>The commands about a whole fleet: <c>list</c> and <c>count</c>.</summary>
 internal static class FleetCommands

@@ -1,7 +1,10 @@
 using System.CommandLine;
-using Lifecycle.Web;
+using Lifecycle.Cli.Commands;
+using Lifecycle.Cli.Output;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary>The commands about one lifecycle: <c>show</c> and <c>history</c>.</summary>
 internal static class LifecycleCommands

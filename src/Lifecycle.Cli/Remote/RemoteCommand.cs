@@ -1,6 +1,8 @@
 using System.CommandLine;
+using Lifecycle.Cli.Commands;
+using Lifecycle.Cli.Output;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary>A command that talks to a server about one machine, or about what is under another path.</summary>
 internal sealed class RemoteCommand : Command

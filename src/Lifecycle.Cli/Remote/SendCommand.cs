@@ -1,7 +1,11 @@
 using System.CommandLine;
-using Lifecycle.Web;
+using Lifecycle.Cli.Commands;
+using Lifecycle.Cli.EventFiles;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary><c>lifecycle send</c>: one event, or a file of them.</summary>
 internal static class SendCommand

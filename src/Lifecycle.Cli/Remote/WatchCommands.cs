@@ -1,9 +1,13 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json;
-using Lifecycle.Web;
+using Lifecycle.Cli.Commands;
+using Lifecycle.Cli.Output;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Remote;
 
 /// <summary>The commands that stay: <c>watch</c> and <c>wait</c>. Both ride out a restart of the server.</summary>
 internal static class WatchCommands

@@ -1,6 +1,10 @@
 using Lifecycle.Charts;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Values;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Replays;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Traces;
 
 /// <summary>What <c>lifecycle trace</c> prints for the start, or for one step.</summary>
 /// <param name="Step">The step as it was written.</param>

@@ -1,7 +1,9 @@
 using System.Text.Json;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Cli;
+namespace Lifecycle.Cli.Traces;
 
 /// <summary>One argument of <c>lifecycle trace</c>: an event, or else a time by which the clock moves.</summary>
 /// <param name="Written">The argument as it was given.</param>

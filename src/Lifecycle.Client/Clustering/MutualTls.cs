@@ -1,7 +1,8 @@
 using System.Security.Cryptography.X509Certificates;
+using Lifecycle.Core.Values;
 using Orleans.Connections.Security;
 
-namespace Lifecycle;
+namespace Lifecycle.Client.Clustering;
 
 /// <summary>Both ends show a certificate from one authority. Names are not checked, since silos are reached by addresses that change.</summary>
 internal sealed class MutualTls(X509Certificate2 certificate, X509Certificate2Collection authority)

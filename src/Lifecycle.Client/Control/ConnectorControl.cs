@@ -1,3 +1,8 @@
+using Lifecycle.Client.Sending;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+
 namespace Lifecycle;
 
 /// <summary>Watches and controls the connectors of a whole cluster. An order is kept in the store, so it outlasts restarts.</summary>

@@ -1,6 +1,10 @@
-using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Client.Sending;
+using Lifecycle.Core.Values;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Versions;
 
-namespace Lifecycle;
+namespace Lifecycle.Client.Deploys;
 
 /// <summary>Works out what a new version would do to a fleet, and deploys a chart that strands nobody.</summary>
 internal sealed class Deployer(Fleet fleet, BoundMachine rules, DeployOptions options, CancellationToken cancellationToken)

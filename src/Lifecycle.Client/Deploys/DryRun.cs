@@ -1,4 +1,9 @@
-namespace Lifecycle;
+using Lifecycle.Client.History;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Replays;
+using Lifecycle.Steps.Versions;
+
+namespace Lifecycle.Client.Deploys;
 
 /// <summary>Walks a fleet's journals, or the ends of some, through a <see cref="JournalTrial"/> each.</summary>
 /// <param name="fleet">The lifecycles.</param>

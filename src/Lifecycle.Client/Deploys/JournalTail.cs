@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Journals;
+
+namespace Lifecycle.Client.Deploys;
 
 /// <summary>A journal's last entries, which are what a dry run's sample replays.</summary>
 /// <param name="Subject">The lifecycle's id.</param>

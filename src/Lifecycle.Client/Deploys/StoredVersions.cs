@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Versions;
+
+namespace Lifecycle.Client.Deploys;
 
 /// <summary>Fetches a machine's versions with their chart files.</summary>
 internal static class StoredVersions

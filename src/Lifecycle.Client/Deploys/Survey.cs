@@ -1,4 +1,11 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Replays;
+using Lifecycle.Steps.Versions;
+
+namespace Lifecycle.Client.Deploys;
 
 /// <summary>Finds the lifecycles that a version has no place for, in bounded memory.</summary>
 internal sealed class Survey

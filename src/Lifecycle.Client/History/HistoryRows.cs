@@ -1,6 +1,9 @@
 using System.IO.Hashing;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Bytes;
 
-namespace Lifecycle;
+namespace Lifecycle.Client.History;
 
 /// <summary>Checks that past events come in order, and marks each so that a later import can tell whether it was applied.</summary>
 internal sealed class HistoryRows

@@ -1,3 +1,6 @@
+using Lifecycle.Core.Machines;
+using Lifecycle.Interfaces.Calls;
+
 namespace Lifecycle;
 
 /// <summary>What one import did.</summary>

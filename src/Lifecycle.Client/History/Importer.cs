@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Grains;
+
+namespace Lifecycle.Client.History;
 
 /// <summary>Feeds past events to their lifecycles: each lifecycle's in order, and many lifecycles side by side.</summary>
 internal sealed class Importer(Fleet fleet, DateTimeOffset until, IProgress<long>? progress)

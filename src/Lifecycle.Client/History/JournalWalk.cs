@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using Lifecycle.Interfaces.Calls;
 
-namespace Lifecycle;
+namespace Lifecycle.Client.History;
 
 /// <summary>Reads all of a fleet's journals in order, in bounded memory.</summary>
 internal static class JournalWalk

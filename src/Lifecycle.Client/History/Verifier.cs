@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Replays;
+
+namespace Lifecycle.Client.History;
 
 /// <summary>Walks a fleet's journals through a <see cref="JournalCheck"/> each, until one differs.</summary>
 internal static class Verifier

@@ -1,6 +1,8 @@
 using System.Diagnostics;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
 
-namespace Lifecycle;
+namespace Lifecycle.Client.Sending;
 
 /// <summary>Walks the index a page at a time, and sends a broadcast's event to each lifecycle on it.</summary>
 internal sealed class Broadcaster(Fleet fleet, Broadcast broadcast)

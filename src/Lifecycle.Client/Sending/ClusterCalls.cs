@@ -1,6 +1,8 @@
 using System.Diagnostics;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Interfaces.Grains;
 
-namespace Lifecycle;
+namespace Lifecycle.Client.Sending;
 
 /// <summary>Reaches grains, and tries again while a call's failure may pass.</summary>
 internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOptions options)

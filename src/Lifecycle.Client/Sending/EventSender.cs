@@ -1,6 +1,9 @@
 using System.Diagnostics;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Events;
+using Lifecycle.Interfaces.Grains;
 
-namespace Lifecycle;
+namespace Lifecycle.Client.Sending;
 
 /// <summary>Gives events their ids and gets them to their lifecycles, once, whatever fails on the way.</summary>
 internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions options)

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Lifecycle;
+namespace Lifecycle.Client.Sending;
 
 /// <summary>Keeps work that comes in pages to a rate.</summary>
 internal static class Pace

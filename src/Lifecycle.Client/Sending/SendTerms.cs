@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Lifecycle;
+namespace Lifecycle.Client.Sending;
 
 /// <summary>What a sender beyond the client, such as an HTTP caller, has declared about its events.</summary>
 /// <param name="inDoubtFor">If this is a retry, how long ago the first attempt began.</param>

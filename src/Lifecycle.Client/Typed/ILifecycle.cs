@@ -12,14 +12,3 @@ public interface ILifecycle<out TMachine>
 
     internal ValueTask<Fleet> FleetAsync(CancellationToken cancellationToken);
 }
-
-internal sealed class LifecycleHandle<TMachine>(LifecycleClient client, Fleet? fleet, string id) : ILifecycle<TMachine>
-    where TMachine : Machine
-{
-    public string Id { get; } = id ?? throw new ArgumentNullException(nameof(id));
-
-    public Type MachineType => typeof(TMachine);
-
-    public ValueTask<Fleet> FleetAsync(CancellationToken cancellationToken) =>
-        fleet is null ? client.FleetOfAsync(typeof(TMachine), cancellationToken) : new(fleet);
-}

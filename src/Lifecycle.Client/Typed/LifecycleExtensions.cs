@@ -1,4 +1,8 @@
 using System.Runtime.CompilerServices;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Comparing;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding.Codecs;
 
 namespace Lifecycle;
 

@@ -1,4 +1,6 @@
 using System.Threading.Channels;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Journals;
 using Orleans.Runtime.Placement;
 
 namespace Lifecycle;

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Journals;
 
-namespace Lifecycle;
+namespace Lifecycle.Client.Watching;
 
 /// <summary>
 /// Follows one lifecycle by reading its journal at the reader's own pace. The grain only says when to look again,

@@ -1,4 +1,7 @@
-namespace Lifecycle.Connectors;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Steps.Bytes;
+
+namespace Lifecycle.Connectors.Files;
 
 /// <summary>Commands as JSON Lines in an open file. A command counts as delivered once its line is on disk.</summary>
 internal sealed class CommandFile : IConnector, IDisposable

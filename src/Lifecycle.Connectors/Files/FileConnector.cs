@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
+using Lifecycle.Grains.Connectors.Hosting;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Files;
 
 /// <summary>A command file on a live silo. It is opened at the first command, by when the instance before has closed it.</summary>
 internal sealed class FileConnector(string path) : IConnector, IDisposable

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Connectors.Hosting;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Forward;
 
 /// <summary>Turns a command into an event for another lifecycle.</summary>
 internal sealed class ForwardConnector(string machine, string? type, string property) : IConnector

@@ -4,7 +4,7 @@ using System.Security.Cryptography.X509Certificates;
 using MQTTnet;
 using MQTTnet.Formatter;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Mqtt;
 
 /// <summary>Where a broker is, and what it takes to be let in.</summary>
 internal sealed class MqttBroker

@@ -1,8 +1,9 @@
+using Lifecycle.Grains.Connectors.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Mqtt;
 
 /// <summary>MQTT both ways. The two have connections of their own, since every silo publishes and only one reads.</summary>
 internal sealed class MqttConnector(MqttPublisher? publisher, MqttSource source) : IConnector, ISource, IAsyncDisposable

@@ -1,8 +1,10 @@
 using System.Threading.Channels;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Grains;
 using MQTTnet;
 using MQTTnet.Protocol;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Mqtt;
 
 /// <summary>
 /// Commits one connection's messages: each lifecycle's in turn, and different lifecycles' side by side.

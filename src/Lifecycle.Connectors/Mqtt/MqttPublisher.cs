@@ -4,7 +4,7 @@ using System.Threading.Channels;
 using MQTTnet;
 using MQTTnet.Protocol;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Mqtt;
 
 /// <summary>Publishes one silo's commands. It keeps no session, since the outbox holds whatever the broker has not acknowledged.</summary>
 internal sealed class MqttPublisher(MqttBroker broker, string clientId, TopicTemplate topic) : IAsyncDisposable

@@ -1,7 +1,8 @@
+using Lifecycle.Core.Values;
 using MQTTnet;
 using MQTTnet.Protocol;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Mqtt;
 
 /// <summary>Keeps a persistent session with the broker, through one connection after another.</summary>
 internal sealed class MqttSource(MqttBroker broker, string clientId, MqttEventReader reader, MqttStatus status)

@@ -1,6 +1,8 @@
+using Lifecycle.Core.Values;
+using Lifecycle.Grains;
 using Microsoft.Extensions.Logging;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Mqtt;
 
 /// <summary>What the source tells operators, in the connector's status and in the log.</summary>
 internal sealed partial class MqttStatus(ConnectorContext context, ILogger log)

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Mqtt;
 
 /// <summary>A name as one level of a topic. Each name has one spelling, so a broker's rules about a topic are rules about that lifecycle.</summary>
 internal static class TopicLevel

@@ -1,4 +1,6 @@
-namespace Lifecycle.Connectors;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Connectors.Mqtt;
 
 /// <summary>A topic in which whole levels stand for names, such as <c>devices/{subject}/events/{type}</c>.</summary>
 internal sealed class TopicTemplate

@@ -2,8 +2,9 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using System.Text;
+using Lifecycle.Grains.Connectors.Hosting;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Webhook;
 
 /// <summary>Posts each command to one address. Nothing that the receiver says is kept but its status, since an error page may repeat the address.</summary>
 internal sealed class WebhookConnector(Uri address, KeyValuePair<string, string>[] headers, WebhookSigner signer) : IConnector, IDisposable

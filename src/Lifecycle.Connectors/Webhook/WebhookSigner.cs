@@ -3,7 +3,7 @@ using System.Net.Http.Headers;
 using System.Security.Cryptography;
 using System.Text;
 
-namespace Lifecycle.Connectors;
+namespace Lifecycle.Connectors.Webhook;
 
 /// <summary>The headers of the Standard Webhooks specification, with its symmetric signatures.</summary>
 internal sealed class WebhookSigner

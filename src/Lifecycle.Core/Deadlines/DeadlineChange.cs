@@ -1,3 +1,5 @@
+using Lifecycle.Core.Deadlines;
+
 namespace Lifecycle;
 
 /// <summary>A decision's wish to set, push back or cancel a deadline.</summary>

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+
+namespace Lifecycle.Core.Deadlines;
 
 /// <summary>
 /// How a list of pending deadlines changes. The in-memory runner and the durable step share these rules.

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Deadlines;
 
 /// <summary>Durations as people write them: <c>500ms</c>, <c>30s</c>, <c>5m</c>, <c>24h</c>, <c>7d</c>, <c>1h30m</c>.</summary>
 internal static class Durations

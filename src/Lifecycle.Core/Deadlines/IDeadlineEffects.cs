@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+
+namespace Lifecycle.Core.Deadlines;
 
 /// <summary>What one decision does to the pending deadlines, whether it was made in memory or for a record.</summary>
 /// <typeparam name="TEvent">A deadline's event: the machine's own type, or its stored form.</typeparam>

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+
+namespace Lifecycle.Core.Deadlines;
 
 /// <summary>What a step in memory does to deadlines. It is a struct, so that an enum machine allocates nothing.</summary>
 internal readonly struct StepDeadlines<TMode, TEvent, TCommand>(

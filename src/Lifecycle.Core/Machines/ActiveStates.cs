@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Core.Machines;
 
 /// <summary>The active states, and since when.</summary>
 /// <param name="Set">The states.</param>

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Core.Machines;
 
 /// <summary>What a running activity belongs to.</summary>
 /// <param name="State">The state that it ends with, or null if it lasts as long as the lifecycle.</param>

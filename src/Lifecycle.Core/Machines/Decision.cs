@@ -1,4 +1,7 @@
 using System.Runtime.CompilerServices;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
 
 namespace Lifecycle;
 

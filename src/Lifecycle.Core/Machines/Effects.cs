@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Core.Machines;
 
 /// <summary>The parts of a decision that do not fit inside its struct.</summary>
 internal sealed record Effects<TEvent, TCommand>(TCommand[] Commands, DeadlineChange<TEvent>[] Deadlines, string[]? Entered)

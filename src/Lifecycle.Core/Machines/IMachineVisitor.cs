@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Core.Machines;
 
 /// <summary>Recovers a machine's type arguments without reflection.</summary>
 internal interface IMachineVisitor<out TResult>

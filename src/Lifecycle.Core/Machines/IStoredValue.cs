@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Core.Machines;
 
 /// <summary>What a machine's upgrade made of an event or a command.</summary>
 internal interface IStoredValue

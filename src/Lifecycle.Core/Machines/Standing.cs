@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Core.Machines;
 
 /// <summary>How much of a lifecycle a survey or a replay has at hand.</summary>
 internal enum Known

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Machines;
 
 /// <summary>The states that are active in one mode. Both lists are in ordinal order and never change.</summary>
 internal sealed class StateSet(string[] leaves, string[] all)

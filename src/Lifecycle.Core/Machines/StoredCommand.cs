@@ -1,3 +1,5 @@
+using Lifecycle.Core.Machines;
+
 namespace Lifecycle;
 
 /// <summary>A pending command as an earlier version of its machine stored it.</summary>

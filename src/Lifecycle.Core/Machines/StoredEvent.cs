@@ -1,3 +1,5 @@
+using Lifecycle.Core.Machines;
+
 namespace Lifecycle;
 
 /// <summary>A pending deadline's event, or a journalled one, as an earlier version of its machine stored it.</summary>

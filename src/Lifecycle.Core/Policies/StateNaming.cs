@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Core.Policies;
 
 /// <summary>
 /// The names that a machine gives its states, for as long as its policy is being asked. They cannot be an argument,

@@ -1,3 +1,7 @@
+using Lifecycle.Core.Policies;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Comparing;
+
 namespace Lifecycle;
 
 /// <summary>

@@ -1,4 +1,5 @@
 using System.Collections;
+using Lifecycle.Core.Values.Comparing;
 
 namespace Lifecycle;
 

@@ -1,3 +1,5 @@
+using Lifecycle.Core.Values.Comparing;
+
 namespace Lifecycle;
 
 /// <summary>The part of a decision in which a replay differs from the journal.</summary>

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Core.Values;
 
 /// <summary>
 /// The rules by which values are stored and charts are run. Mending one changes what a replay decides, so a journal is

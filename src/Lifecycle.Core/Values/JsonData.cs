@@ -4,6 +4,8 @@ using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Lifecycle.Core.Values.Comparing;
+using Lifecycle.Core.Values.Storing;
 
 namespace Lifecycle;
 

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values;
 
 /// <summary>The names of modes, events and commands: an enum member's, a simple value's text, or a record's type name.</summary>
 internal static class Names<T>

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values;
 
 /// <summary>Users' text inside our messages.</summary>
 internal static class Text

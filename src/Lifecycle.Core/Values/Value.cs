@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values.Storing;
+
+namespace Lifecycle.Core.Values;
 
 /// <summary>A mode, event or command as it crosses the wire and is stored: a name, and JSON for the data that it carries.</summary>
 internal readonly record struct Value(string Name, JsonData Data = default)

@@ -3,7 +3,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values;
 
 /// <summary>How users' values become JSON. These settings are part of the stored format.</summary>
 [RequiresUnreferencedCode(Reflects)]

@@ -1,10 +1,11 @@
 using System.Net;
+using Lifecycle.Client.Clustering;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Clustering;
 
 /// <summary>How a silo joins the others on its store. The host's own tables and options win.</summary>
 internal static class ClusterDefaults

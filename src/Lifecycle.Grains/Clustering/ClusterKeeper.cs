@@ -1,8 +1,17 @@
 using System.Threading.Channels;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Connectors;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Control;
+using Lifecycle.Grains.Hosting;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Journals;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Clustering;
 
 /// <summary>
 /// When a silo joins or leaves, and every few seconds in case that failed: takes up the charts and orders that other silos have stored,

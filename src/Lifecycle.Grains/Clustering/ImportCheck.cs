@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Clustering;
 
 /// <summary>A shared store's list of silos, as seen by one that does not join them.</summary>
 internal interface IStoreMembers

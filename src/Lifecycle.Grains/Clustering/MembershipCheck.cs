@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Clustering;
 
 /// <summary>
 /// Ends a silo whose store has gone back in time, as when a replica that was behind is promoted. Orleans ignores a list

@@ -2,7 +2,7 @@ using System.Net;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Clustering;
 
 /// <summary>Refuses to open the silo's ports to the network without mutual TLS, since Orleans asks callers for nothing.</summary>
 internal sealed class NetworkCheck(IOptions<LifecycleOptions> options) : IValidateOptions<EndpointOptions>

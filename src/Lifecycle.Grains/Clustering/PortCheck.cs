@@ -3,7 +3,7 @@ using System.Net.Sockets;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Clustering;
 
 /// <summary>
 /// Refuses to start on a port that is taken. Orleans would share it with the silo that is there, take itself for that

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Clustering;
 
 /// <summary>Tells a host that its own table is not in use, because its silo only imports or reads.</summary>
 internal sealed partial class SetAsideWarning(Type table, SiloRole role, ILogger<SetAsideWarning> log)

@@ -1,6 +1,10 @@
 using System.Threading.Channels;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors;
 
 /// <summary>
 /// Calls for the commands that wait in the store for one connector. Their lifecycles have no wake time, so an outage costs one probe

@@ -1,4 +1,10 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Binding;
+
+namespace Lifecycle.Grains.Connectors;
 
 /// <summary>Gives a connector only commands that fit the code on its silo, whichever version of the machine emitted them.</summary>
 internal static class CommandUpgrade

@@ -1,9 +1,15 @@
 using System.Diagnostics;
+using Lifecycle.Client;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Grains;
 using Orleans.Concurrency;
 using Orleans.Placement;
 using Orleans.Runtime.Placement;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors;
 
 /// <summary>Runs a connector for the lifecycles of one partition: side by side, but never two deliveries of one lifecycle.</summary>
 [GrainType("lifecycle.connector"), Reentrant, RandomPlacement, Immovable]

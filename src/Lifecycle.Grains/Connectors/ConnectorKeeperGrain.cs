@@ -1,7 +1,10 @@
+using Lifecycle.Grains.Clustering;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
 using Orleans.Concurrency;
 using Orleans.Placement;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors;
 
 /// <summary>Runs a connector's source and drains its backlog, on one silo that has the connector. The <see cref="ClusterKeeper"/> keeps it alive.</summary>
 [GrainType("lifecycle.keeper"), Reentrant, RandomPlacement, Immovable]

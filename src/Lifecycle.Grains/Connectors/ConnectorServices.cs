@@ -1,7 +1,12 @@
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Control;
+using Lifecycle.Grains.Hosting;
+using Lifecycle.Grains.Machines;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors;
 
 /// <summary>What connector grains, deliveries and sources need from their silo.</summary>
 internal sealed class ConnectorServices(

@@ -1,8 +1,15 @@
 using System.Collections.Concurrent;
 using System.Globalization;
+using Lifecycle.Client;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Control;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors;
 
 /// <summary>Takes commands from a committed record to their connector grain, and brings back what is to be recorded.</summary>
 internal sealed class Courier(IGrainFactory grains, MachineCatalog machines, Roster roster, IOptions<LifecycleOptions> options)

@@ -1,6 +1,9 @@
 using System.Diagnostics;
+using Lifecycle.Client;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Interfaces.Calls;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors;
 
 /// <summary>
 /// The activities of one connector grain. The lifecycle's record says which should run, and the lifecycle keeps asking after each.

@@ -1,6 +1,7 @@
 using System.Diagnostics;
+using Lifecycle.Grains.Connectors.Hosting;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors;
 
 /// <summary>Keeps a connector's source running while the connector is started, through its failures and from one instance to the next.</summary>
 internal sealed class SourceLoop(string name, ConnectorServices services)

@@ -1,6 +1,17 @@
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Connectors;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Grains.Turns;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 using Orleans.Concurrency;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Control;
 
 /// <summary>The control plane. An order goes to the store first, where a silo that misses the call finds it within seconds.</summary>
 [GrainType("lifecycle.control"), StatelessWorker, Reentrant]

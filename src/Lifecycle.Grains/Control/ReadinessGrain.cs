@@ -1,9 +1,13 @@
 using System.Diagnostics;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Bytes;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Orleans.Concurrency;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Control;
 
 /// <summary>
 /// Finds out whether commits work by making one, on whichever store. It writes only when it is asked, and since anyone

@@ -1,6 +1,7 @@
+using Lifecycle.Interfaces.Grains;
 using Orleans.Runtime.Placement;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Control;
 
 /// <summary>What each silo of the cluster runs, as they last said. It decides where connectors, and lifecycles in a rolling upgrade, are placed.</summary>
 internal sealed class Roster(IClusterMembershipService membership, IGrainFactory grains)

@@ -1,8 +1,12 @@
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Turns;
+using Lifecycle.Interfaces.Grains;
 using Microsoft.Extensions.Options;
 using Orleans.Concurrency;
 using Orleans.Placement;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Control;
 
 /// <summary>The door to one silo's machines, connectors and load.</summary>
 [GrainType("lifecycle.silo"), Reentrant, RandomPlacement, Immovable]

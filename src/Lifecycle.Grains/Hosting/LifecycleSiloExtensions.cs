@@ -1,3 +1,15 @@
+using Lifecycle.Grains.Clustering;
+using Lifecycle.Grains.Connectors;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Control;
+using Lifecycle.Grains.Hosting;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Queries;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Grains.Sweeping;
+using Lifecycle.Grains.Turns;
+using Lifecycle.Grains.Waking;
+using Lifecycle.Grains.Watching;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 

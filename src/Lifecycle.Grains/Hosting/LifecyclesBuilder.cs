@@ -1,6 +1,10 @@
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Serialization;
 using Lifecycle.Charts;
+using Lifecycle.Client.Clustering;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 

@@ -1,3 +1,6 @@
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Hosting;
+
 namespace Lifecycle;
 
 /// <summary>Sets up the machine that was just added. More machines can follow in the same chain.</summary>
@@ -66,7 +69,7 @@ public sealed class MachineBuilder : LifecyclesBuilder
         where TActivity : class, IActivity => WithConnector<TActivity>(options =>
         {
             options.Name = work;
-            options.Commands.Add(work + Charts.Activity.StartSuffix);
+            options.Commands.Add(work + Charts.Model.Activity.StartSuffix);
             configure?.Invoke(options);
         });
 

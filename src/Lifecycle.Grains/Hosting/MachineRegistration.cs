@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Binding.Codecs;
+
+namespace Lifecycle.Grains.Hosting;
 
 /// <summary>What a program said about one machine, until the silo starts and can build it.</summary>
 internal sealed class MachineRegistration(string name, Func<IServiceProvider, Machine> create)

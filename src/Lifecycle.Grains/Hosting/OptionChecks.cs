@@ -1,7 +1,8 @@
 using System.ComponentModel.DataAnnotations;
+using Lifecycle.Core.Values;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Hosting;
 
 /// <summary>Checks options against the ranges on their properties.</summary>
 internal sealed class OptionChecks : IValidateOptions<LifecycleOptions>

@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Turns;
 using Microsoft.Extensions.Logging;
 using Orleans.Statistics;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Hosting;
 
 /// <summary>
 /// Puts the least recently used lifecycles to sleep when memory runs short. Orleans can do that too, but only for all

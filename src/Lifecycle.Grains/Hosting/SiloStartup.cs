@@ -1,6 +1,10 @@
+using Lifecycle.Grains.Clustering;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Waking;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Hosting;
 
 /// <summary>Loads the machines before the silo takes calls, and starts the wake-up shards once it does.</summary>
 internal sealed class SiloStartup(

@@ -1,8 +1,10 @@
+using Lifecycle.Client.Clustering;
+using Lifecycle.Grains.Turns;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Hosting;
 
 /// <summary>Puts idle lifecycles to sleep, and the least recently used ones too when memory runs short.</summary>
 internal static class Sleeping

@@ -1,4 +1,11 @@
-namespace Lifecycle;
+using Lifecycle.Client.Deploys;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Bytes;
+using Lifecycle.Steps.Versions;
+
+namespace Lifecycle.Grains.Machines;
 
 /// <summary>Keeps the list of machines' versions, and their chart files, in the store.</summary>
 internal sealed class CatalogStore(BlobStore blobs)

@@ -1,7 +1,12 @@
-using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Client.Deploys;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Queries;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Versions;
 using Microsoft.Extensions.Logging;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Machines;
 
 /// <summary>Agrees with the store on which version a machine that a program added is, and stores it if it is a new one.</summary>
 internal sealed class Enrolment(CatalogStore store, Func<FleetReader> fleet, LifecycleOptions options, ILogger log)

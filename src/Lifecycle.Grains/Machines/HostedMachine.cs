@@ -1,6 +1,10 @@
 using System.Collections.Concurrent;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Stepping;
+using Lifecycle.Steps.Versions;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Machines;
 
 /// <summary>A machine as this silo runs it: its rules, the routes of its commands, and the limits. A change makes a new one.</summary>
 internal sealed class HostedMachine(string name, int version, BoundMachine rules, IEnumerable<ConnectorDefinition> connectors, LifecycleLimits limits)

@@ -1,10 +1,18 @@
 using System.Collections.Concurrent;
 using Lifecycle.Charts;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Hosting;
+using Lifecycle.Grains.Queries;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Binding.Codecs;
+using Lifecycle.Steps.Versions;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Machines;
 
 /// <summary>The machines that this silo runs: those that its program added, and the latest of each chart that the store keeps.</summary>
 internal sealed class MachineCatalog(

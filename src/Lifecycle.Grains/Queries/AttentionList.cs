@@ -1,4 +1,9 @@
-namespace Lifecycle;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Grains.Queries;
 
 /// <summary>Finds marked lifecycles in the index, and reads from their records what each is marked for.</summary>
 internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, JournalStore journal)

@@ -1,9 +1,19 @@
 using System.Globalization;
 using System.Security.Cryptography;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Control;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Grains.Sweeping;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Bytes;
+using Lifecycle.Steps.Records;
 using Microsoft.Extensions.Options;
 using Orleans.Concurrency;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Queries;
 
 /// <summary>Answers from the store and its index, so that what it says is committed and no lifecycle wakes.</summary>
 [GrainType("lifecycle.fleet"), StatelessWorker, Reentrant]

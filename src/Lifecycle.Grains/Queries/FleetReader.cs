@@ -1,4 +1,12 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Grains.Sweeping;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Grains.Queries;
 
 /// <summary>Reads a machine's lifecycles from the index and the store, leaving out those that are being erased.</summary>
 internal sealed class FleetReader(ILifecycleIndex index, RecordStore records, CatalogStore catalog, SweepStore sweeps)

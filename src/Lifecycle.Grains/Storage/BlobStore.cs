@@ -1,7 +1,9 @@
+using Lifecycle.Client.Sending;
+using Lifecycle.Core.Values;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Storage;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Storage;
 
 /// <summary>Reads and writes our blobs through Orleans grain storage, under computed names.</summary>
 internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainStorage storage)

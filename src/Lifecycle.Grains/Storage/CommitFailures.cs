@@ -1,6 +1,6 @@
 using Orleans.Storage;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Storage;
 
 /// <summary>
 /// Whether lifecycles' commits have been failing lately. A probe alone would not show that, since a full disk can have

@@ -1,6 +1,7 @@
 using System.Globalization;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Storage;
 
 /// <summary>The cursors with which an index pages.</summary>
 internal static class Cursors

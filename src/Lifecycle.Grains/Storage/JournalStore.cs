@@ -1,6 +1,11 @@
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Bytes;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Records;
 using Orleans.Storage;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Storage;
 
 /// <summary>Keeps a journal's older entries in numbered, immutable segments, and reads across them and the record.</summary>
 internal sealed class JournalStore(BlobStore blobs)

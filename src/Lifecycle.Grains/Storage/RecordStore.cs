@@ -1,7 +1,11 @@
 using System.Diagnostics;
+using Lifecycle.Client;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Records;
 using Orleans.Storage;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Storage;
 
 /// <summary>Loads and commits lifecycles' records.</summary>
 internal sealed class RecordStore(BlobStore blobs, JournalStore journal)

@@ -1,6 +1,11 @@
 using System.Diagnostics;
+using Lifecycle.Client.Sending;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Queries;
+using Lifecycle.Grains.Turns;
+using Lifecycle.Interfaces.Grains;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Sweeping;
 
 /// <summary>
 /// Goes over a machine's records at a bounded rate: once after each deploy, and every hour where there is a retention.

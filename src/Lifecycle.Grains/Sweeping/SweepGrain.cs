@@ -1,7 +1,11 @@
+using Lifecycle.Grains.Clustering;
+using Lifecycle.Grains.Queries;
+using Lifecycle.Grains.Turns;
+using Lifecycle.Interfaces.Grains;
 using Orleans.Concurrency;
 using Orleans.Placement;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Sweeping;
 
 /// <summary>Sees that one silo of the cluster runs a machine's <see cref="Sweep"/>. The <see cref="ClusterKeeper"/> calls it every few seconds.</summary>
 [GrainType("lifecycle.sweep"), Reentrant, PreferLocalPlacement]

@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Bytes;
+
+namespace Lifecycle.Grains.Sweeping;
 
 /// <summary>How far the sweep of one machine has come.</summary>
 /// <param name="Version">The version that the present or last sweep migrates to.</param>

@@ -1,4 +1,10 @@
-namespace Lifecycle;
+using Lifecycle.Grains.Turns;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Grains.Sweeping;
 
 /// <summary>Drops a journal's oldest segments: first from the record, by a commit of its lifecycle, and only then from the store.</summary>
 internal sealed class Trimmer(LifecycleServices services, LifecycleClient client)

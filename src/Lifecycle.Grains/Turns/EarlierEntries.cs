@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>Finds, for one turn, the committed entry of an event that has been sent before.</summary>
 /// <param name="journal">The journal's store.</param>

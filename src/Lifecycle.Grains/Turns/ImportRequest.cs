@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Stepping;
+
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>Past events. It takes one turn and says how far it came, so that commands are delivered between.</summary>
 internal sealed class ImportRequest(ImportCall call) : Request<ImportReply>

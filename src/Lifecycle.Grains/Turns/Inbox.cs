@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>The requests that wait for one lifecycle, in order. They count against its bound and the silo's.</summary>
 internal sealed class Inbox(SiloLoad load)

@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>The deliveries that one activation has on their way: at most one in each lane of its outbox.</summary>
 internal sealed class Lanes

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Journals;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Turns;
 
 // What others ask of a lifecycle. Each call checks that it may wait, and then waits in the inbox for a turn.
 internal sealed partial class LifecycleGrain

@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Grains.Turns;
 
 // Gets committed commands on their way. Deliveries run outside the turns, one at a time in each lane of the outbox.
 // What comes of each goes through the inbox, and so is committed by a later turn.

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Steps.Stepping;
+
+namespace Lifecycle.Grains.Turns;
 
 // When the lifecycle leaves memory, and the timer that keeps it there for work that is near.
 internal sealed partial class LifecycleGrain

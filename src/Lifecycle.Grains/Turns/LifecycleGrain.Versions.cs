@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Control;
+using Lifecycle.Interfaces.Grains;
+
+namespace Lifecycle.Grains.Turns;
 
 // Finds the lifecycle's machine. In a rolling upgrade this silo may lack it, or have an older one than the record.
 internal sealed partial class LifecycleGrain

@@ -1,7 +1,12 @@
+using Lifecycle.Client.Sending;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 using Orleans.Concurrency;
 using Orleans.Storage;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>
 /// One lifecycle. This file has its turns, and LifecycleGrain.Calls.cs the calls that lead to them.

@@ -1,7 +1,13 @@
+using Lifecycle.Grains.Connectors;
+using Lifecycle.Grains.Control;
+using Lifecycle.Grains.Hosting;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Grains.Waking;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>What every lifecycle grain of a silo needs, behind one reference, since there may be millions of them.</summary>
 internal sealed class LifecycleServices(

@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Interfaces.Grains;
+
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>Which lifecycle an activation is, and the version of its machine that its turns use.</summary>
 internal sealed class MachineLink

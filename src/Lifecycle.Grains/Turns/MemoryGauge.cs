@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>
 /// Says whether a lifecycle that has just been sent to may stay awake. When a fleet is too large for the memory, putting the least

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>What keeps an activation in memory between its turns: callers, watchers, and a timer.</summary>
 internal sealed class Presence

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>
 /// An activation's copy of the committed record. Orleans can have two activations of one lifecycle for a while.

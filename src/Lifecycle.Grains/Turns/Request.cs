@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
+
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>Something that waits in a lifecycle's inbox for a turn.</summary>
 internal abstract class Request

@@ -1,4 +1,9 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Events;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
+
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>Events from a client.</summary>
 /// <param name="call">The events.</param>

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>How many lifecycles are awake on a silo, and how many events wait in them.</summary>
 internal sealed class SiloLoad

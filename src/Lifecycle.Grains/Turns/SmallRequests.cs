@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
+
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>A request that is one call of the step, and reads no journal.</summary>
 internal abstract class SmallRequest : Request<bool>

@@ -1,8 +1,14 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
+using Lifecycle.Client;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Watching;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Stepping;
 using Microsoft.Extensions.Logging;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Turns;
 
 /// <summary>Tells the metrics, the log and the live feed of a committed turn.</summary>
 internal sealed class TurnObserver(LiveFeed feed, ILogger<TurnObserver> log)

@@ -1,7 +1,9 @@
+using Lifecycle.Grains.Storage;
+using Lifecycle.Steps.Bytes;
 using Microsoft.Extensions.Options;
 using Orleans.Storage;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Waking;
 
 /// <summary>
 /// When the last outage ended, for grace periods. Each silo notes in the store, every second, that the cluster is up.

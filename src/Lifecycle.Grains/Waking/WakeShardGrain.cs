@@ -1,10 +1,17 @@
 using System.Diagnostics;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Clustering;
+using Lifecycle.Grains.Hosting;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Grains.Turns;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Stepping;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Orleans.Concurrency;
 using Orleans.Runtime.Placement;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Waking;
 
 /// <summary>
 /// Stands behind the deadlines and commands of one shard of the index. Two sweeps run side by side. One looks just ahead

@@ -1,6 +1,11 @@
 using System.Diagnostics;
+using Lifecycle.Client.Sending;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Grains.Turns;
+using Lifecycle.Interfaces.Grains;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Waking;
 
 /// <summary>Wakes the lifecycles of one shard that fall due in a span of time, at a bounded rate and in bounded memory.</summary>
 internal sealed class Waker(int shard, ILifecycleIndex index, LifecycleClient client, LifecycleServices services, int wakesPerSecond)

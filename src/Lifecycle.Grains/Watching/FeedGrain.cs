@@ -1,7 +1,11 @@
+using Lifecycle.Grains.Control;
+using Lifecycle.Grains.Hosting;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Grains;
 using Orleans.Concurrency;
 using Orleans.Placement;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Watching;
 
 /// <summary>The door to one silo's <see cref="LiveFeed"/>.</summary>
 [GrainType("lifecycle.feed"), Reentrant, RandomPlacement, Immovable]

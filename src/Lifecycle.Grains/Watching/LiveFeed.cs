@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Stepping;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Watching;
 
 /// <summary>The latest commits of this silo, for each machine that somebody watches. Writers never wait for readers: the oldest are dropped.</summary>
 internal sealed class LiveFeed

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Calls;
 
 internal enum ConnectorOrder
 {

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Calls;
 
 /// <param name="Machine">The machine's name.</param>
 /// <param name="Subject">The lifecycle's id.</param>

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Journals;
+
+namespace Lifecycle.Interfaces.Calls;
 
 /// <param name="Items">Each a lifecycle's entries of one commit.</param>
 /// <param name="Next">The position to read from next.</param>

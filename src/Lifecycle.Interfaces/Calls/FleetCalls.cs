@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Journals;
+
+namespace Lifecycle.Interfaces.Calls;
 
 /// <param name="State">Only lifecycles in this state.</param>
 /// <param name="LongerThan">Only those that have been there for so long.</param>

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Calls;
 
 /// <param name="Event">The row, with its time.</param>
 /// <param name="Tie">How many of the lifecycle's rows before it have the same time.</param>

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Events;
+
+namespace Lifecycle.Interfaces.Calls;
 
 /// <param name="Events">Events for one lifecycle.</param>
 /// <param name="InDoubtFor">On a retry after an unknown outcome, how long ago the first attempt began.</param>

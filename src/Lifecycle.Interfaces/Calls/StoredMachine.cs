@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Interfaces.Calls;
 
 /// <summary>One version of a machine in the store.</summary>
 /// <param name="Machine">The machine's name.</param>

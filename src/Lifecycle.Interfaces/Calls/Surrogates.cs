@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Calls;
 
 /// <summary>Carries <see cref="JsonData"/> over the wire, so that Lifecycle.Core needs no reference to Orleans.</summary>
 [GenerateSerializer, Alias("lifecycle.json")]

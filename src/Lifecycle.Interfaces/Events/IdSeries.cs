@@ -3,7 +3,7 @@ using System.Buffers.Binary;
 using System.Buffers.Text;
 using System.Security.Cryptography;
 
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Events;
 
 /// <summary>
 /// Makes up event ids: <c>~</c>, the second in which the series began and six random bytes in base 64, and a count.

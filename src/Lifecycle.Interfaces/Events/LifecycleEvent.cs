@@ -1,3 +1,5 @@
+using Lifecycle.Core.Values;
+
 namespace Lifecycle;
 
 /// <summary>An event by name and JSON data, with CloudEvents' attributes. It can reach any machine.</summary>

@@ -1,5 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 using System.Text;
+using Lifecycle.Core.Values;
 
 namespace Lifecycle;
 

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Events;
 
 /// <summary>The data of an operator's action on one lifecycle. It is sent, remembered and journalled as an event of one of these types.</summary>
 internal sealed record OperatorAct

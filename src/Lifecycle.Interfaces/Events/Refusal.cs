@@ -1,3 +1,5 @@
+using Lifecycle.Core.Values;
+
 namespace Lifecycle;
 
 /// <summary>Why the runtime did not do what was asked.</summary>

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+
+namespace Lifecycle.Interfaces.Grains;
 
 /// <summary>One partition of a connector. Its key is a <see cref="LifecycleKey"/> of the connector's name and the partition's number.</summary>
 [Alias("lifecycle.connector")]

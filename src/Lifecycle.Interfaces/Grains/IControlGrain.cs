@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+
+namespace Lifecycle.Interfaces.Grains;
 
 /// <summary>Looks at all of a cluster's silos, and changes what they run.</summary>
 [Alias("lifecycle.control")]

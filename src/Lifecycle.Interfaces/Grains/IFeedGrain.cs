@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+
+namespace Lifecycle.Interfaces.Grains;
 
 /// <summary>The entries that one silo has lately committed. Its key is the silo's address, on which the caller has it placed.</summary>
 [Alias("lifecycle.feed")]

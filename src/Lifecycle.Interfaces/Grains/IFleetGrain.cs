@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+
+namespace Lifecycle.Interfaces.Grains;
 
 /// <summary>Answers questions from the store and its index, and wakes no lifecycle.</summary>
 [Alias("lifecycle.fleet")]

@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Journals;
+
+namespace Lifecycle.Interfaces.Grains;
 
 /// <summary>One lifecycle. Its key is a <see cref="LifecycleKey"/>.</summary>
 [Alias("lifecycle"), GrainInterfaceType("lifecycle")]

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Grains;
 
 /// <summary>Says whether the silo that is asked could commit an event now.</summary>
 [Alias("lifecycle.readiness")]

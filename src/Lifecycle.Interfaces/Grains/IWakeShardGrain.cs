@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Grains;
 
 /// <summary>Wakes the due lifecycles of one shard of the index. Its key is the shard's number.</summary>
 [Alias("lifecycle.wake")]

@@ -2,7 +2,7 @@ using System.Buffers;
 using System.IO.Hashing;
 using System.Text;
 
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Grains;
 
 /// <summary>
 /// A machine's name and a lifecycle's id as one grain key, <c>machine:id</c>, which no store mangles.

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Journals;
 
 /// <summary>A run of encoded journal entries: a record's tail, a segment's body, or a page on the wire.</summary>
 /// <param name="First">The version of the first entry, or of the next one if there are none.</param>

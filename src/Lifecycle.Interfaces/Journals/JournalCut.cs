@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Interfaces.Journals;
 
 /// <summary>Where a journal begins, once retention has dropped its oldest segments.</summary>
 /// <param name="Segment">The first segment that is kept.</param>

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Interfaces.Journals;
 
 /// <summary>A deadline that an entry set, or with no delay cancelled.</summary>
 internal readonly record struct JournalDeadline(string Name, TimeSpan? Delay)

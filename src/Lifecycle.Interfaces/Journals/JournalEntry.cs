@@ -1,3 +1,6 @@
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+
 namespace Lifecycle;
 
 /// <summary>One thing that happened to a lifecycle, and what its machine decided.</summary>

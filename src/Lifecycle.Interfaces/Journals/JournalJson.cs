@@ -1,6 +1,7 @@
 using System.Text.Json;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle;
+namespace Lifecycle.Interfaces.Journals;
 
 /// <summary>The words and small pieces of JSON in which journals are shown.</summary>
 internal static class JournalJson

@@ -1,3 +1,5 @@
+using Lifecycle.Core.Machines;
+
 namespace Lifecycle;
 
 /// <summary>Where a pending command stands. The numbers are stored.</summary>

@@ -1,4 +1,4 @@
-namespace Lifecycle.Silo;
+namespace Lifecycle.Silo.Demo;
 
 /// <summary>The demo's devices. Each goes by the state in its last answer, so it carries on from wherever an operator puts it.</summary>
 internal sealed class SimulatedChargers : ISource
@@ -51,7 +51,7 @@ internal sealed class SimulatedChargers : ISource
                 "garbled" => JsonData.From(new { raw = "0x3f3f" }),
                 _ => default,
             };
-            var result = await events.SendAsync(Demo.Machine, IdOf(number), type == "garbled" ? "meter" : type, data);
+            var result = await events.SendAsync(DemoFleet.Machine, IdOf(number), type == "garbled" ? "meter" : type, data);
             state = result.States is [var leaf] ? leaf : state;
         }
     }

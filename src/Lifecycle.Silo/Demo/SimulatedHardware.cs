@@ -1,4 +1,4 @@
-namespace Lifecycle.Silo;
+namespace Lifecycle.Silo.Demo;
 
 /// <summary>Takes the demo's commands. Now and then a cable's lock jams, which parks the command and leaves the charger stuck until a retry.</summary>
 internal sealed class SimulatedHardware : IConnector

@@ -1,6 +1,10 @@
-using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding.Codecs;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Binding;
 
 /// <summary>A machine and its policy, working on stored values. It is the one kind of machine that the runtime knows.</summary>
 internal abstract class BoundMachine

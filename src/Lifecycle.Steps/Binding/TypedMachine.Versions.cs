@@ -1,6 +1,11 @@
-using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Policies;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding.Codecs;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Binding;
 
 // What other versions and editions of the machine stored, and moves that no decision makes.
 internal sealed partial class TypedMachine<TMode, TEvent, TCommand>

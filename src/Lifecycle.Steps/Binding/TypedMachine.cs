@@ -1,7 +1,11 @@
 using System.Text.Json;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding.Codecs;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Binding;
 
 /// <summary>Decodes stored values into a machine's own types, asks it, and encodes what it decides.</summary>
 internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Steps.Binding;
 
 /// <summary>A stored event or command, as the present version of its machine takes it.</summary>
 /// <param name="Value">What it is now. If it does not fit or was dropped, what it was.</param>

@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Steps.Binding;
 
 /// <summary>What becomes of one event: the outcome and all that follows from it, in stored values.</summary>
 internal sealed record Verdict(Outcome Outcome, string? Reason = null) : IDeadlineEffects<Value>

@@ -1,8 +1,9 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
 using System.Text;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Bytes;
 
 /// <summary>Reads what <see cref="ByteWriter"/> wrote. Damage is an <see cref="InvalidDataException"/>.</summary>
 internal ref struct ByteReader(ReadOnlySpan<byte> bytes)

@@ -2,8 +2,9 @@ using System.Buffers.Binary;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Bytes;
 
 /// <summary>Writes the primitives of the stored format. <see cref="ByteReader"/> reads them.</summary>
 internal sealed class ByteWriter(int capacity = 256)

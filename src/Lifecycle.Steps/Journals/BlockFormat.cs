@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Bytes;
+
+namespace Lifecycle.Steps.Journals;
 
 /// <summary>The bytes of a <see cref="JournalBlock"/>: entries in <see cref="EntryFormat"/>, behind lengths.</summary>
 internal static class BlockFormat

@@ -1,4 +1,9 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Bytes;
+
+namespace Lifecycle.Steps.Journals;
 
 /// <summary>The bytes of one journal entry. Its subject and version are given by where it stands.</summary>
 internal static class EntryFormat

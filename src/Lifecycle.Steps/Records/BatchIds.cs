@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Bytes;
+
+namespace Lifecycle.Steps.Records;
 
 /// <summary>The ids that one batch left in a short run of the journal. One read of the run confirms them all.</summary>
 /// <param name="Batch">The batch's <see cref="SendCall.Batch"/>.</param>

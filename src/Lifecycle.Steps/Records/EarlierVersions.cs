@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Steps.Bytes;
+
+namespace Lifecycle.Steps.Records;
 
 /// <summary>
 /// The last part of a record's bytes: which earlier version of the machine wrote each deadline's event, command and

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
+using Lifecycle.Steps.Bytes;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Records;
 
 /// <summary>
 /// Where in the journal a few of the latest event ids stand. It keeps only a short hash of each, some five bytes an id:

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Steps.Binding;
+
+namespace Lifecycle.Steps.Records;
 
 /// <summary>A journal entry whose event failed and can be retried.</summary>
 /// <param name="Version">The entry's version.</param>

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Steps.Bytes;
+
+namespace Lifecycle.Steps.Records;
 
 /// <summary>The bytes of a record's remembered event ids. A kind of which it has none takes no room.</summary>
 internal static class IdFormat

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+
+namespace Lifecycle.Steps.Records;
 
 /// <summary>
 /// The rules for which event ids a record remembers, and for how long. It keeps three kinds apart, so that none pushes

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+
+namespace Lifecycle.Steps.Records;
 
 /// <summary>How far imports have come: the time of the latest row, and which rows of that instant were applied.</summary>
 internal sealed record ImportPosition(long Time, int Ties, long[] Fingerprints)

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+
+namespace Lifecycle.Steps.Records;
 
 /// <summary>
 /// Names under which the index lists a lifecycle beside its states, so that it can be found and counted by what it waits for.

@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+
+namespace Lifecycle.Steps.Records;
 
 /// <summary>
 /// All that one lifecycle is, but for its older journal entries. One conditional write commits it whole.

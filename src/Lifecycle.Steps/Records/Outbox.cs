@@ -1,4 +1,9 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Binding;
+
+namespace Lifecycle.Steps.Records;
 
 /// <summary>A command that waits for one connector.</summary>
 /// <param name="Connector">The connector's name.</param>

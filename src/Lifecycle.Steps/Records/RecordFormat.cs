@@ -1,4 +1,10 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Bytes;
+using Lifecycle.Steps.Journals;
+
+namespace Lifecycle.Steps.Records;
 
 /// <summary>The bytes of a lifecycle's record. docs/stored-format.md describes them.</summary>
 internal static class RecordFormat

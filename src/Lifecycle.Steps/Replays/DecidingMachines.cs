@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Stepping;
+using Lifecycle.Steps.Versions;
+
+namespace Lifecycle.Steps.Replays;
 
 /// <summary>The versions of a machine that a verification has at hand.</summary>
 /// <param name="name">The machine's name.</param>

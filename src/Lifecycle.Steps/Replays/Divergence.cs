@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+
+namespace Lifecycle.Steps.Replays;
 
 /// <summary>A point at which a replay leaves a journal, in words for people.</summary>
 /// <param name="Version">The journal entry at which, or after which, it does.</param>

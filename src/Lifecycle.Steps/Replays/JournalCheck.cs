@@ -1,6 +1,11 @@
 using System.Text.Json;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Stepping;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Replays;
 
 /// <summary>
 /// Verifies one lifecycle's journal: gives each entry's input to the step, and compares the entry that it makes.

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Steps.Replays;
 
 /// <summary>
 /// Tries a new version on one lifecycle's journal. The step gets the recorded events and overrides at their times,

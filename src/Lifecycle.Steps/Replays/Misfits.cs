@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Steps.Replays;
 
 /// <summary>The first few different reasons why stored values do not fit a version.</summary>
 internal sealed class Misfits

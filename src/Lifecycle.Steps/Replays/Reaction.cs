@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Steps.Replays;
 
 /// <summary>What an <see cref="UnstoredLifecycle"/> made of one input: an entry, or else a refusal.</summary>
 internal readonly record struct Reaction(JournalEntry? Entry, Refusal? Refusal)

@@ -1,6 +1,13 @@
-using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Running;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Stepping;
+using Lifecycle.Steps.Versions;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Replays;
 
 /// <summary>What recorded modes, events and commands are in a new version. All lifecycles of a dry run share one.</summary>
 /// <param name="versions">The machine's versions, ending with the new one.</param>

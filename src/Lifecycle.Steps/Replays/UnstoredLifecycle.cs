@@ -1,4 +1,14 @@
-namespace Lifecycle;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Events;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
+
+namespace Lifecycle.Steps.Replays;
 
 /// <summary>
 /// A lifecycle whose record is in no store. It is how a verification, a dry run and a trace feed the step that a

@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>What a call says about its events, and what it asks of their lifecycle.</summary>
 internal static class CallRules

@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>
 /// When a migration or an override moves a lifecycle, what belongs to a state goes with it under its new name,

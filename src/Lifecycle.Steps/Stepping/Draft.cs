@@ -1,4 +1,14 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Bytes;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Versions;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>The next record while it is built. It keeps the books, and the <see cref="Stepper"/> has the say.</summary>
 internal sealed class Draft(MachineSetup machine, LifecycleRecord before)

@@ -1,4 +1,9 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Binding;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>Works out the parts of a journal entry that a verdict does not give as they are.</summary>
 internal static class EntryParts

@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>The rules for which failed entries a record lists, so that an operator can retry them.</summary>
 internal static class FailureRules

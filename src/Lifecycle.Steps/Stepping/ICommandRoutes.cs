@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>Which connectors take a machine's commands. The step knows them only by name.</summary>
 internal interface ICommandRoutes

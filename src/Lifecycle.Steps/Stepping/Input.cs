@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Calls;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>One thing that is about to become a journal entry.</summary>
 /// <param name="Entry">The entry as far as it is known: its event, its cause and its time.</param>

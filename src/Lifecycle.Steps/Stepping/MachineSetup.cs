@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Versions;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>All that the step knows of a machine.</summary>
 /// <param name="Name">Its name in the store.</param>

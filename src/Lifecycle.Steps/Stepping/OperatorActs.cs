@@ -1,4 +1,9 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Events;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>The rules for what an operator does to a lifecycle's mode, commands and failures.</summary>
 internal static class OperatorActs

@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>Turns a verdict's commands into items of the outbox, one for each connector that takes a command.</summary>
 internal static class Routing

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>The rules for events with sequence numbers: each source's may only rise.</summary>
 internal static class SourceRules

@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
+
+namespace Lifecycle.Steps.Stepping;
 
 // The rules of time: when deadlines fire, and what waits behind one that cannot.
 internal sealed partial class Stepper

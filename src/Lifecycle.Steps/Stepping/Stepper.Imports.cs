@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Stepping;
 
 // The rules for past events, which bring their own times. Nobody is there to be refused, so a refusal is thrown.
 internal sealed partial class Stepper

@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Stepping;
 
 // The rules for what connectors report.
 internal sealed partial class Stepper

@@ -1,4 +1,9 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Stepping;
 
 // The rules for what other code may have stored: nothing that no longer fits its type reaches the machine.
 internal sealed partial class Stepper

@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Machines;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Stepping;
 
 // The rules for what no event causes: migration, retention and erasure.
 internal sealed partial class Stepper

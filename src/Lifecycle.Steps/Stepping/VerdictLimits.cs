@@ -1,6 +1,9 @@
 using System.Text;
+using Lifecycle.Core.Values;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Records;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>Keeps what a machine decides within what a record can hold. By default that fits an Azure row.</summary>
 internal static class VerdictLimits

@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Stepping;
 
 /// <summary>When a lifecycle must be woken: by a shard that reads the index, or by its own timer.</summary>
 internal static class WakeRules

@@ -1,6 +1,11 @@
 using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Binding;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Versions;
 
 /// <summary>
 /// A machine's versions up to one, with the rules of those that are known here.

@@ -1,4 +1,9 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Records;
+
+namespace Lifecycle.Steps.Versions;
 
 /// <summary>
 /// What a change of version does to a lifecycle's deadlines, commands and failures. Whatever is left as it was is noted

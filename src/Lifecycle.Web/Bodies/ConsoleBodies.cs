@@ -1,4 +1,4 @@
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Bodies;
 
 internal sealed record AccessBody(IReadOnlyList<string> Scopes);
 

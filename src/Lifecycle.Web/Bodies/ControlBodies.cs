@@ -1,4 +1,6 @@
-namespace Lifecycle.Web;
+using Lifecycle.Interfaces.Journals;
+
+namespace Lifecycle.Web.Bodies;
 
 internal sealed record ConnectorBody(string Name, long Version, string Health, long Waiting, IReadOnlyList<InstanceBody> Instances)
 {

@@ -1,4 +1,4 @@
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Bodies;
 
 internal sealed record DeployBody(
     string Machine, int Version, bool Deployed, bool Unchanged, IReadOnlyList<string> Added, IReadOnlyList<string> Removed, long Lifecycles,

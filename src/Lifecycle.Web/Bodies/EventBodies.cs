@@ -1,4 +1,6 @@
-namespace Lifecycle.Web;
+using Lifecycle.Interfaces.Journals;
+
+namespace Lifecycle.Web.Bodies;
 
 internal sealed record EventBody(
     string Subject, string Type, JsonData? Data = null, string? Id = null, string? Source = null, DateTime? Time = null, long? Epoch = null, long? Sequence = null)

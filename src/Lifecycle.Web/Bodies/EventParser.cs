@@ -1,9 +1,10 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Bodies;
 
 /// <summary>An item of a request: an event, or why it is none.</summary>
 internal readonly record struct ParsedEvent(LifecycleEvent? Event, ProblemBody? Problem = null);

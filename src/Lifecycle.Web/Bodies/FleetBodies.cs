@@ -1,6 +1,7 @@
 using System.Text.Json;
+using Lifecycle.Interfaces.Journals;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Bodies;
 
 internal sealed record LifecycleBody(
     string Subject, IReadOnlyList<string> States, JsonData Context, long Version, DateTime Since, IReadOnlyList<DeadlineBody> Deadlines, IReadOnlyList<string> Accepts,

@@ -2,7 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.WebUtilities;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Bodies;
 
 /// <summary>An RFC 9457 problem document. In the answer to a batch, it stands in the place of the item that was refused.</summary>
 internal sealed record ProblemBody(string Title, int Status, string Code, string Detail, bool Retryable, string? Subject = null, string? Id = null)

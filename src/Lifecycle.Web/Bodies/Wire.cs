@@ -2,7 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Bodies;
 
 /// <summary>The JSON of the API, which no host's own settings change. The tool prints the same.</summary>
 internal static class Wire

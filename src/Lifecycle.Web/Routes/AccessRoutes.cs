@@ -1,6 +1,9 @@
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Web.Bodies;
+using Lifecycle.Web.Security;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The route that tells callers what they may do.</summary>
 internal static class AccessRoutes

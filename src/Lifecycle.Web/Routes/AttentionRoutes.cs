@@ -1,4 +1,8 @@
-namespace Lifecycle.Web;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Web.Bodies;
+
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The routes that list what waits for an operator, and retry or discard it.</summary>
 internal static class AttentionRoutes

@@ -1,8 +1,12 @@
 using System.Buffers;
 using System.Globalization;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
+using Lifecycle.Web.Security;
 using Microsoft.AspNetCore.Http.Features;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>One request, as a handler reads and answers it. What is wrong with it is thrown as a <see cref="LifecycleException"/>.</summary>
 internal sealed class Call(HttpContext http, LifecycleClient client, Admission admission, CancellationToken ended) : IDisposable

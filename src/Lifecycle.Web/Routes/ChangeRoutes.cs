@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The routes that change lifecycles other than by events: overrides and erasure.</summary>
 internal static class ChangeRoutes

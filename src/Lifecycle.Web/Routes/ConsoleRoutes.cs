@@ -1,10 +1,12 @@
 using System.Collections.Frozen;
 using System.Security.Cryptography;
+using Lifecycle.Web.Bodies;
+using Lifecycle.Web.Security;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Net.Http.Headers;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>Serves the console's files from this assembly. All their links are relative, so any prefix works.</summary>
 internal static class ConsoleRoutes

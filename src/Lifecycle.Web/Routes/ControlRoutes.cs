@@ -1,4 +1,6 @@
-namespace Lifecycle.Web;
+using Lifecycle.Web.Bodies;
+
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The routes about the cluster's silos and connectors.</summary>
 internal static class ControlRoutes

@@ -2,9 +2,13 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Client.Deploys;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
 using Microsoft.OpenApi;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The route that deploys a chart, or tries it.</summary>
 internal static class DeployRoutes

@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
 using Microsoft.OpenApi;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The route that draws a machine.</summary>
 internal static class DiagramRoutes

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The routes that send events.</summary>
 internal static class EventRoutes

@@ -1,4 +1,7 @@
-namespace Lifecycle.Web;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
+
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The routes that read lifecycles. None of them wakes one.</summary>
 internal static class LifecycleRoutes

@@ -2,8 +2,11 @@ using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Diagrams;
+using Lifecycle.Charts.Model;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The picture of one version of a machine. A chart is laid out once. A C# machine's grows with what is seen in its journals.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "A SemaphoreSlim whose wait handle is never asked for holds nothing to dispose of.")]

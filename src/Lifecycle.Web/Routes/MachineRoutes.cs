@@ -1,8 +1,11 @@
 using System.Text.Json;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Reading;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Web.Bodies;
 using Microsoft.OpenApi;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The routes that describe machines and their fleets.</summary>
 internal static class MachineRoutes

@@ -1,9 +1,10 @@
+using Lifecycle.Web.Bodies;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.OpenApi;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>Health, readiness and the OpenAPI document.</summary>
 internal static class OperationRoutes

@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Threading.Channels;
+using Lifecycle.Web.Bodies;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>Answers with a line of JSON for each report of progress. It keeps only the latest, so that a slow reader does not slow the work.</summary>
 internal sealed class ProgressLines<T>(Call call) : IProgress<T>

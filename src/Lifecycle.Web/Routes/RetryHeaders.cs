@@ -1,4 +1,9 @@
-namespace Lifecycle.Web;
+using Lifecycle.Client.Sending;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
+using Lifecycle.Web.Bodies;
+
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The headers by which a caller makes its retries as safe as the client's own.</summary>
 internal static class RetryHeaders

@@ -1,7 +1,9 @@
+using Lifecycle.Web.Bodies;
+using Lifecycle.Web.Security;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>Maps handlers behind what every route shares: the gate, the bounds on load, and problem documents.</summary>
 internal sealed class Router(IEndpointRouteBuilder endpoints)

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>How old a count may be, in HTTP's own terms. It matters only on a store where a count is a scan.</summary>
 internal static class Staleness

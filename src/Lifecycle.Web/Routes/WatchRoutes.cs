@@ -1,8 +1,9 @@
 using System.Text.Json;
+using Lifecycle.Web.Bodies;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.OpenApi;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Routes;
 
 /// <summary>The routes that stay open: watching and waiting.</summary>
 internal static class WatchRoutes

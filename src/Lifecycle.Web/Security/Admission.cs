@@ -1,6 +1,7 @@
+using Lifecycle.Client;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Security;
 
 /// <summary>Bounds what requests hold at once. Past a bound, a request is refused before its body is read.</summary>
 internal sealed class Admission(IOptions<LifecycleApiOptions> options)

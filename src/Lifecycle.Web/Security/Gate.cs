@@ -1,12 +1,14 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
+using Lifecycle.Interfaces.Journals;
+using Lifecycle.Web.Bodies;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Authorization.Policy;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle.Web;
+namespace Lifecycle.Web.Security;
 
 /// <summary>Decides whether a request may pass: by its key, or with no keys by where it comes from.</summary>
 internal sealed class Gate(IOptions<LifecycleApiOptions> options)

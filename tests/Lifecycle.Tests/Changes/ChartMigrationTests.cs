@@ -1,4 +1,11 @@
 using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Interfaces.Events;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
+using Lifecycle.Steps.Versions;
 
 namespace Lifecycle.Tests;
 

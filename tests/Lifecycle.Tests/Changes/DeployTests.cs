@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Lifecycle.Steps.Journals;
 using Lifecycle.Testing;
 using static Lifecycle.Tests.OvenEvent;
 

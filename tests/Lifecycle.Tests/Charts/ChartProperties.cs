@@ -1,5 +1,6 @@
 using CsCheck;
 using Lifecycle.Charts;
+using Lifecycle.Steps.Binding.Codecs;
 
 namespace Lifecycle.Tests;
 

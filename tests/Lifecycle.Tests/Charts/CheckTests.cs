@@ -1,5 +1,7 @@
 using System.Text;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Reading;
 
 namespace Lifecycle.Tests;
 

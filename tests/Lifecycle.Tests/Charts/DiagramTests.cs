@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Xml.Linq;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Diagrams;
+using Lifecycle.Charts.Reading;
 
 namespace Lifecycle.Tests;
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Expressions;
 
 namespace Lifecycle.Tests;
 

@@ -1,6 +1,8 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Diagrams;
+using Lifecycle.Charts.Reading;
 
 namespace Lifecycle.Tests;
 

@@ -1,6 +1,8 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Charts.Reading;
 
 namespace Lifecycle.Tests;
 

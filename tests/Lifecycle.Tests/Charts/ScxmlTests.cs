@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
 
 namespace Lifecycle.Tests;
 

@@ -1,4 +1,5 @@
 using System.Net;
+using Lifecycle.Grains.Machines;
 using Lifecycle.Silo;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;

@@ -1,5 +1,8 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using Lifecycle.Client.Sending;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
 using Lifecycle.Silo;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;

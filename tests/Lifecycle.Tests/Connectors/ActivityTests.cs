@@ -1,5 +1,11 @@
 using System.Collections.Concurrent;
 using Lifecycle.Charts;
+using Lifecycle.Client.Sending;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 using Microsoft.Extensions.DependencyInjection;
 using static Lifecycle.Tests.OvenEvent;
 

@@ -1,3 +1,4 @@
+using Lifecycle.Grains.Connectors.Hosting;
 using Lifecycle.Silo;
 
 namespace Lifecycle.Tests;

@@ -1,4 +1,8 @@
 using Lifecycle.Charts;
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Events;
+using Lifecycle.Interfaces.Grains;
 using Microsoft.Extensions.DependencyInjection;
 using static Lifecycle.Tests.OvenEvent;
 

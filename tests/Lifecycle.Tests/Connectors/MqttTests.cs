@@ -2,7 +2,7 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using CsCheck;
-using Lifecycle.Connectors;
+using Lifecycle.Connectors.Mqtt;
 
 namespace Lifecycle.Tests;
 

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Lifecycle.Steps.Journals;
 
 namespace Lifecycle.Tests;
 

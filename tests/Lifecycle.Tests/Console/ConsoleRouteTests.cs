@@ -1,4 +1,4 @@
-using Lifecycle.Charts;
+using Lifecycle.Charts.Diagrams;
 
 namespace Lifecycle.Tests;
 

@@ -1,3 +1,4 @@
+using Lifecycle.Steps.Journals;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
 

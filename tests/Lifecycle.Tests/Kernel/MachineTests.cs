@@ -1,3 +1,5 @@
+using Lifecycle.Core.Deadlines;
+
 namespace Lifecycle.Tests;
 
 public class MachineTests

@@ -1,3 +1,4 @@
+using Lifecycle.Grains.Storage;
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using static Lifecycle.Tests.OvenEvent;

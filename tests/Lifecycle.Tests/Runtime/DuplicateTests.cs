@@ -1,3 +1,5 @@
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Records;
 using static Lifecycle.Tests.OvenEvent;
 
 namespace Lifecycle.Tests;

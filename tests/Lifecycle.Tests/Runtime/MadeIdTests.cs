@@ -1,3 +1,4 @@
+using Lifecycle.Interfaces.Calls;
 using static Lifecycle.Tests.Repeats;
 
 namespace Lifecycle.Tests;

@@ -1,4 +1,9 @@
 using System.Runtime.InteropServices;
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 
 namespace Lifecycle.Tests.Simulation;
 

@@ -1,3 +1,6 @@
+using Lifecycle.Core.Values;
+using Lifecycle.Steps.Records;
+
 namespace Lifecycle.Tests.Simulation;
 
 /// <summary>A lifecycle's committed commands, and how far each connector has come through them.</summary>

@@ -1,3 +1,5 @@
+using Lifecycle.Steps.Records;
+
 namespace Lifecycle.Tests.Simulation;
 
 /// <summary>Works out an oven's pending deadlines from its journal, without the product's rules.</summary>

@@ -1,3 +1,7 @@
+using Lifecycle.Grains.Connectors.Hosting;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Steps.Binding;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Options;
 

@@ -1,3 +1,5 @@
+using Lifecycle.Client.Sending;
+using Lifecycle.Grains.Turns;
 using Orleans.Timers;
 
 namespace Lifecycle.Tests.Simulation;

@@ -1,3 +1,6 @@
+using Lifecycle.Client.Sending;
+using Lifecycle.Interfaces.Calls;
+
 namespace Lifecycle.Tests.Simulation;
 
 /// <summary>A model of <see cref="EventSender"/>: it calls again, saying how long it has been in doubt, until it has an answer.</summary>

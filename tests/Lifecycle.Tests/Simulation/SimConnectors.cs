@@ -1,3 +1,7 @@
+using Lifecycle.Grains.Connectors;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Grains;
+
 namespace Lifecycle.Tests.Simulation;
 
 /// <summary>A model of <see cref="ConnectorGrain"/> and of connectors that fail before or after their work, and that reply.</summary>

@@ -1,3 +1,8 @@
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
+
 namespace Lifecycle.Tests.Simulation;
 
 /// <summary>One seed's story: load under faults, then calm, in which everything must drain with nobody asking.</summary>

@@ -1,3 +1,7 @@
+using Lifecycle.Grains.Storage;
+using Lifecycle.Grains.Waking;
+using Lifecycle.Steps.Stepping;
+
 namespace Lifecycle.Tests.Simulation;
 
 /// <summary>A model of <see cref="WakeShardGrain"/>'s two sweeps, at its periods and by its silo's clock.</summary>

@@ -1,3 +1,10 @@
+using Lifecycle.Grains.Connectors;
+using Lifecycle.Grains.Hosting;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Grains.Turns;
+using Lifecycle.Grains.Waking;
+using Lifecycle.Interfaces.Grains;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Options;
 

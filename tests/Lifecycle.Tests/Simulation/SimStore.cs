@@ -1,3 +1,5 @@
+using Lifecycle.Grains.Storage;
+using Lifecycle.Steps.Records;
 using Orleans.Storage;
 
 namespace Lifecycle.Tests.Simulation;

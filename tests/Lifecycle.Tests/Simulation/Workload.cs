@@ -1,3 +1,5 @@
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Grains;
 using static Lifecycle.Tests.OvenEvent;
 
 namespace Lifecycle.Tests.Simulation;

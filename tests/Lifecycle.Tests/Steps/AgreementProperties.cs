@@ -1,6 +1,11 @@
 using System.Text.RegularExpressions;
 using Lifecycle.Charts;
-using Lifecycle.Cli;
+using Lifecycle.Cli.Traces;
+using Lifecycle.Client.Deploys;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Replays;
+using Lifecycle.Steps.Stepping;
+using Lifecycle.Steps.Versions;
 
 namespace Lifecycle.Tests;
 

@@ -1,3 +1,10 @@
+using Lifecycle.Grains.Machines;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Binding.Codecs;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
+
 namespace Lifecycle.Tests;
 
 /// <summary>Drives the pure step without Orleans. The record passes through its stored bytes after every turn.</summary>

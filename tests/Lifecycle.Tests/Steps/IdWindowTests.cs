@@ -1,4 +1,8 @@
 using CsCheck;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Events;
+using Lifecycle.Steps.Bytes;
+using Lifecycle.Steps.Records;
 
 namespace Lifecycle.Tests;
 

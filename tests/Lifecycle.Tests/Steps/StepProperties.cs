@@ -1,4 +1,6 @@
 using CsCheck;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 using static Lifecycle.Tests.OvenEvent;
 
 namespace Lifecycle.Tests;

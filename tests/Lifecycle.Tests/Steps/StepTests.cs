@@ -1,3 +1,4 @@
+using Lifecycle.Steps.Records;
 using static Lifecycle.Tests.OvenEvent;
 
 namespace Lifecycle.Tests;

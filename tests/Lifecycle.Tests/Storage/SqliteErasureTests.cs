@@ -1,4 +1,5 @@
 using System.Text;
+using Lifecycle.Grains.Storage;
 using Lifecycle.Storage.Sqlite;
 
 namespace Lifecycle.Tests;

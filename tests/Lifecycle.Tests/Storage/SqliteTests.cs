@@ -1,3 +1,4 @@
+using Lifecycle.Grains.Storage;
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.Logging.Abstractions;
 using Orleans.Storage;

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using Lifecycle.Charts;
+using Lifecycle.Grains.Storage;
 
 namespace Lifecycle.Tests;
 

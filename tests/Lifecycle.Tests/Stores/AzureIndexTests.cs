@@ -1,5 +1,10 @@
 using System.Net;
 using Azure.Data.Tables;
+using Lifecycle.Core.Machines;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
 using Lifecycle.Storage.Azure;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;

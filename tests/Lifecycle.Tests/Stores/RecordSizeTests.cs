@@ -1,3 +1,11 @@
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Journals;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 using Lifecycle.Storage.Azure;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;

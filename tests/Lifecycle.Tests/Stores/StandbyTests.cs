@@ -1,3 +1,5 @@
+using Lifecycle.Core.Machines;
+using Lifecycle.Grains.Storage;
 using Lifecycle.Storage.Postgres;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;

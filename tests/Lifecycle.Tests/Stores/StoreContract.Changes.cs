@@ -1,3 +1,8 @@
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Steps.Binding;
+using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Lifecycle.Tests;

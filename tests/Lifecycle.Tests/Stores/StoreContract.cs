@@ -1,4 +1,10 @@
 using System.Net;
+using Lifecycle.Client.Sending;
+using Lifecycle.Core.Machines;
+using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;

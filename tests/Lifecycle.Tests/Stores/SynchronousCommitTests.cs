@@ -1,3 +1,4 @@
+using Lifecycle.Grains.Storage;
 using Lifecycle.Storage.Postgres;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;

@@ -1,3 +1,4 @@
+using Lifecycle.Grains.Storage;
 using Orleans.Storage;
 
 namespace Lifecycle.Tests;

@@ -1,3 +1,6 @@
+using Lifecycle.Core.Machines;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Steps.Records;
 using Lifecycle.Storage.Postgres;
 using Microsoft.Extensions.Logging.Abstractions;
 

@@ -1,5 +1,9 @@
 using System.Collections.Concurrent;
 using System.Net;
+using Lifecycle.Client.Sending;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Records;
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;

@@ -1,3 +1,5 @@
+using Lifecycle.Core.Machines;
+using Lifecycle.Steps.Binding;
 using Lifecycle.Testing;
 
 namespace Lifecycle.Tests;

@@ -1,7 +1,8 @@
 using System.IO.Compression;
 using System.Text;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
 using Lifecycle.Cli;
+using Lifecycle.Cli.EventFiles;
 
 namespace Lifecycle.Tests;
 

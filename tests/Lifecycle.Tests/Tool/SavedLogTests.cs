@@ -2,7 +2,7 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Text;
 using System.Text.Json.Nodes;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
 
 namespace Lifecycle.Tests;
 

@@ -2,6 +2,9 @@
 
 using System.ComponentModel;
 using System.Text.Json.Serialization;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding.Codecs;
 using Lifecycle.Tests.Awkward;
 using Lifecycle.Tests.Holders;
 

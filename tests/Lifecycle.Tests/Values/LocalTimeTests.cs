@@ -1,3 +1,7 @@
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding.Codecs;
+
 namespace Lifecycle.Tests;
 
 /// <summary>A local time is stored with its zone's offset. These tests change the zone of the whole process.</summary>

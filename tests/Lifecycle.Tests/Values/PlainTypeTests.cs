@@ -1,6 +1,9 @@
 #nullable enable
 
 using System.Collections.Immutable;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding.Codecs;
 using Lifecycle.Tests.Accounts;
 using Lifecycle.Tests.Awkward;
 using Lifecycle.Tests.Holders;

@@ -3,6 +3,9 @@
 using System.Collections.Immutable;
 using System.Globalization;
 using System.Text.Json.Serialization;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding.Codecs;
 using Lifecycle.Tests.Holders;
 
 namespace Lifecycle.Tests;
@@ -35,7 +38,7 @@ public sealed class RefusalTests
     [Fact]
     public void A_computed_member_without_end_is_named()
     {
-        var reason = ReasonFor(new Signed(1));
+        var reason = ReasonFor(new Mirrored(1));
 
         Assert.Contains("Value.Negated", reason);
         Assert.DoesNotContain("ReferenceHandler", reason);
@@ -76,9 +79,9 @@ public sealed class RefusalTests
         public double Mean => Values.Average();
     }
 
-    public readonly record struct Signed(int Amount)
+    public readonly record struct Mirrored(int Amount)
     {
-        public Signed Negated => new(-Amount);
+        public Mirrored Negated => new(-Amount);
     }
 
     public sealed record Unset(ImmutableArray<int> Items);

@@ -1,5 +1,8 @@
 #nullable enable
 
+using Lifecycle.Core.Values;
+using Lifecycle.Steps.Binding;
+
 namespace Lifecycle.Tests;
 
 /// <summary>Changes to a type after which the old data can still be read, but would say something else.</summary>

@@ -2,6 +2,9 @@ using System.Collections.Frozen;
 using System.Collections.Immutable;
 using System.Globalization;
 using System.Numerics;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Binding.Codecs;
 using Lifecycle.Tests.Holders;
 using NodaTime;
 

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using System.Numerics;
 using Lifecycle.Charts;
+using Lifecycle.Steps.Journals;
 using Lifecycle.Tests.Awkward;
 using NodaTime;
 

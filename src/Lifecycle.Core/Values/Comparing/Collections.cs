@@ -5,7 +5,7 @@ using System.Collections.ObjectModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Comparing;
 
 /// <summary>What tells collections apart, beside their items.</summary>
 [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = AskedIfThere)]

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Comparing;
 
 /// <summary>A hash of what a value holds, private state too, which does not depend on the order of its items.</summary>
 internal static class ContentHash

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Comparing;
 
 /// <summary>Compares users' values by what they hold, since a record's own equality stops at its lists.</summary>
 internal static class Contents

@@ -4,7 +4,7 @@ using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Text.Json.Serialization;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Comparing;
 
 /// <summary>Where a type keeps its state.</summary>
 [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = KeptIfUsed)]

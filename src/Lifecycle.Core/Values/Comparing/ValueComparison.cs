@@ -2,7 +2,7 @@ using System.Collections;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Comparing;
 
 /// <summary>One walk over two values, side by side. <see cref="Contents"/> says what it is for.</summary>
 /// <param name="isExact">Whether all that code could notice counts, and not only what the values hold.</param>

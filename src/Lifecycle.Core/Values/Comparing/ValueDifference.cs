@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using System.Reflection;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Comparing;
 
 /// <summary>In what two values differ.</summary>
 internal enum DifferenceKind

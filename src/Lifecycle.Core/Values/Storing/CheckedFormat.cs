@@ -1,7 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Text.Json;
+using Lifecycle.Core.Values.Comparing;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>Lets nothing change in silence: neither a value on its way to storage, nor data on its way back.</summary>
 [RequiresUnreferencedCode(ValueJson.Reflects)]

@@ -3,7 +3,7 @@ using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Text.Json.Serialization.Metadata;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>Makes instances of the types whose constructor System.Text.Json does not call.</summary>
 [RequiresUnreferencedCode(ValueJson.Reflects)]

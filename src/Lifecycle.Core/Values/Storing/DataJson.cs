@@ -2,8 +2,9 @@ using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
+using Lifecycle.Core.Values.Comparing;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>
 /// How <see cref="JsonData"/> is made of a value and read into one by hand. Such data need not come back as the same

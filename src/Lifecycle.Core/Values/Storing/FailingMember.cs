@@ -3,8 +3,9 @@ using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
+using Lifecycle.Core.Values.Comparing;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>Finds the member at which writing a value failed, since the errors of users' code do not say.</summary>
 [RequiresUnreferencedCode(ValueJson.Reflects)]

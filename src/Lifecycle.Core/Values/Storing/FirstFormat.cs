@@ -1,8 +1,9 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
+using Lifecycle.Core.Values.Comparing;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>The format of <see cref="Edition.First"/>, faults and all. It serves only to verify what that wrote.</summary>
 /// <param name="isForEvents">Whether data must hold every constructor parameter that has no default.</param>

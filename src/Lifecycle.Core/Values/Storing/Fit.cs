@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>What is held against data that is read into a type. It depends on where the data comes from.</summary>
 [Flags]

@@ -2,8 +2,9 @@ using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
+using Lifecycle.Core.Values.Comparing;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>One comparison of data with what a type makes of it: the JSON of the value that was read from it.</summary>
 [RequiresUnreferencedCode(ValueJson.Reflects)]

@@ -3,8 +3,9 @@ using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using Lifecycle.Core.Values.Comparing;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>Lets a member hold a type that derives from its own. The JSON then names that type under <c>$type</c>.</summary>
 /// <param name="unchanged">The options without our changes, which can be asked while a contract is being made.</param>

@@ -3,7 +3,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>Tells from their instructions the getters and constructors that do nothing but copy. Names could mislead.</summary>
 [RequiresUnreferencedCode(ValueJson.Reflects)]

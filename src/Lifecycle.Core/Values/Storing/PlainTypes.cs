@@ -4,8 +4,9 @@ using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using Lifecycle.Core.Values.Comparing;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>
 /// Finds the types of which every value comes back as it is, so that none needs trying: all their state is in members

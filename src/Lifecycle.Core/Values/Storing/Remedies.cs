@@ -2,8 +2,9 @@ using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
+using Lifecycle.Core.Values.Comparing;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>Says why a value cannot be stored, and what to do. It names members and types, and never users' values.</summary>
 internal static class Remedies

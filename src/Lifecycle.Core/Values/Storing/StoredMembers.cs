@@ -4,8 +4,9 @@ using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
+using Lifecycle.Core.Values.Comparing;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>What is known of one member of a contract.</summary>
 /// <param name="Field">The field that holds it, where its getter does nothing but read one.</param>

@@ -1,8 +1,9 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Text.Json.Serialization.Metadata;
+using Lifecycle.Core.Values.Comparing;
 
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>One search of a type and its members' types for what cannot be stored, whatever the values.</summary>
 [RequiresUnreferencedCode(ValueJson.Reflects)]

@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Core.Values.Storing;
 
 /// <summary>How the data of users' modes, events and commands becomes JSON and comes back.</summary>
 internal abstract class ValueFormat

@@ -1,3 +1,5 @@
+using Lifecycle.Core.Values;
+
 namespace Lifecycle;
 
 /// <summary>A connector's view of its own instance. Take it as a constructor parameter.</summary>

@@ -1,5 +1,8 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using Lifecycle.Client.Sending;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Grains.Connectors;
 
 namespace Lifecycle;
 

@@ -1,4 +1,6 @@
-namespace Lifecycle;
+using Lifecycle.Interfaces.Grains;
+
+namespace Lifecycle.Grains.Connectors.Hosting;
 
 /// <summary>
 /// Opens when attempts fail for several lifecycles in a row, and then lets one through each second until any succeeds.

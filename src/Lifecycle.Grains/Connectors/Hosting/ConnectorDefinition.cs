@@ -1,4 +1,4 @@
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors.Hosting;
 
 /// <summary>A connector as a program or a configuration describes it. Definitions with one name share one instance on each silo.</summary>
 /// <param name="Options">How it is run.</param>

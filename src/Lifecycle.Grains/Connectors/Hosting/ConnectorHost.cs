@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
+using Lifecycle.Core.Values;
+using Lifecycle.Grains.Hosting;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors.Hosting;
 
 /// <summary>This silo's connectors: all that it has definitions of, and of those the ones that its labels place here.</summary>
 internal sealed class ConnectorHost(

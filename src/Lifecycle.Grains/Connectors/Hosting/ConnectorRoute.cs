@@ -1,7 +1,9 @@
 using System.Reflection;
-using Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
+using Lifecycle.Steps.Binding;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors.Hosting;
 
 /// <summary>Which of one machine's commands a connector takes, and by which of its methods.</summary>
 internal sealed class ConnectorRoute

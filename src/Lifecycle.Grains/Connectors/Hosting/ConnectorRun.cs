@@ -1,6 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors.Hosting;
 
 /// <summary>One instance of a connector from its start to its stop, with its bounds on concurrency and its breaker.</summary>
 internal sealed class ConnectorRun : IAsyncDisposable

@@ -1,6 +1,8 @@
+using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Calls;
 using Microsoft.Extensions.Logging;
 
-namespace Lifecycle;
+namespace Lifecycle.Grains.Connectors.Hosting;
 
 /// <summary>A connector that is placed on this silo: the instance that runs, if one does, and its record of health.</summary>
 /// <param name="definition">What it is at first.</param>

@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Bytes;
+
+namespace Lifecycle.Grains.Connectors.Hosting;
 
 /// <summary>What an operator last ordered for a connector.</summary>
 /// <param name="Connector">Its name.</param>

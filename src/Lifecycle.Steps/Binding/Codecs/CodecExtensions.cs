@@ -1,4 +1,8 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Comparing;
+using Lifecycle.Core.Values.Storing;
+
+namespace Lifecycle.Steps.Binding.Codecs;
 
 /// <summary>What can be asked of stored values, given their codec.</summary>
 internal static class CodecExtensions

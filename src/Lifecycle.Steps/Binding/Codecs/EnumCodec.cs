@@ -1,4 +1,7 @@
-namespace Lifecycle;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+
+namespace Lifecycle.Steps.Binding.Codecs;
 
 /// <summary>Stores the members of an enum by their names.</summary>
 internal sealed class EnumCodec<T> : IValueCodec<T>

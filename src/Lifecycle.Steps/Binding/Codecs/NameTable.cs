@@ -1,6 +1,6 @@
 using System.Collections.Frozen;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Binding.Codecs;
 
 /// <summary>Looks names up exactly, and then in any case where that is unambiguous, so that <c>start</c> reaches <c>Start</c>.</summary>
 internal sealed class NameTable<TCase>(IReadOnlyList<(string Name, TCase Case)> cases)

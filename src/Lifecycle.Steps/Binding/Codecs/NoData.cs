@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Binding.Codecs;
 
 /// <summary>The rule for values that are a name alone, where a record of that name may have stood before.</summary>
 internal static class NoData

@@ -1,6 +1,9 @@
 using System.Reflection;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Comparing;
+using Lifecycle.Core.Values.Storing;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Binding.Codecs;
 
 /// <summary>Stores a record, or one of a hierarchy, as its type's name and its members.</summary>
 internal sealed class RecordCodec<T> : IValueCodec<T>

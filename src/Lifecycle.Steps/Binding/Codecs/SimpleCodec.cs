@@ -1,6 +1,8 @@
 using System.Globalization;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Binding.Codecs;
 
 /// <summary>Stores text, numbers and other primitives as names.</summary>
 internal sealed class SimpleCodec<T> : IValueCodec<T>

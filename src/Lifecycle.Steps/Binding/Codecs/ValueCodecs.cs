@@ -1,8 +1,11 @@
 using System.Collections.Concurrent;
 using System.Reflection;
 using System.Text.Json.Serialization;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+using Lifecycle.Steps.Journals;
 
-namespace Lifecycle;
+namespace Lifecycle.Steps.Binding.Codecs;
 
 /// <summary>Finds the codecs for machines' modes, events and commands, with one host's converters.</summary>
 internal sealed class ValueCodecs

@@ -1,4 +1,7 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+
+namespace Lifecycle.Charts.Running;
 
 /// <summary>A codec for a type that can take any name.</summary>
 internal sealed class DirectCodec<T>(Func<T, Value> encode, Func<Value, T> decode) : IValueCodec<T>

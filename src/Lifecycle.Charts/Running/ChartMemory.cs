@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using System.Text.Json;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Running;
 
 /// <summary>What a chart remembers for one lifecycle beside its states and context. It holds names, so it outlives a chart's version.</summary>
 internal sealed record ChartMemory

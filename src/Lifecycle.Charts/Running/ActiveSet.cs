@@ -1,4 +1,6 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+
+namespace Lifecycle.Charts.Running;
 
 /// <summary>The active states while a step changes them, in document order.</summary>
 internal sealed class ActiveSet(IEnumerable<StateNode> states)

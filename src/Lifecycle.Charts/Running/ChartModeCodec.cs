@@ -1,4 +1,7 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Core.Values;
+using Lifecycle.Core.Values.Storing;
+
+namespace Lifecycle.Charts.Running;
 
 /// <summary>Stores a chart's modes. A context of a user's type is stored as any other value of theirs.</summary>
 internal sealed class ChartModeCodec<TContext>(ValueFormat format) : IValueCodec<ChartMode<TContext>>

@@ -1,6 +1,10 @@
 using System.Globalization;
+using Lifecycle.Charts.Expressions;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Running;
 
 /// <summary>
 /// All that one event sets off in a chart, run to completion: its transitions, then eventless ones, then raised and

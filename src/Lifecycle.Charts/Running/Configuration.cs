@@ -1,4 +1,7 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Machines;
+
+namespace Lifecycle.Charts.Running;
 
 /// <summary>A legal set of active states. A chart shares one among all the lifecycles that stand in it.</summary>
 internal sealed class Configuration

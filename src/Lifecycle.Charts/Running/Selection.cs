@@ -1,4 +1,6 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+
+namespace Lifecycle.Charts.Running;
 
 /// <summary>A transition that is to be taken, with the state whose descendants it leaves.</summary>
 internal readonly record struct Move(Transition Transition, StateNode? Domain)

@@ -1,4 +1,6 @@
-namespace Lifecycle.Charts;
+using Lifecycle.Charts.Model;
+
+namespace Lifecycle.Charts.Running;
 
 /// <summary>
 /// Works out which states some transitions enter, by the W3C's algorithm. Nothing outside a transition's domain is entered,

@@ -1,7 +1,10 @@
 using System.Collections.Concurrent;
 using System.Collections.Frozen;
+using Lifecycle.Charts.Model;
+using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
 
-namespace Lifecycle.Charts;
+namespace Lifecycle.Charts.Running;
 
 /// <summary>A checked chart, compiled once and shared by all its lifecycles. Its caches change no decision.</summary>
 internal sealed class ChartEngine

@@ -1,19 +1,19 @@
 using Lifecycle.Charts;
 
-namespace Lifecycle.Silo;
+namespace Lifecycle.Silo.Demo;
 
 /// <summary><c>--demo</c>: a simulated fleet of chargers, kept apart from any real store unless the command line names one.</summary>
-internal sealed class Demo : IDisposable
+internal sealed class DemoFleet : IDisposable
 {
     public const string Flag = "--demo";
     public const string Machine = "simulated-charger";
 
     private readonly DirectoryInfo? _scratch;
 
-    private Demo(DirectoryInfo? scratch) => _scratch = scratch;
+    private DemoFleet(DirectoryInfo? scratch) => _scratch = scratch;
 
     /// <summary>Takes the flag out of the arguments, and puts the temporary store in. Null if it is not there.</summary>
-    public static Demo? Take(ref string[] args)
+    public static DemoFleet? Take(ref string[] args)
     {
         if (!args.Contains(Flag))
         {
