@@ -7,7 +7,7 @@ namespace Lifecycle.Client;
 /// <summary>The traces and metrics, all under the name <c>Lifecycle</c>. No metric has a lifecycle's id or an event's type as a label.</summary>
 internal static class Telemetry
 {
-    public const string Name = "Lifecycle";
+    public static readonly string Name = "Lifecycle";
 
     private static readonly ActivitySource Spans = new(Name);
     private static readonly Meter Meter = new(Name);
@@ -23,9 +23,6 @@ internal static class Telemetry
     public static Histogram<double> DeadlineLag { get; } = Meter.CreateHistogram("lifecycle.deadline.lag", "s", "From a deadline's due time to its firing.", advice: Seconds);
 
     public static Histogram<double> OutboxAge { get; } = Meter.CreateHistogram("lifecycle.outbox.age", "s", "How long the oldest command had waited, at each attempt to deliver.", advice: Seconds);
-
-    public static Histogram<int> BatchSize { get; } = Meter.CreateHistogram(
-        "lifecycle.commit.batch_size", "{write}", "Writes that shared one commit.", advice: new InstrumentAdvice<int> { HistogramBucketBoundaries = [1, 2, 8, 32, 128, 512, 2_048] });
 
     /// <summary>What a command must carry to join the present trace, or null if nobody records it.</summary>
     public static string? TraceParent() => Activity.Current is { Recorded: true, IdFormat: ActivityIdFormat.W3C } span ? span.Id : null;

@@ -30,9 +30,6 @@ internal static partial class Log
     [LoggerMessage(5, LogLevel.Error, "The stored chart of the machine {Machine} cannot be run by this silo: {Error}")]
     public static partial void StoredChartUnusable(this ILogger log, string machine, string error);
 
-    [LoggerMessage(6, LogLevel.Error, "A commit to the store failed: {Error}")]
-    public static partial void CommitFailed(this ILogger log, string error);
-
     [LoggerMessage(7, LogLevel.Warning, "The store or a part of the cluster could not be reached, and will be tried again: {Error}")]
     public static partial void TendingFailed(this ILogger log, string error);
 
@@ -47,16 +44,4 @@ internal static partial class Log
 
     [LoggerMessage(1, LogLevel.Debug, "A turn of the lifecycle {Key} failed: {Error}", SkipEnabledCheck = true)]
     private static partial void LogTurnFailed(ILogger log, string key, string error);
-}
-
-/// <summary>Lets a log line through now and then, so that an outage which touches every lifecycle does not flood the log.</summary>
-internal sealed class LogThrottle
-{
-    private const long IntervalMilliseconds = 10_000;
-
-    private long _next;
-
-    public bool Allows() =>
-        Volatile.Read(ref _next) is var next && Environment.TickCount64 is var now && now >= next
-        && Interlocked.CompareExchange(ref _next, now + IntervalMilliseconds, next) == next;
 }

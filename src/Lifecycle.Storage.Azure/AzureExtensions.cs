@@ -1,8 +1,7 @@
 using Azure.Data.Tables;
-using Lifecycle.Client.Clustering;
-using Lifecycle.Grains.Clustering;
-using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 using Lifecycle.Storage.Azure;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 using Orleans.Storage;
@@ -32,7 +31,8 @@ public static class AzureExtensions
     public static LifecyclesBuilder UseAzureStorage(this LifecyclesBuilder lifecycles, TableServiceClient client, string tablePrefix = DefaultPrefix)
     {
         ArgumentNullException.ThrowIfNull(lifecycles);
-        var (silo, account) = (lifecycles.Silo, new Account(client, tablePrefix));
+        IStoreHost host = lifecycles;
+        var (silo, account) = (host.Silo, new Account(client, tablePrefix));
         silo.Services
             .AddSingleton(account).AddSingleton<AzureTables>().AddSingleton<StateRows>().AddSingleton<IndexRepair>()
             .AddSingleton<LongKeys>()
@@ -41,9 +41,10 @@ public static class AzureExtensions
             .AddSingleton<IStoreMembers, AzureMembers>()
             .PostConfigure<LifecycleOptions>(options => RecordSize.MakeRoom(options.Limits))
             .AddSingleton<IValidateOptions<LifecycleOptions>, RecordSize>();
-        silo.UseStoreClustering(
+        host.UseShared(
             membership: () => silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)),
-            reminders: () => silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (client, account.RemindersTable)));
+            reminders: () => silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (client, account.RemindersTable)),
+            canGoBack: false);
         return lifecycles;
     }
 

@@ -1,4 +1,3 @@
-using Lifecycle.Grains.Storage;
 using Orleans.Storage;
 
 namespace Lifecycle.Storage.Azure;

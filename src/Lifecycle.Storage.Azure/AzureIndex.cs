@@ -1,7 +1,6 @@
 using Azure.Data.Tables;
 using Lifecycle.Core.Machines;
 using Lifecycle.Core.Values;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Microsoft.Extensions.Options;
 using Modes = System.Collections.Generic.IReadOnlyList<(Lifecycle.Core.Machines.StateSet States, long Count)>;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using Azure;
 using Azure.Data.Tables;
-using Lifecycle.Grains.Clustering;
 
 namespace Lifecycle.Storage.Azure;
 

@@ -1,6 +1,4 @@
 using Azure.Data.Tables;
-using Lifecycle.Client.Sending;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Options;
@@ -20,7 +18,7 @@ internal sealed class AzureTables(Account account, IActivatorProvider activators
     private Task<AzureTableGrainStorage>? _opening;
 
     /// <summary>How much the stock provider puts before a record's key, to make its partition key.</summary>
-    public static int KeyPrefixLength { get; } = $"{ServiceId}_{ClusterCalls.LifecycleTypeName}/".Length;
+    public static int KeyPrefixLength { get; } = $"{ServiceId}_{LifecycleGrainType.Name}/".Length;
 
     public TableClient Index { get; } = account.Client.GetTableClient(account.IndexTable);
 
@@ -85,7 +83,7 @@ internal sealed class AzureTables(Account account, IActivatorProvider activators
         envelope with { ETag = await WriteAsync(StoredBlob.Record, key, envelope.ToBytes(), envelope.ETag) };
 
     // A record's key is encoded already.
-    private static GrainId IdOf(string kind, string key) => GrainId.Create(ClusterCalls.LifecycleType, kind == StoredBlob.Record ? key : LifecycleKey.Encode(key));
+    private static GrainId IdOf(string kind, string key) => GrainId.Create(LifecycleGrainType.Type, kind == StoredBlob.Record ? key : LifecycleKey.Encode(key));
 
     private Task<AzureTableGrainStorage> OpenAsync()
     {

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Lifecycle.Core.Values;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Steps.Bytes;
 
 namespace Lifecycle.Storage.Azure;
@@ -32,7 +31,7 @@ internal sealed record Envelope(long Stamp, long Moves, long WakeStamp, byte[] R
 
     public static Envelope Read(string key, byte[] bytes, string etag)
     {
-        var reader = bytes.Length >= HeaderBytes ? new ByteReader(bytes) : throw BlobStore.Damaged($"the record {Text.Quote(key)}", "it ends too soon");
+        var reader = bytes.Length >= HeaderBytes ? new ByteReader(bytes) : throw StoredRecords.Damaged($"the record {Text.Quote(key)}", "it ends too soon");
         return reader.Number() is var format && format <= ByteWriter.FormatVersion
             ? new(reader.Fixed64(), reader.Fixed64(), reader.Fixed64(), bytes[HeaderBytes..]) { ETag = etag }
             : throw ByteReader.Newer($"format {format}");

@@ -1,9 +1,7 @@
 using Azure;
 using Azure.Data.Tables;
 using Lifecycle.Core.Values;
-using Lifecycle.Grains;
-using Lifecycle.Grains.Storage;
-using Lifecycle.Steps.Records;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Orleans.Storage;
@@ -117,7 +115,7 @@ internal sealed partial class IndexRepair(AzureTables tables, StateRows states, 
         {
             try
             {
-                await states.UpdateAsync(intent.Key, IndexMarks.Indexed(RecordFormat.Read(stored.Record, etag: null)), stored.Moves, known: null, also: []);
+                await states.UpdateAsync(intent.Key, StoredRecords.PlaceOf(stored.Record), stored.Moves, known: null, also: []);
                 break;
             }
             catch (RequestFailedException error) when (Rows.IsConflict(error) && tries < MaxTries)

@@ -2,10 +2,8 @@ using System.Globalization;
 using System.Security.Cryptography;
 using Azure;
 using Azure.Data.Tables;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Bytes;
-using Lifecycle.Steps.Records;
 
 namespace Lifecycle.Storage.Azure;
 
@@ -36,7 +34,7 @@ internal static class Rows
     public static string WakesAt(long time) => $"w.{Sortable(time)}";
 
     /// <summary>Null for a lifecycle that needs no waking.</summary>
-    public static string? Wake(long time, long stamp) => time == LifecycleRecord.Never ? null : $"{WakesAt(time)}.{Sortable(stamp)}";
+    public static string? Wake(long time, long stamp) => time == StoredRecords.NeverWakes ? null : $"{WakesAt(time)}.{Sortable(stamp)}";
 
     public static (long Time, long Stamp) ReadWake(string name) => name.Split('.') is var parts ? (Number(parts[1]), Number(parts[2])) : default;
 

@@ -1,4 +1,3 @@
-using Lifecycle.Grains.Storage;
 using Modes = System.Collections.Generic.IReadOnlyList<(Lifecycle.Core.Machines.StateSet States, long Count)>;
 
 namespace Lifecycle.Storage.Azure;

@@ -1,9 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
-using Lifecycle.Client.Clustering;
 using Lifecycle.Core.Values;
-using Lifecycle.Grains.Clustering;
-using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 using Lifecycle.Storage.Postgres;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
@@ -97,16 +96,16 @@ public static class PostgresExtensions
         LifecyclesBuilder lifecycles, Func<IServiceProvider, PostgresAddress> address)
     {
         ArgumentNullException.ThrowIfNull(lifecycles);
-        lifecycles.Silo.Services
+        IStoreHost host = lifecycles;
+        host.Silo.Services
             .AddSingleton(services => Connect(services, address(services), OnlyReads(services)))
             .AddKeyedSingleton<IGrainStorage, PostgresGrainStorage>(StoredBlob.Provider)
             .AddSingleton<ILifecycleIndex, PostgresIndex>()
             .AddSingleton<IStoreMembers, PostgresMembers>();
-        lifecycles.Silo.UseStoreClustering(
-            membership: () => lifecycles.Silo.Services
-                .AddSingleton<IMembershipTable, PostgresMembershipTable>()
-                .AddSingleton<ILifecycleParticipant<ISiloLifecycle>, MembershipCheck>(),
-            reminders: () => lifecycles.Silo.Services.AddSingleton<IReminderTable, PostgresReminderTable>());
+        host.UseShared(
+            membership: () => host.Silo.Services.AddSingleton<IMembershipTable, PostgresMembershipTable>(),
+            reminders: () => host.Silo.Services.AddSingleton<IReminderTable, PostgresReminderTable>(),
+            canGoBack: true);
         return lifecycles;
     }
 

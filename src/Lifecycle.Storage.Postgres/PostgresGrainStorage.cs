@@ -1,7 +1,5 @@
 using System.Globalization;
-using Lifecycle.Client;
-using Lifecycle.Grains;
-using Lifecycle.Grains.Storage;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.Logging;
 using Npgsql;
 using Orleans.Storage;
@@ -124,7 +122,7 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
             _replicated = mark;
         }
 
-        Telemetry.BatchSize.Record(writes.Count);
+        StoreTelemetry.BatchSize.Record(writes.Count);
         // Waking the grains is left to the pool, so that this thread can start on the next commit.
         ThreadPool.UnsafeQueueUserWorkItem(
             static done =>

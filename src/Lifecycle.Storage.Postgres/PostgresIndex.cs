@@ -1,6 +1,5 @@
 using System.Globalization;
 using Lifecycle.Core.Machines;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Npgsql;
 

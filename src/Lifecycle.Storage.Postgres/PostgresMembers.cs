@@ -1,4 +1,3 @@
-using Lifecycle.Grains.Clustering;
 
 namespace Lifecycle.Storage.Postgres;
 

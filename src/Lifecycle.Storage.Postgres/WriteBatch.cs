@@ -1,8 +1,7 @@
 using System.Text;
 using Lifecycle.Core.Machines;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
-using Lifecycle.Steps.Records;
+using Lifecycle.Storage.Support;
 
 namespace Lifecycle.Storage.Postgres;
 
@@ -74,7 +73,7 @@ internal sealed class WriteBatch(List<Write> writes)
 
     private static byte[] Data(Write write) => write.Blob.Bytes;
 
-    private static long? Wake(Write write) => write.Blob.Index!.WakeAfter is not LifecycleRecord.Never and var time ? time : null;
+    private static long? Wake(Write write) => write.Blob.Index!.WakeAfter is not StoredRecords.NeverWakes and var time ? time : null;
 
     private void Add(Moves moves, int number, string key, string machine, IEnumerable<(string State, long Since)> states)
     {

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using Lifecycle.Core.Machines;
-using Lifecycle.Grains.Storage;
 
 namespace Lifecycle.Storage.Sqlite;
 

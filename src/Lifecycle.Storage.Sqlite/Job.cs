@@ -1,4 +1,5 @@
-using Lifecycle.Grains.Storage;
+
+using Lifecycle.Storage.Support;
 
 namespace Lifecycle.Storage.Sqlite;
 

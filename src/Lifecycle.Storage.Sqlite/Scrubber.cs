@@ -1,4 +1,3 @@
-using Lifecycle.Steps.Records;
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
 
@@ -23,7 +22,7 @@ internal sealed partial class Scrubber(SqliteStore store, ILogger<Scrubber> log)
 
     /// <summary>Every release counts an erasure in the commit that begins it, so a crash hides none.</summary>
     private static long Erasures(Connection connection) =>
-        connection["SELECT coalesce(sum(count), 0) FROM counts WHERE leaves = ?"].With(IndexMarks.Erased).FirstRow(Number);
+        connection["SELECT coalesce(sum(count), 0) FROM counts WHERE leaves = ?"].With(StoredRecords.ErasedLeaf).FirstRow(Number);
 
     private static long ErasuresScrubbed(Connection connection)
     {
@@ -61,7 +60,7 @@ internal sealed partial class Scrubber(SqliteStore store, ILogger<Scrubber> log)
     {
         LogScrubbing(log, store.DatabasePath);
         var isErasing = connection["SELECT EXISTS (SELECT * FROM records WHERE leaves = ?)"]
-            .With(IndexMarks.Erased).FirstRow(Number) != 0;
+            .With(StoredRecords.ErasedLeaf).FirstRow(Number) != 0;
         connection.RunScript("VACUUM");
 
         // The new pages are only in the log so far, behind the old ones. This moves them over, and empties it.

@@ -1,6 +1,4 @@
-using Lifecycle.Client.Clustering;
-using Lifecycle.Grains.Clustering;
-using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -23,23 +21,22 @@ public static class SqliteExtensions
     {
         ArgumentNullException.ThrowIfNull(lifecycles);
         ArgumentException.ThrowIfNullOrWhiteSpace(folder);
-        lifecycles.Silo.Services.AddSingleton(services => new SqliteStore(
+        IStoreHost host = lifecycles;
+        host.Silo.Services.AddSingleton(services => new SqliteStore(
             folder, services.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Read, maxWritesPerCommit,
             services.GetRequiredService<ILogger<SqliteStore>>()));
-        lifecycles.Silo.Services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, Scrubber>();
+        host.Silo.Services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, Scrubber>();
         return lifecycles.UseRegisteredSqlite();
     }
 
     /// <summary>Uses the <see cref="SqliteStore"/> that is among the silo's services.</summary>
     internal static LifecyclesBuilder UseRegisteredSqlite(this LifecyclesBuilder lifecycles)
     {
-        var silo = lifecycles.Silo;
-        silo.Services
+        IStoreHost host = lifecycles;
+        host.Silo.Services
             .AddKeyedSingleton<IGrainStorage, SqliteGrainStorage>(StoredBlob.Provider)
             .AddSingleton<ILifecycleIndex, SqliteIndex>();
-        silo.Services.AddUnlessHostHas<IReminderTable>(
-            () => silo.Services.AddSingleton<IReminderTable, SqliteReminderTable>());
-        silo.Services.AddUnlessHostHas<IMembershipTable>(silo.UseClusterOfOne);
+        host.UseAlone(reminders: () => host.Silo.Services.AddSingleton<IReminderTable, SqliteReminderTable>());
         return lifecycles;
     }
 }

@@ -1,7 +1,5 @@
 using System.Globalization;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
-using Lifecycle.Steps.Records;
 using Orleans.Storage;
 
 namespace Lifecycle.Storage.Sqlite;
@@ -71,7 +69,7 @@ internal sealed class SqliteGrainStorage(SqliteStore store) : IGrainStorage
         statement.With(write.Token).With(write.Blob.Index!.After.Set.JoinedLeaves).With(write.Blob.Index.After.Since)
             .With(write.Blob.Bytes).With(write.Size - write.Blob.Bytes.Length);
 
-    private static long? WakeAt(Write write) => write.Blob.Index!.WakeAfter is not LifecycleRecord.Never and var time ? time : null;
+    private static long? WakeAt(Write write) => write.Blob.Index!.WakeAfter is not StoredRecords.NeverWakes and var time ? time : null;
 
     private readonly record struct Write(string Kind, string Key, StoredBlob Blob, Tag? Expected, long Token, IndexWriter Index)
     {

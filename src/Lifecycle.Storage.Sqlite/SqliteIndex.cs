@@ -1,5 +1,4 @@
 using Lifecycle.Core.Machines;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 
 namespace Lifecycle.Storage.Sqlite;

@@ -1,6 +1,4 @@
-using Lifecycle.Client;
-using Lifecycle.Grains;
-using Lifecycle.Grains.Storage;
+using Lifecycle.Storage.Support;
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
 using SQLitePCL;
@@ -108,7 +106,7 @@ internal sealed class SqliteStore : IDisposable
             throw Explain(error, opening: false);
         }
 
-        Telemetry.BatchSize.Record(batch.Count);
+        StoreTelemetry.BatchSize.Record(batch.Count);
 
         // Waking the grains is left to the pool, so that this thread can start on the next commit.
         ThreadPool.UnsafeQueueUserWorkItem(static jobs => Array.ForEach(jobs, job => job.Answer()), batch.ToArray(), preferLocal: false);

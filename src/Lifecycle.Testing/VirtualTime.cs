@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using Lifecycle.Core.Values;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
 using Lifecycle.Steps.Stepping;
+using Lifecycle.Storage;
 using Lifecycle.Storage.Sqlite;
 
 namespace Lifecycle.Testing;

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using Lifecycle.Client.Sending;
+using Lifecycle.Interfaces.Grains;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -54,6 +54,6 @@ internal static class FleetQueries
         builder.UseOrleansClient(client => client.UseLocalhostClustering(gateway));
         using var host = builder.Build();
         await host.StartAsync();
-        return (await host.Services.GetRequiredService<IGrainFactory>().GetGrain<IManagementGrain>(0).GetActiveGrains(ClusterCalls.LifecycleType)).Count;
+        return (await host.Services.GetRequiredService<IGrainFactory>().GetGrain<IManagementGrain>(0).GetActiveGrains(LifecycleGrainType.Type)).Count;
     }
 }

@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Globalization;
 using System.Net;
-using Lifecycle.Client.Sending;
 using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Silo;
@@ -39,7 +38,7 @@ internal sealed class FleetScenarios(IHost host, ConcurrentDictionary<string, bo
             .Configure<EndpointOptions>(endpoint => (endpoint.AdvertisedIPAddress, endpoint.SiloPort, endpoint.GatewayPort) = (IPAddress.Loopback, ServerProcess.FreePort(), 0))
             .AddIncomingGrainCallFilter(call =>
             {
-                _ = call.TargetId.Type == ClusterCalls.LifecycleType && called.TryAdd(LifecycleKey.Parse(call.TargetId.Key.ToString()!).Subject, true);
+                _ = call.TargetId.Type == LifecycleGrainType.Type && called.TryAdd(LifecycleKey.Parse(call.TargetId.Key.ToString()!).Subject, true);
                 return call.Invoke();
             })
             .AddLifecycles(lifecycles => lifecycles.UseStore(store).AddChart(scratch.Chart)));
@@ -131,7 +130,7 @@ internal sealed class FleetScenarios(IHost host, ConcurrentDictionary<string, bo
             {
                 await _management.ForceActivationCollection(TimeSpan.Zero);
             }
-            while ((await _management.GetActiveGrains(ClusterCalls.LifecycleType)).Count > 0);
+            while ((await _management.GetActiveGrains(LifecycleGrainType.Type)).Count > 0);
 
             foreach (var id in round % 2 == 0 ? times.Keys : times.Keys.Reverse())
             {

@@ -7,11 +7,7 @@ namespace Lifecycle.Client.Sending;
 /// <summary>Reaches grains, and tries again while a call's failure may pass.</summary>
 internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOptions options)
 {
-    public static readonly GrainType LifecycleType = GrainType.Create(LifecycleTypeName);
-
-    public const string LifecycleTypeName = "lifecycle";
-
-    private static readonly GrainInterfaceType LifecycleInterface = GrainInterfaceType.Create(LifecycleTypeName);
+    private static readonly GrainInterfaceType LifecycleInterface = GrainInterfaceType.Create(LifecycleGrainType.Name);
 
     public IFleetGrain Fleet => grains().GetGrain<IFleetGrain>(0);
 
@@ -28,7 +24,7 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
         return Task.Delay(Random.Shared.Next(ceiling / 2, ceiling), cancellationToken);
     }
 
-    public ILifecycleGrain Lifecycle(string key) => (ILifecycleGrain)grains().GetGrain(GrainId.Create(LifecycleType, key), LifecycleInterface);
+    public ILifecycleGrain Lifecycle(string key) => (ILifecycleGrain)grains().GetGrain(GrainId.Create(LifecycleGrainType.Type, key), LifecycleInterface);
 
     public IFeedGrain Feed(SiloAddress silo) => grains().GetGrain<IFeedGrain>(silo.ToParsableString());
 

@@ -1,5 +1,5 @@
-using Lifecycle.Grains.Storage;
 using Lifecycle.Steps.Bytes;
+using Lifecycle.Storage.Support;
 
 namespace Lifecycle.Connectors.Files;
 

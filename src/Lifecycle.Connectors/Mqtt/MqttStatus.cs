@@ -1,5 +1,5 @@
 using Lifecycle.Core.Values;
-using Lifecycle.Grains;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.Logging;
 
 namespace Lifecycle.Connectors.Mqtt;

@@ -1,5 +1,5 @@
 using System.Net;
-using Lifecycle.Client.Clustering;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
@@ -16,12 +16,17 @@ internal static class ClusterDefaults
     /// Takes membership and reminders from the store, each unless the host has its own.
     /// A silo that imports or reads is a cluster of one, since it must never be given a live lifecycle.
     /// </summary>
-    public static void UseStoreClustering(this ISiloBuilder silo, Action membership, Action reminders)
+    public static void UseStoreClustering(this ISiloBuilder silo, Action membership, Action reminders, bool canGoBack)
     {
         var services = silo.Services;
         services.AddUnlessHostHas<IMembershipTable>(() =>
         {
             membership();
+            if (canGoBack)
+            {
+                services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, MembershipCheck>();
+            }
+
             silo.UseLoopbackByDefault();
             services.AddDefaults<ClusterMembershipOptions>(NoticeDeathsInSeconds);
             services.PostConfigure<ClusterMembershipOptions>(AllowTheHostsProbeTimeout);
@@ -35,7 +40,14 @@ internal static class ClusterDefaults
         services.ReplaceUnlessLive<IReminderTable>(() => silo.UseInMemoryReminderService());
     }
 
-    public static void UseClusterOfOne(this ISiloBuilder silo)
+    /// <summary>Makes the silo a cluster of one with the store's reminders, each unless the host has its own.</summary>
+    public static void UseStoreAlone(this ISiloBuilder silo, Action reminders)
+    {
+        silo.Services.AddUnlessHostHas<IReminderTable>(reminders);
+        silo.Services.AddUnlessHostHas<IMembershipTable>(silo.UseClusterOfOne);
+    }
+
+    private static void UseClusterOfOne(this ISiloBuilder silo)
     {
         silo.UseLoopbackByDefault();
         silo.UseDevelopmentClustering(membership => membership.Configure<IOptions<EndpointOptions>>(BeOwnPrimary));

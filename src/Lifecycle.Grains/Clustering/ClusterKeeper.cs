@@ -5,9 +5,10 @@ using Lifecycle.Grains.Connectors.Hosting;
 using Lifecycle.Grains.Control;
 using Lifecycle.Grains.Hosting;
 using Lifecycle.Grains.Machines;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Journals;
+using Lifecycle.Storage;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 

@@ -1,13 +1,7 @@
+using Lifecycle.Storage;
 using Microsoft.Extensions.Options;
 
 namespace Lifecycle.Grains.Clustering;
-
-/// <summary>A shared store's list of silos, as seen by one that does not join them.</summary>
-internal interface IStoreMembers
-{
-    /// <summary>The latest heartbeat of each silo that is not marked dead, whatever its cluster id. Reading them makes no table.</summary>
-    Task<List<DateTime>> HeartbeatsAsync();
-}
 
 /// <summary>Refuses to import into a store that live silos use, since they would fire the history's deadlines by today's clock.</summary>
 internal sealed class ImportCheck(IStoreMembers members, IOptions<LifecycleOptions> options) : ILifecycleParticipant<ISiloLifecycle>

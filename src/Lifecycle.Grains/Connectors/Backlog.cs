@@ -1,8 +1,9 @@
 using System.Threading.Channels;
 using Lifecycle.Core.Values;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
+using Lifecycle.Storage.Support;
 
 namespace Lifecycle.Grains.Connectors;
 

@@ -1,6 +1,6 @@
 using Lifecycle.Grains.Clustering;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
+using Lifecycle.Storage;
 using Orleans.Concurrency;
 using Orleans.Placement;
 

@@ -9,6 +9,7 @@ using Lifecycle.Interfaces.Calls;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
 using Lifecycle.Steps.Stepping;
+using Lifecycle.Storage;
 using Orleans.Concurrency;
 
 namespace Lifecycle.Grains.Control;

@@ -3,6 +3,7 @@ using Lifecycle.Core.Values;
 using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Bytes;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Orleans.Concurrency;

@@ -10,6 +10,7 @@ using Lifecycle.Grains.Sweeping;
 using Lifecycle.Grains.Turns;
 using Lifecycle.Grains.Waking;
 using Lifecycle.Grains.Watching;
+using Lifecycle.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 

@@ -3,19 +3,23 @@ using System.Text.Json.Serialization;
 using Lifecycle.Charts;
 using Lifecycle.Client.Clustering;
 using Lifecycle.Core.Values;
+using Lifecycle.Grains.Clustering;
 using Lifecycle.Grains.Connectors.Hosting;
 using Lifecycle.Grains.Hosting;
+using Lifecycle.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 
 namespace Lifecycle;
 
 /// <summary>Sets up a silo's store and machines.</summary>
-public class LifecyclesBuilder
+public class LifecyclesBuilder : IStoreHost
 {
     internal LifecyclesBuilder(ISiloBuilder silo) => Silo = silo;
 
     internal ISiloBuilder Silo { get; }
+
+    ISiloBuilder IStoreHost.Silo => Silo;
 
     /// <summary>Changes the limits, the role or the clock.</summary>
     public LifecyclesBuilder Configure(Action<LifecycleOptions> configure)
@@ -84,6 +88,11 @@ public class LifecyclesBuilder
     /// <inheritdoc cref="MachineBuilder.WithConnector{TConnector}(Func{IServiceProvider, TConnector}, Action{ConnectorOptions})"/>
     public LifecyclesBuilder AddConnector<TConnector>(Func<IServiceProvider, TConnector> create, Action<ConnectorOptions>? configure = null)
         where TConnector : class => AddConnectors(() => [Define(typeof(TConnector), create, configure)]);
+
+    void IStoreHost.UseAlone(Action reminders) => Silo.UseStoreAlone(reminders);
+
+    void IStoreHost.UseShared(Action membership, Action reminders, bool canGoBack) =>
+        Silo.UseStoreClustering(membership, reminders, canGoBack);
 
     internal static ConnectorDefinition Define(Type type, Func<IServiceProvider, object> create, Action<ConnectorOptions>? configure)
     {

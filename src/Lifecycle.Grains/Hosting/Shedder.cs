@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Lifecycle.Core.Values;
 using Lifecycle.Grains.Turns;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.Logging;
 using Orleans.Statistics;
 

@@ -1,5 +1,5 @@
-using Lifecycle.Client.Clustering;
 using Lifecycle.Grains.Turns;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;

@@ -4,6 +4,7 @@ using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Calls;
 using Lifecycle.Steps.Bytes;
 using Lifecycle.Steps.Versions;
+using Lifecycle.Storage;
 
 namespace Lifecycle.Grains.Machines;
 
@@ -38,7 +39,7 @@ internal sealed class CatalogStore(BlobStore blobs)
         machine.Format is null ? null : new(
             machine.Format,
             await blobs.ReadAsync(StoredBlob.Catalog, ChartKey(machine), static (bytes, _) => ByteReader.Open(bytes).Text())
-                ?? throw BlobStore.Damaged($"the chart of {Text.Quote(machine.Machine)}", "it is missing"));
+                ?? throw StoredRecords.Damaged($"the chart of {Text.Quote(machine.Machine)}", "it is missing"));
 
     private static string ChartKey(StoredMachine machine) => $"chart.{machine.Fingerprint}.{machine.Format}";
 

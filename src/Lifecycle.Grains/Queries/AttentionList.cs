@@ -2,6 +2,7 @@ using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Journals;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 
 namespace Lifecycle.Grains.Queries;
 

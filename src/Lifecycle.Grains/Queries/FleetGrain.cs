@@ -10,6 +10,7 @@ using Lifecycle.Interfaces.Calls;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Bytes;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 using Microsoft.Extensions.Options;
 using Orleans.Concurrency;
 

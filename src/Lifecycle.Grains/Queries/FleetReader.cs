@@ -5,6 +5,7 @@ using Lifecycle.Grains.Sweeping;
 using Lifecycle.Interfaces.Calls;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 
 namespace Lifecycle.Grains.Queries;
 

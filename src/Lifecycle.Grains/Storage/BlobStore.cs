@@ -1,5 +1,6 @@
-using Lifecycle.Client.Sending;
 using Lifecycle.Core.Values;
+using Lifecycle.Interfaces.Grains;
+using Lifecycle.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Storage;
 
@@ -24,7 +25,7 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
         }
         catch (InvalidDataException error)
         {
-            throw Damaged($"the {kind} {Text.Quote(key)}", error.Message);
+            throw StoredRecords.Damaged($"the {kind} {Text.Quote(key)}", error.Message);
         }
     }
 
@@ -82,9 +83,6 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
         }
     }
 
-    public static LifecycleException Damaged(string what, string how) =>
-        new(RefusalCodes.Damaged, $"In the store, {what} is damaged: {how}. Restore it from a backup.");
-
     /// <summary>Any failure of a store as one that a client understands, and retries unless that would be of no use.</summary>
     public static LifecycleException Explain(Exception error) =>
         error as LifecycleException ?? new(RefusalCodes.Unavailable, $"The store did not answer: {error.Message}");
@@ -101,5 +99,5 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
         }
     }
 
-    private static GrainId IdOf(string key) => GrainId.Create(ClusterCalls.LifecycleType, key);
+    private static GrainId IdOf(string key) => GrainId.Create(LifecycleGrainType.Type, key);
 }

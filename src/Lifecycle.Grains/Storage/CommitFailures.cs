@@ -1,3 +1,4 @@
+using Lifecycle.Storage;
 using Orleans.Storage;
 
 namespace Lifecycle.Grains.Storage;

@@ -3,6 +3,7 @@ using Lifecycle.Interfaces.Journals;
 using Lifecycle.Steps.Bytes;
 using Lifecycle.Steps.Journals;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 using Orleans.Storage;
 
 namespace Lifecycle.Grains.Storage;
@@ -58,7 +59,7 @@ internal sealed class JournalStore(BlobStore blobs)
             var part = block.After(after + count, limit - count);
             if (part.First != after + count + 1)
             {
-                throw BlobStore.Damaged($"the journal {record.Incarnation:N}", $"version {after + count + 1} is missing");
+                throw StoredRecords.Damaged($"the journal {record.Incarnation:N}", $"version {after + count + 1} is missing");
             }
 
             bytes.Raw(part.Bytes);
@@ -152,7 +153,7 @@ internal sealed class JournalStore(BlobStore blobs)
             }
         }
 
-        throw BlobStore.Damaged($"the journal {record.Incarnation:N}", $"version {version} is missing");
+        throw StoredRecords.Damaged($"the journal {record.Incarnation:N}", $"version {version} is missing");
     }
 
     /// <summary>A segment, or after the last of them the record's recent entries.</summary>
@@ -166,6 +167,6 @@ internal sealed class JournalStore(BlobStore blobs)
         {
             var reader = ByteReader.Open(bytes);
             return BlockFormat.Read(ref reader);
-        }) ?? throw BlobStore.Damaged($"the segment {Text.Quote(key)}", "it is missing");
+        }) ?? throw StoredRecords.Damaged($"the segment {Text.Quote(key)}", "it is missing");
     }
 }

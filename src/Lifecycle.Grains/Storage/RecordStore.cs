@@ -3,6 +3,7 @@ using Lifecycle.Client;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Journals;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 using Orleans.Storage;
 
 namespace Lifecycle.Grains.Storage;

@@ -4,6 +4,7 @@ using Lifecycle.Core.Values;
 using Lifecycle.Grains.Queries;
 using Lifecycle.Grains.Turns;
 using Lifecycle.Interfaces.Grains;
+using Lifecycle.Storage.Support;
 
 namespace Lifecycle.Grains.Sweeping;
 

@@ -1,6 +1,7 @@
 using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Bytes;
+using Lifecycle.Storage;
 
 namespace Lifecycle.Grains.Sweeping;
 

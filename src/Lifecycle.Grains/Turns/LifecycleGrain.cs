@@ -1,4 +1,3 @@
-using Lifecycle.Client.Sending;
 using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
@@ -13,7 +12,7 @@ namespace Lifecycle.Grains.Turns;
 /// It is reentrant only so that calls wait in its own bounded inbox, and not in Orleans' unbounded one.
 /// Turns run one at a time, and each takes all that waits, so a busy lifecycle commits many events at once.
 /// </summary>
-[GrainType(ClusterCalls.LifecycleTypeName), Reentrant]
+[GrainType(LifecycleGrainType.Name), Reentrant]
 internal sealed partial class LifecycleGrain(IGrainContextAccessor current, LifecycleServices services)
     : IGrainBase, ILifecycleGrain
 {

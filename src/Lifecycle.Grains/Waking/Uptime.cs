@@ -1,5 +1,6 @@
 using Lifecycle.Grains.Storage;
 using Lifecycle.Steps.Bytes;
+using Lifecycle.Storage;
 using Microsoft.Extensions.Options;
 using Orleans.Storage;
 

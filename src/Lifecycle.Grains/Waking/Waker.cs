@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using Lifecycle.Client.Sending;
 using Lifecycle.Core.Values;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Grains.Turns;
 using Lifecycle.Interfaces.Grains;
+using Lifecycle.Storage;
 
 namespace Lifecycle.Grains.Waking;
 

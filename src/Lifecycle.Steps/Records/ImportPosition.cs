@@ -6,7 +6,7 @@ namespace Lifecycle.Steps.Records;
 internal sealed record ImportPosition(long Time, int Ties, long[] Fingerprints)
 {
     // Several files may each end or begin at one instant.
-    private const int MaxKept = 4 * ImportRow.MaxFingerprints;
+    public const int MaxKept = 4 * ImportRow.MaxFingerprints;
 
     public static ImportPosition After(ImportPosition? mark, ImportRow row, long time) =>
         mark?.Time != time

@@ -1,9 +1,8 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using Lifecycle.Client.Sending;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Silo;
+using Lifecycle.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
@@ -64,7 +63,7 @@ public sealed class OutageTests
         {
             await cluster.Management.ForceActivationCollection(TimeSpan.Zero);
             var soon = await Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => index.DueAsync(shard, -1, DateTime.UtcNow.AddMinutes(30).Ticks, null, 1)));
-            return soon.All(page => page.Items.Count == 0) && (await cluster.Management.GetActiveGrains(ClusterCalls.LifecycleType)).Count == 0;
+            return soon.All(page => page.Items.Count == 0) && (await cluster.Management.GetActiveGrains(LifecycleGrainType.Type)).Count == 0;
         });
 
         var silo = Assert.Single(cluster.Running);
@@ -79,7 +78,7 @@ public sealed class OutageTests
             .Configure<EndpointOptions>(endpoint => (endpoint.SiloPort, endpoint.GatewayPort) = (port, 0))
             .AddOutgoingGrainCallFilter(call =>
             {
-                if (call.TargetId.Type == ClusterCalls.LifecycleType)
+                if (call.TargetId.Type == LifecycleGrainType.Type)
                 {
                     calls.Enqueue((LifecycleKey.Parse(call.TargetId.Key.ToString()).Subject, Stopwatch.GetTimestamp()));
                 }

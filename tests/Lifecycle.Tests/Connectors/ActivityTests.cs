@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using Lifecycle.Charts;
-using Lifecycle.Client.Sending;
 using Lifecycle.Grains.Machines;
+using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Binding;
 using Lifecycle.Steps.Journals;
 using Lifecycle.Steps.Records;
@@ -107,7 +107,7 @@ public class ActivityTests
         Assert.Equal(first.Delivery.Id, second.Delivery.Id);
 
         await Wait.UntilAsync(async () => (await updaters.ReadAsync("a")).PendingCommands is [{ Status: CommandStatus.Pending }]);
-        await rig.Services.GetRequiredService<IGrainFactory>().GetGrain(GrainId.Create(ClusterCalls.LifecycleType, "updater:a"), GrainInterfaceType.Create("lifecycle"))
+        await rig.Services.GetRequiredService<IGrainFactory>().GetGrain(GrainId.Create(LifecycleGrainType.Type, "updater:a"), GrainInterfaceType.Create("lifecycle"))
             .AsReference<Orleans.Core.Internal.IGrainManagementExtension>().DeactivateOnIdle();
         await Wait.UntilAsync(async () => await rig.ActiveLifecyclesAsync() == 0);
         Assert.False(second.Token.IsCancellationRequested);

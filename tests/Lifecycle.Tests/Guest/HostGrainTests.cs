@@ -1,6 +1,6 @@
 using System.Reflection;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
+using Lifecycle.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;

@@ -1,6 +1,6 @@
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Calls;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 using static Lifecycle.Tests.Repeats;
 
 namespace Lifecycle.Tests;

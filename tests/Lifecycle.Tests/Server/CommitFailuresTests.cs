@@ -1,4 +1,5 @@
 using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 using Orleans.Storage;
 
 namespace Lifecycle.Tests;

@@ -1,4 +1,4 @@
-using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;

@@ -1,5 +1,5 @@
-using Lifecycle.Client.Sending;
 using Lifecycle.Grains.Turns;
+using Lifecycle.Interfaces.Grains;
 using Orleans.Timers;
 
 namespace Lifecycle.Tests.Simulation;
@@ -15,7 +15,7 @@ internal sealed class SimActivation : ITimerRegistry, IServiceProvider
         (_world, _process) = (world, process);
         var context = Stub.Of<IGrainContext>(member => member switch
         {
-            "get_GrainId" => GrainId.Create(ClusterCalls.LifecycleType, key),
+            "get_GrainId" => GrainId.Create(LifecycleGrainType.Type, key),
             "get_ActivationServices" => this,
             nameof(IGrainContext.Deactivate) => Deactivate(),
             _ => throw new NotSupportedException(member),

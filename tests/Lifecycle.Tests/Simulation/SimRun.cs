@@ -1,7 +1,7 @@
 using Lifecycle.Grains.Machines;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 
 namespace Lifecycle.Tests.Simulation;
 

@@ -1,6 +1,6 @@
-using Lifecycle.Grains.Storage;
 using Lifecycle.Grains.Waking;
 using Lifecycle.Steps.Stepping;
+using Lifecycle.Storage;
 
 namespace Lifecycle.Tests.Simulation;
 

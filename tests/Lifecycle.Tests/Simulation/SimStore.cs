@@ -1,5 +1,5 @@
-using Lifecycle.Grains.Storage;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 using Orleans.Storage;
 
 namespace Lifecycle.Tests.Simulation;

@@ -1,12 +1,12 @@
 using System.Text;
 using CsCheck;
 using Lifecycle.Core.Values;
-using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Interfaces.Journals;
 using Lifecycle.Steps.Bytes;
 using Lifecycle.Steps.Journals;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 
 namespace Lifecycle.Tests;
 

@@ -1,5 +1,5 @@
 using System.Text;
-using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 using Lifecycle.Storage.Sqlite;
 
 namespace Lifecycle.Tests;

@@ -1,4 +1,5 @@
 using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.Logging.Abstractions;
 using Orleans.Storage;

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using Lifecycle.Charts;
-using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 
 namespace Lifecycle.Tests;
 

@@ -36,18 +36,18 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
     [Fact]
     public async Task The_largest_record_of_the_default_limits_fits_a_row()
     {
-        var size = await CommitLargestAsync(new(), RecordSize.NameBytes);
+        var size = await CommitLargestAsync(new(), RecordBounds.NameBytes);
 
-        Assert.InRange(RecordSize.Largest(new()), size, RecordSize.Max);
+        Assert.InRange(RecordBounds.Largest(new()), size, RecordSize.Max);
     }
 
     [Fact]
     public async Task The_ids_of_the_largest_batches_make_the_largest_record_no_larger()
     {
-        var size = await CommitLargestAsync(new(), RecordSize.NameBytes, idsInBatches: BatchIds.MaxIds);
+        var size = await CommitLargestAsync(new(), RecordBounds.NameBytes, idsInBatches: BatchIds.MaxIds);
 
         Assert.Equal(BatchIds.MaxIds, _record.BatchIds.Count);
-        Assert.InRange(RecordSize.Largest(new()), size, RecordSize.Max);
+        Assert.InRange(RecordBounds.Largest(new()), size, RecordSize.Max);
     }
 
     [Theory]
@@ -59,7 +59,7 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
         LifecycleLimits limits = new() { MaxDataBytes = data, MaxDeadlines = deadlines, MaxSources = sources, MaxIdBytes = id };
         RecordSize.MakeRoom(limits);
 
-        Assert.InRange(RecordSize.Largest(limits), await CommitLargestAsync(limits, RecordSize.NameBytes), RecordSize.Max);
+        Assert.InRange(RecordBounds.Largest(limits), await CommitLargestAsync(limits, RecordBounds.NameBytes), RecordSize.Max);
     }
 
     [Fact]
@@ -170,10 +170,10 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
             (stored.Mode.Size, stored.Deadlines.Length, stored.Sources.Length, stored.Ids.Count, stored.Failures.Length));
         Assert.InRange(stored.Outbox.Size, (outbox * 3 / 2) - 32, outbox * 3 / 2);
         var size = RecordFormat.Write(stored).Length;
-        output.WriteLine($"{size} bytes, reckoned as at most {RecordSize.Largest(limits)}");
+        output.WriteLine($"{size} bytes, reckoned as at most {RecordBounds.Largest(limits)}");
 
         // Nothing is refused for much less than would overflow.
-        Assert.InRange(RecordSize.Largest(limits) - size, 0, 16 * 1_024);
+        Assert.InRange(RecordBounds.Largest(limits) - size, 0, 16 * 1_024);
         return size;
 
         string Name(string start) => start.PadRight(nameBytes, '-');

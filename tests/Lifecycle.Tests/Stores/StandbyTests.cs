@@ -1,5 +1,6 @@
 using Lifecycle.Core.Machines;
 using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 using Lifecycle.Storage.Postgres;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;

@@ -3,6 +3,7 @@ using Lifecycle.Grains.Storage;
 using Lifecycle.Steps.Binding;
 using Lifecycle.Steps.Records;
 using Lifecycle.Steps.Stepping;
+using Lifecycle.Storage;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Lifecycle.Tests;

@@ -1,10 +1,10 @@
 using System.Net;
-using Lifecycle.Client.Sending;
 using Lifecycle.Core.Machines;
 using Lifecycle.Grains.Machines;
 using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
@@ -368,7 +368,7 @@ public abstract partial class StoreContract : IAsyncLifetime
     private Task<EventResult> Send(string id, OvenEvent e) => Client.Get<Oven>("oven", id).SendAsync(e);
 
     private async Task<string[]> ActiveAsync() =>
-        [.. (await Management.GetActiveGrains(ClusterCalls.LifecycleType)).Select(grain => LifecycleKey.Parse(grain.Key.ToString()).Subject).Order()];
+        [.. (await Management.GetActiveGrains(LifecycleGrainType.Type)).Select(grain => LifecycleKey.Parse(grain.Key.ToString()).Subject).Order()];
 
     private Task<byte[]> ReadAsync(string kind, string key) => Blobs.ReadAsync(kind, key, (bytes, _) => bytes);
 

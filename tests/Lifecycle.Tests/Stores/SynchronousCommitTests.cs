@@ -1,4 +1,4 @@
-using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 using Lifecycle.Storage.Postgres;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;

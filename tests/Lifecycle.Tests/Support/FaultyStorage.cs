@@ -1,4 +1,4 @@
-using Lifecycle.Grains.Storage;
+using Lifecycle.Storage;
 using Orleans.Storage;
 
 namespace Lifecycle.Tests;

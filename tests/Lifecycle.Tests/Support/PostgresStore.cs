@@ -1,6 +1,7 @@
 using Lifecycle.Core.Machines;
 using Lifecycle.Grains.Storage;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 using Lifecycle.Storage.Postgres;
 using Microsoft.Extensions.Logging.Abstractions;
 

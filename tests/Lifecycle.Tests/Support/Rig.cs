@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using System.Net;
-using Lifecycle.Client.Sending;
 using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
+using Lifecycle.Storage;
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -113,7 +113,7 @@ internal sealed class Rig : IAsyncDisposable, ILoggerProvider, ILogger
     public Task<LifecycleRecord> RecordAsync(string id, string machine = "oven") => Services.GetRequiredService<RecordStore>().LoadAsync(new LifecycleKey(machine, id).ToString());
 
     public async Task<int> ActiveLifecyclesAsync() =>
-        (await Services.GetRequiredService<IGrainFactory>().GetGrain<IManagementGrain>(0).GetActiveGrains(ClusterCalls.LifecycleType)).Count;
+        (await Services.GetRequiredService<IGrainFactory>().GetGrain<IManagementGrain>(0).GetActiveGrains(LifecycleGrainType.Type)).Count;
 
     public Task SleepAsync() => Wait.UntilAsync(async () =>
     {

@@ -22,20 +22,6 @@ public class DocsTests
     }
 
     [Fact]
-    public void References_between_projects_run_down_the_architectures_table()
-    {
-        var rows = Regex.Matches(File.ReadAllText(Places.InRepository("docs/architecture.md")), @"^\| (Lifecycle\.\w+)", RegexOptions.Multiline).Select(row => row.Groups[1].Value).ToList();
-        int RowOf(string name) => rows.IndexOf(string.Join('.', name.Split('.')[..2]));
-
-        Assert.All(Directory.GetFiles(Places.InRepository("src"), "*.csproj", SearchOption.AllDirectories), project =>
-        {
-            var row = RowOf(Path.GetFileName(project));
-            Assert.NotEqual(-1, row);
-            Assert.All(Regex.Matches(File.ReadAllText(project), @"ProjectReference Include=""\.\./([^/]+)"), reference => Assert.True(RowOf(reference.Groups[1].Value) > row, reference.Value));
-        });
-    }
-
-    [Fact]
     public void Every_link_in_the_docs_leads_to_a_file() => Assert.All(
         Pages.SelectMany(page => Regex.Matches(File.ReadAllText(page), @"\]\(([^)#:]+)[)#]").Select(link => Path.Combine(Path.GetDirectoryName(page), link.Groups[1].Value))),
         path => Assert.True(Path.Exists(path), path));

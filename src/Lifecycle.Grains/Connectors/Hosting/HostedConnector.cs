@@ -1,5 +1,6 @@
 using Lifecycle.Core.Values;
 using Lifecycle.Interfaces.Calls;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.Logging;
 
 namespace Lifecycle.Grains.Connectors.Hosting;

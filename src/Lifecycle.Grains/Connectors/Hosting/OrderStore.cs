@@ -1,6 +1,7 @@
 using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Calls;
 using Lifecycle.Steps.Bytes;
+using Lifecycle.Storage;
 
 namespace Lifecycle.Grains.Connectors.Hosting;
 

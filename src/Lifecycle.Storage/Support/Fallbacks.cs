@@ -1,7 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 
-namespace Lifecycle.Client.Clustering;
+namespace Lifecycle.Storage.Support;
 
 /// <summary>
 /// Offers Orleans a service, such as a reminder table, without taking the place of the host's own. The host may

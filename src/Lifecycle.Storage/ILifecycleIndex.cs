@@ -1,7 +1,7 @@
 using Lifecycle.Core.Machines;
 using Lifecycle.Interfaces.Grains;
 
-namespace Lifecycle.Grains.Storage;
+namespace Lifecycle.Storage;
 
 /// <summary>A store's answers to "who needs waking by when?" and "who is in which state since when?". Times are UTC ticks.</summary>
 internal interface ILifecycleIndex

@@ -1,4 +1,4 @@
-namespace Lifecycle.Grains.Storage;
+namespace Lifecycle.Storage.Support;
 
 /// <summary>Something for a store to do, together with whatever else is waiting.</summary>
 internal interface IBatchItem

@@ -3,7 +3,7 @@ using Microsoft.Extensions.Options;
 using Orleans.Configuration;
 using Orleans.Messaging;
 
-namespace Lifecycle.Client.Clustering;
+namespace Lifecycle.Storage.Support;
 
 /// <summary>Changes Orleans' defaults, and leaves alone whatever the host sets.</summary>
 internal static class OrleansDefaults

@@ -1,7 +1,7 @@
 using Lifecycle.Core.Machines;
 using Lifecycle.Interfaces.Grains;
 
-namespace Lifecycle.Grains.Storage;
+namespace Lifecycle.Storage;
 
 /// <summary>The one state type that passes through Orleans grain storage: bytes in our own format.</summary>
 /// <param name="Bytes">What is stored.</param>

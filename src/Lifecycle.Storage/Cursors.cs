@@ -1,7 +1,7 @@
 using System.Globalization;
 using Lifecycle.Core.Values;
 
-namespace Lifecycle.Grains.Storage;
+namespace Lifecycle.Storage;
 
 /// <summary>The cursors with which an index pages.</summary>
 internal static class Cursors
