@@ -7,6 +7,7 @@ using Lifecycle.Client.Sending;
 using Lifecycle.Client.Watching;
 using Lifecycle.Core.Values;
 using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Binding;
 using Lifecycle.Steps.Journals;
 
@@ -20,7 +21,11 @@ public sealed partial class Fleet
 {
     internal const int MaxPageSize = 1_000;
 
-    internal Fleet(LifecycleClient client, string machine) => (Client, Machine) = (client, machine);
+    internal Fleet(LifecycleClient client, string machine)
+    {
+        Client = client;
+        Machine = machine;
+    }
 
     /// <summary>The machine's name.</summary>
     public string Machine { get; }
@@ -33,85 +38,131 @@ public sealed partial class Fleet
 
     /// <summary>
     /// Sends events, each lifecycle's in order and different lifecycles side by side, and answers in the same order.
-    /// A bad event, or one whose lifecycle is unavailable, gets its own refusal. After a retryable one, that lifecycle's later events are refused too.
+    /// A bad event, or one whose lifecycle is unavailable, gets its own refusal. After a retryable one, that
+    /// lifecycle's later events are refused too.
     /// </summary>
-    public async Task<IReadOnlyList<EventResult>> SendBatchAsync(IEnumerable<LifecycleEvent> events, CancellationToken cancellationToken = default) =>
+    public async Task<IReadOnlyList<EventResult>> SendBatchAsync(
+        IEnumerable<LifecycleEvent> events, CancellationToken cancellationToken = default) =>
         await Client.Sender.SendBatchAsync(Machine, [.. events], SendTerms.None, cancellationToken);
 
-    /// <summary>Sends one event to every lifecycle, or to all in a state. Repeating it under the same id reaches only those that it missed.</summary>
+    /// <summary>
+    /// Sends one event to every lifecycle, or to all in a state. Repeating it under the same id reaches only those that
+    /// it missed.
+    /// </summary>
     /// <param name="broadcast">The event, whom it is for and how fast it goes.</param>
     /// <param name="progress">Told the counts so far, a few times a second.</param>
     /// <param name="cancellationToken">Stops it where it is.</param>
-    public Task<BroadcastProgress> BroadcastAsync(Broadcast broadcast, IProgress<BroadcastProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        new Broadcaster(this, broadcast ?? throw new ArgumentNullException(nameof(broadcast))).RunAsync(progress, cancellationToken);
+    public Task<BroadcastProgress> BroadcastAsync(
+        Broadcast broadcast,
+        IProgress<BroadcastProgress>? progress = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(broadcast);
+        return new Broadcaster(this, broadcast).RunAsync(progress, cancellationToken);
+    }
 
-    /// <summary>Follows one lifecycle's journal for ever, with no gap and no repeat, through restarts. It need not exist yet.</summary>
+    /// <summary>
+    /// Follows one lifecycle's journal for ever, with no gap and no repeat, through restarts. It need not exist yet.
+    /// </summary>
     /// <param name="id">The lifecycle's id.</param>
     /// <param name="after">The version after which to begin: 0 for all of the journal.</param>
     /// <param name="cancellationToken">Ends it.</param>
-    public IAsyncEnumerable<JournalEntry> FollowAsync(string id, long after, CancellationToken cancellationToken = default) =>
+    public IAsyncEnumerable<JournalEntry> FollowAsync(
+        string id, long after, CancellationToken cancellationToken = default) =>
         Follower.FollowAsync(this, Checked(id), Math.Max(0, after), cancellationToken);
 
-    /// <summary>Starts to watch all of the machine's lifecycles live. See <see cref="FleetWatch"/> for what that promises.</summary>
-    public Task<FleetWatch> WatchAsync(CancellationToken cancellationToken = default) => FleetWatch.StartAsync(this, cancellationToken);
+    /// <summary>
+    /// Starts to watch all of the machine's lifecycles live. See <see cref="FleetWatch"/> for what that promises.
+    /// </summary>
+    public Task<FleetWatch> WatchAsync(CancellationToken cancellationToken = default) =>
+        FleetWatch.StartAsync(this, cancellationToken);
 
     /// <summary>Waits until something is so, or happens, however briefly.</summary>
     /// <param name="id">The lifecycle's id. It need not exist yet.</param>
     /// <param name="until">What to wait for.</param>
     /// <param name="timeout">When to give up, which is a result and no exception.</param>
-    /// <param name="after">The version after which entries count, such as a result's. By default the present one.</param>
+    /// <param name="after">
+    /// The version after which entries count, such as a result's. By default the present one.
+    /// </param>
     /// <param name="cancellationToken">Stops the wait.</param>
-    public Task<WaitResult> WaitAsync(string id, Until until, TimeSpan timeout, long? after = null, CancellationToken cancellationToken = default) =>
-        Follower.WaitAsync(this, id, until ?? throw new ArgumentNullException(nameof(until)), timeout, after, cancellationToken);
+    public Task<WaitResult> WaitAsync(
+        string id, Until until, TimeSpan timeout, long? after = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(until);
+        return Follower.WaitAsync(this, id, until, timeout, after, cancellationToken);
+    }
 
     /// <summary>The machine's version, states and events.</summary>
-    public async Task<MachineInfo> DescribeAsync(CancellationToken cancellationToken = default) =>
-        await Client.MachinesAsync(cancellationToken) is var all && all.FirstOrDefault(machine => machine.Name == Machine) is { } found
-            ? found
-            : throw new LifecycleException(Refusal.UnknownMachine(Machine, all.Select(machine => machine.Name)));
+    public async Task<MachineInfo> DescribeAsync(CancellationToken cancellationToken = default)
+    {
+        var all = await Client.MachinesAsync(cancellationToken);
+        return all.FirstOrDefault(machine => machine.Name == Machine)
+            ?? throw new LifecycleException(Refusal.UnknownMachine(Machine, all.Select(machine => machine.Name)));
+    }
 
-    /// <summary>The text of the chart file that the store keeps for a version, or null for a machine written in C#.</summary>
-    public async Task<string?> ChartAsync(int version, CancellationToken cancellationToken = default) =>
-        (await Client.Cluster.AskAsync(fleet => fleet.Chart(Machine, version), cancellationToken))?.Text;
+    /// <summary>
+    /// The text of the chart file that the store keeps for a version, or null for a machine written in C#.
+    /// </summary>
+    public async Task<string?> ChartAsync(int version, CancellationToken cancellationToken = default)
+    {
+        var file = await Client.Cluster.AskAsync(fleet => fleet.Chart(Machine, version), cancellationToken);
+        return file?.Text;
+    }
 
     /// <summary>Where a lifecycle stands, or null if it has never had an event.</summary>
     public Task<LifecycleStatus?> ReadAsync(string id, CancellationToken cancellationToken = default) =>
         Client.Cluster.AskAsync(fleet => fleet.Read(Machine, Checked(id)), cancellationToken);
 
-    /// <summary>A page of a lifecycle's journal, oldest first. It is empty if the lifecycle has never had an event.</summary>
+    /// <summary>
+    /// A page of a lifecycle's journal, oldest first. It is empty if the lifecycle has never had an event.
+    /// </summary>
     /// <param name="id">The lifecycle's id.</param>
     /// <param name="after">A page's <see cref="Page{T}.Next"/>, which is the version of its last entry.</param>
     /// <param name="limit">At most so many entries, up to 1,000. A page of large entries may hold fewer.</param>
     /// <param name="cancellationToken">Stops the wait.</param>
-    public async Task<Page<JournalEntry>> JournalAsync(string id, string? after = null, int limit = 100, CancellationToken cancellationToken = default)
+    public async Task<Page<JournalEntry>> JournalAsync(
+        string id, string? after = null, int limit = 100, CancellationToken cancellationToken = default)
     {
         long version = 0;
         if (after is not null && !long.TryParse(after, NumberStyles.None, CultureInfo.InvariantCulture, out version))
         {
-            throw new LifecycleException(RefusalCodes.Invalid, $"A journal is read after a version, not after {Text.Quote(after)}.");
+            throw new LifecycleException(
+                RefusalCodes.Invalid, $"A journal is read after a version, not after {Text.Quote(after)}.");
         }
 
-        return await JournalPageAsync(id, version, limit, cancellationToken) is { } page
-            ? new(page.Entries.Decode(id), page.Entries.Last < page.Version ? page.Entries.Last.ToString(CultureInfo.InvariantCulture) : null)
-            : new([], null);
+        if (await JournalPageAsync(id, version, limit, cancellationToken) is not { } page)
+        {
+            return new([], null);
+        }
+
+        var next = HasMoreAfter(page) ? page.Entries.Last.ToString(CultureInfo.InvariantCulture) : null;
+        return new(page.Entries.Decode(id), next);
     }
 
-    /// <summary>A page of the lifecycles, from the index. With a state, those that have been in it longest come first.</summary>
+    /// <summary>
+    /// A page of the lifecycles, from the index. With a state, those that have been in it longest come first.
+    /// </summary>
     /// <param name="state">Only those in this state: a leaf, a parent or a region.</param>
     /// <param name="longerThan">Only those that have been there for at least this long.</param>
     /// <param name="after">A page's <see cref="Page{T}.Next"/>.</param>
     /// <param name="limit">At most so many, up to 1,000.</param>
     /// <param name="cancellationToken">Stops the wait.</param>
     public Task<Page<LifecycleSummary>> ListAsync(
-        string? state = null, TimeSpan? longerThan = null, string? after = null, int limit = 100, CancellationToken cancellationToken = default) =>
-        Client.Cluster.AskAsync(fleet => fleet.List(Machine, new(state, longerThan), after, Checked(limit)), cancellationToken);
+        string? state = null,
+        TimeSpan? longerThan = null,
+        string? after = null,
+        int limit = 100,
+        CancellationToken cancellationToken = default) =>
+        Client.Cluster.AskAsync(
+            fleet => fleet.List(Machine, new(state, longerThan), after, Checked(limit)), cancellationToken);
 
     /// <summary>How many lifecycles are in each state, from the index.</summary>
     public Task<FleetCounts> CountAsync(CancellationToken cancellationToken = default) =>
         Client.Cluster.AskAsync(fleet => fleet.Count(Machine), cancellationToken);
 
     /// <summary>Every journal entry of every lifecycle, each lifecycle's together and in order.</summary>
-    public async IAsyncEnumerable<JournalEntry> ExportAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
+    public async IAsyncEnumerable<JournalEntry> ExportAsync(
+        [EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
         await foreach (var (id, page) in JournalWalk.PagesAsync(this, cancellationToken))
         {
@@ -122,7 +173,10 @@ public sealed partial class Fleet
         }
     }
 
-    /// <summary>Replays every journal through the charts that the store keeps, each entry through the version that decided it, and stops at the first difference.</summary>
+    /// <summary>
+    /// Replays every journal through the charts that the store keeps, each entry through the version that decided it,
+    /// and stops at the first difference.
+    /// </summary>
     public async Task<Verification> VerifyAsync(CancellationToken cancellationToken = default)
     {
         await DescribeAsync(cancellationToken);
@@ -131,12 +185,17 @@ public sealed partial class Fleet
         return await Verifier.RunAsync(this, new(Machine, versions.RulesOf, versions), cancellationToken);
     }
 
-    /// <summary>Replays every journal through a given machine, and stops at the first difference. C# passes over the entries of its other versions.</summary>
+    /// <summary>
+    /// Replays every journal through a given machine, and stops at the first difference. C# passes over the entries of
+    /// its other versions.
+    /// </summary>
     /// <param name="machine">The machine that made the journals, or a changed one.</param>
     /// <param name="policy">The policy to check its transitions with.</param>
     /// <param name="cancellationToken">Stops the replay.</param>
     public Task<Verification> VerifyAsync<TMode, TEvent, TCommand>(
-        Machine<TMode, TEvent, TCommand> machine, Policy<TMode>? policy = null, CancellationToken cancellationToken = default)
+        Machine<TMode, TEvent, TCommand> machine,
+        Policy<TMode>? policy = null,
+        CancellationToken cancellationToken = default)
         where TMode : notnull
         where TEvent : notnull
         where TCommand : notnull
@@ -153,27 +212,60 @@ public sealed partial class Fleet
     /// already past are skipped, so an import can be repeated, resumed or extended.
     /// </summary>
     /// <param name="events">Each with a time, in ordinal order of subject and then in order of time.</param>
-    /// <param name="until">The time to which all of the machine's lifecycles then advance, firing their deadlines.</param>
+    /// <param name="until">
+    /// The time to which all of the machine's lifecycles then advance, firing their deadlines.
+    /// </param>
     /// <param name="progress">Told how many events have been dealt with.</param>
     /// <param name="cancellationToken">Stops the import, which leaves the store whole.</param>
     public Task<ImportSummary> ImportAsync(
-        IAsyncEnumerable<LifecycleEvent> events, DateTimeOffset until, IProgress<long>? progress = null, CancellationToken cancellationToken = default) =>
+        IAsyncEnumerable<LifecycleEvent> events,
+        DateTimeOffset until,
+        IProgress<long>? progress = null,
+        CancellationToken cancellationToken = default) =>
         new Importer(this, until, progress).RunAsync(events, cancellationToken);
 
-    internal Task<JournalPage?> JournalPageAsync(string id, long after, int limit, CancellationToken cancellationToken) =>
+    internal Task<JournalPage?> JournalPageAsync(
+        string id, long after, int limit, CancellationToken cancellationToken) =>
         Client.Cluster.AskAsync(fleet => fleet.Journal(Machine, Checked(id), after, Checked(limit)), cancellationToken);
 
-    /// <summary>Refuses a state that the machine is known not to have, which would otherwise match nothing without a word.</summary>
+    /// <summary>
+    /// Refuses a state that the machine is known not to have, which would otherwise match nothing without a word.
+    /// </summary>
     internal async Task RequireStateAsync(string? state, CancellationToken cancellationToken)
     {
-        if (state is not null && (await DescribeAsync(cancellationToken)).States is { } states && !states.Contains(state))
+        if (state is null)
         {
-            throw new LifecycleException(RefusalCodes.Invalid, $"The machine {Text.Quote(Machine)} has no state {Text.Quote(state)}.{Text.SuggestState(state, states)}");
+            return;
+        }
+
+        var machine = await DescribeAsync(cancellationToken);
+        if (machine.States is { } states && !states.Contains(state))
+        {
+            var suggestion = Text.SuggestState(state, states);
+            throw new LifecycleException(
+                RefusalCodes.Invalid,
+                $"The machine {Text.Quote(Machine)} has no state {Text.Quote(state)}.{suggestion}");
         }
     }
 
-    private static string Checked(string id) => LifecycleLimits.Widest.CheckSubject(id) is { } refusal ? throw new LifecycleException(refusal) : id;
+    internal ILifecycleGrain GrainOf(string id) => Client.Cluster.Lifecycle(new LifecycleKey(Machine, id).ToString());
 
-    private static int Checked(int limit) =>
-        limit is >= 1 and <= MaxPageSize ? limit : throw new LifecycleException(RefusalCodes.Invalid, $"A page's limit is from 1 to {MaxPageSize}, not {limit}.");
+    internal static bool HasMoreAfter(JournalPage page) => page.Entries.Last < page.Version;
+
+    private static string Checked(string id)
+    {
+        LifecycleLimits.Widest.CheckSubject(id)?.Throw();
+        return id;
+    }
+
+    private static int Checked(int limit)
+    {
+        if (limit is < 1 or > MaxPageSize)
+        {
+            throw new LifecycleException(
+                RefusalCodes.Invalid, $"A page's limit is from 1 to {MaxPageSize}, not {limit}.");
+        }
+
+        return limit;
+    }
 }

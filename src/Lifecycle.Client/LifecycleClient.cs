@@ -54,7 +54,8 @@ public sealed class LifecycleClient
         await Cluster.AskAsync(fleet => fleet.Machines(), cancellationToken);
 
     /// <summary>The silos and their load.</summary>
-    public Task<ClusterReport> ClusterAsync(CancellationToken cancellationToken = default) => Cluster.RetryAsync(() => Cluster.Control.Cluster(), cancellationToken);
+    public Task<ClusterReport> ClusterAsync(CancellationToken cancellationToken = default) =>
+        Cluster.RetryAsync(() => Cluster.Control.Cluster(), cancellationToken);
 
     internal async ValueTask<Fleet> FleetOfAsync(Type machine, CancellationToken cancellationToken)
     {
@@ -63,11 +64,24 @@ public sealed class LifecycleClient
             return fleet;
         }
 
-        var names = (await MachinesAsync(cancellationToken)).Where(info => info.TypeName == machine.ToString()).Select(info => info.Name).ToList();
-        return names is [var name]
-            ? _fleetsByType.GetOrAdd(machine, Fleet(name))
-            : throw new LifecycleException(RefusalCodes.UnknownMachine, names.Count == 0
-                ? $"The silo runs no machine of the class {machine.Name}. Add it there with AddMachine<{machine.Name}>(name)."
-                : $"The silo runs {machine.Name} as {string.Join(" and ", names.Select(Text.Quote))}. Say which, with Get<{machine.Name}>(machine, id).");
+        var all = await MachinesAsync(cancellationToken);
+        var names = all.Where(info => info.TypeName == machine.ToString()).Select(info => info.Name).ToList();
+        if (names is [])
+        {
+            throw new LifecycleException(
+                RefusalCodes.UnknownMachine,
+                $"The silo runs no machine of the class {machine.Name}. "
+                + $"Add it there with AddMachine<{machine.Name}>(name).");
+        }
+
+        if (names is not [var name])
+        {
+            throw new LifecycleException(
+                RefusalCodes.UnknownMachine,
+                $"The silo runs {machine.Name} as {string.Join(" and ", names.Select(Text.Quote))}. "
+                + $"Say which, with Get<{machine.Name}>(machine, id).");
+        }
+
+        return _fleetsByType.GetOrAdd(machine, Fleet(name));
     }
 }

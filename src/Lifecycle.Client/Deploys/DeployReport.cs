@@ -10,7 +10,9 @@ public sealed record DeployReport
     /// <summary>The version that it has, or would have.</summary>
     public int Version { get; internal init; }
 
-    /// <summary>Whether it is now the current version. It is not after a dry run, or if any lifecycle would be stranded.</summary>
+    /// <summary>
+    /// Whether it is now the current version. It is not after a dry run, or if any lifecycle would be stranded.
+    /// </summary>
     public bool Deployed { get; internal init; }
 
     /// <summary>Whether it is the same as the version that was current already.</summary>
@@ -63,7 +65,9 @@ public sealed record ReplayReport
     /// <summary>The time up to which deadlines fired.</summary>
     public DateTimeOffset Until { get; internal init; }
 
-    /// <summary>How many lifecycles would have decided otherwise at least once. A state that is only renamed is no difference.</summary>
+    /// <summary>
+    /// How many lifecycles would have decided otherwise at least once. A state that is only renamed is no difference.
+    /// </summary>
     public long Differing { get; internal init; }
 
     /// <summary>How many deadlines fired in those entries.</summary>

@@ -11,6 +11,7 @@ namespace Lifecycle.Client.Deploys;
 internal sealed class Survey
 {
     private const int MaxKinds = 1_000;
+    private const int MaxNamed = 5;
 
     /// <summary>By leaf states, joined by commas.</summary>
     public SortedDictionary<string, long> ByState { get; } = new(StringComparer.Ordinal);
@@ -34,43 +35,59 @@ internal sealed class Survey
     /// <param name="versions">The machine's versions, ending with the new one.</param>
     /// <param name="read">Reads the page after a cursor.</param>
     /// <param name="progress">Told how many have been looked at.</param>
-    public static async Task<Survey> TakeAsync(MachineVersions versions, Func<string?, Task<Page<StoredStanding>>> read, Action<long>? progress = null)
+    public static async Task<Survey> TakeAsync(
+        MachineVersions versions, Func<string?, Task<Page<StoredStanding>>> read, Action<long>? progress = null)
     {
         var survey = new Survey();
-        for (var reading = read(null); reading is not null; progress?.Invoke(survey.Lifecycles))
+        var reading = read(null);
+        while (reading is not null)
         {
+            // The next page is on its way while this one is looked at.
             var page = await reading;
             reading = page.Next is null ? null : read(page.Next);
-            foreach (var alike in page.Items.GroupBy(one => (one.MachineVersion, one.ModeName, one.ModeData.ToString())))
-            {
-                survey.Add(versions, alike.First(), alike.Sum(one => one.Count), alike.Max(one => one.Time));
-            }
-
-            foreach (var pending in page.Items.SelectMany(one => one.Pending))
-            {
-                survey.Add(versions.Rules, pending);
-            }
+            survey.AddPage(versions, page.Items);
+            progress?.Invoke(survey.Lifecycles);
         }
 
         return survey;
     }
 
-    public static string Explain(long stranded, IEnumerable<KeyValuePair<string, long>> byState, string? reason) =>
-        $"{stranded} {(stranded == 1 ? "lifecycle" : "lifecycles")} would be stranded: {string.Join(", ", byState.Take(5).Select(state => $"{state.Value} in {Text.Quote(state.Key)}"))}. {reason} "
-        + "Map their states with \"migrate\": { \"old\": \"new\" }.";
+    public static string Explain(long stranded, IEnumerable<KeyValuePair<string, long>> byState, string? reason)
+    {
+        var noun = stranded == 1 ? "lifecycle" : "lifecycles";
+        var places = byState.Take(MaxNamed).Select(state => $"{state.Value} in {Text.Quote(state.Key)}");
+        return $"{stranded} {noun} would be stranded: {string.Join(", ", places)}. {reason} "
+            + "Map their states with \"migrate\": { \"old\": \"new\" }.";
+    }
 
-    /// <summary>C# is tried as if its version were raised. Where it is not, the real thing would migrate nothing.</summary>
+    /// <summary>
+    /// C# is tried as if its version were raised. Where it is not, the real thing would migrate nothing.
+    /// </summary>
     private static void RequireFitWithoutUpgrade(MachineVersions versions, StoredStanding stored)
     {
         var rules = versions.Rules;
         var isMigrated = versions.Last!.Format is not null || stored.MachineVersion < rules.Machine.Version;
         if (!isMigrated && rules.MisfitOfMode(stored.Standing.Mode) is { } misfit)
         {
-            throw new LifecycleException(RefusalCodes.Held, $"{misfit} Raise the machine's Version, or nothing is upgraded.");
+            throw new LifecycleException(
+                RefusalCodes.Held, $"{misfit} Raise the machine's Version, or nothing is upgraded.");
         }
     }
 
-    private void Add(BoundMachine rules, StoredPending pending)
+    private void AddPage(MachineVersions versions, IReadOnlyList<StoredStanding> page)
+    {
+        foreach (var alike in page.GroupBy(one => (one.MachineVersion, one.ModeName, one.ModeData.ToString())))
+        {
+            AddMode(versions, alike.First(), alike.Sum(one => one.Count), alike.Max(one => one.Time));
+        }
+
+        foreach (var pending in page.SelectMany(one => one.Pending))
+        {
+            AddPending(versions.Rules, pending);
+        }
+    }
+
+    private void AddPending(BoundMachine rules, StoredPending pending)
     {
         var upgraded = pending.IsCommand
             ? rules.UpgradeCommand(pending.Value, pending.MachineVersion)
@@ -91,9 +108,10 @@ internal sealed class Survey
         }
     }
 
-    private void Add(MachineVersions versions, StoredStanding stored, long count, long time)
+    private void AddMode(MachineVersions versions, StoredStanding stored, long count, long time)
     {
-        (Lifecycles, Latest) = (Lifecycles + count, Math.Max(Latest, time));
+        Lifecycles += count;
+        Latest = Math.Max(Latest, time);
         try
         {
             versions.Migrate(stored.MachineVersion, stored.Standing, time);
@@ -102,7 +120,8 @@ internal sealed class Survey
         catch (LifecycleException held)
         {
             var states = string.Join(',', stored.Leaves);
-            (Stranded, Reason) = (Stranded + count, Reason ?? held.Message);
+            Stranded += count;
+            Reason ??= held.Message;
             if (ByState.ContainsKey(states) || ByState.Count < MaxKinds)
             {
                 ByState[states] = ByState.GetValueOrDefault(states) + count;

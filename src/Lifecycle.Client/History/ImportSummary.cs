@@ -32,11 +32,15 @@ public sealed class ImportSummary
     /// <summary>How many commands were emitted.</summary>
     public long Commands { get; private set; }
 
-    /// <summary>The events that were ignored, rejected, denied or failed, by state and type, the commonest first.</summary>
+    /// <summary>
+    /// The events that were ignored, rejected, denied or failed, by state and type, the commonest first.
+    /// </summary>
     public IReadOnlyList<UnhandledEvents> Unhandled =>
     [
-        .. _unhandled.Values.OrderByDescending(kind => kind.Count)
-            .ThenBy(kind => kind.Type, StringComparer.Ordinal).ThenBy(kind => string.Join(',', kind.States), StringComparer.Ordinal),
+        .. _unhandled.Values
+            .OrderByDescending(kind => kind.Count)
+            .ThenBy(kind => kind.Type, StringComparer.Ordinal)
+            .ThenBy(kind => string.Join(',', kind.States), StringComparer.Ordinal),
     ];
 
     internal long Add(ReadOnlySpan<ImportRow> rows, ImportReply reply)
@@ -64,24 +68,43 @@ public sealed class ImportSummary
         }
 
         _outcomes[result.Outcome] = _outcomes.GetValueOrDefault(result.Outcome) + 1;
-        if (result.Outcome is not (Outcome.Ignored or Outcome.Rejected or Outcome.Denied or Outcome.Failed))
+        if (result.Outcome is Outcome.Ignored or Outcome.Rejected or Outcome.Denied or Outcome.Failed)
+        {
+            CountUnhandled(e, result);
+        }
+    }
+
+    private void CountUnhandled(LifecycleEvent e, EventResult result)
+    {
+        var key = (result.Outcome, string.Join(StateSet.Separator, result.States), e.Type);
+        if (!_unhandled.TryGetValue(key, out var kind) && _unhandled.Count >= MaxKinds)
         {
             return;
         }
 
-        var key = (result.Outcome, string.Join(StateSet.Separator, result.States), e.Type);
-        if (_unhandled.TryGetValue(key, out var kind) || _unhandled.Count < MaxKinds)
+        // The least id is the example, so that it does not depend on which lifecycle answered first.
+        var count = (kind?.Count ?? 0) + 1;
+        if (kind is not null && string.CompareOrdinal(kind.Example, e.Subject) <= 0)
         {
-            // The least id is the example, so that it does not depend on which lifecycle answered first.
-            var count = (kind?.Count ?? 0) + 1;
-            _unhandled[key] = kind is not null && string.CompareOrdinal(kind.Example, e.Subject) <= 0
-                ? kind with { Count = count }
-                : new() { Outcome = result.Outcome, States = result.States, Type = e.Type, Count = count, Example = e.Subject, Reason = result.Reason };
+            _unhandled[key] = kind with { Count = count };
+            return;
         }
+
+        _unhandled[key] = new()
+        {
+            Outcome = result.Outcome,
+            States = result.States,
+            Type = e.Type,
+            Count = count,
+            Example = e.Subject,
+            Reason = result.Reason,
+        };
     }
 }
 
-/// <summary>Events of one type that a machine did not handle in one mode: where devices do not behave as it expects.</summary>
+/// <summary>
+/// Events of one type that a machine did not handle in one mode: where devices do not behave as it expects.
+/// </summary>
 public sealed record UnhandledEvents
 {
     internal UnhandledEvents()

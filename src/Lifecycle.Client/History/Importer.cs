@@ -1,48 +1,55 @@
 using Lifecycle.Core.Values;
 using Lifecycle.Interfaces.Calls;
-using Lifecycle.Interfaces.Grains;
 
 namespace Lifecycle.Client.History;
 
-/// <summary>Feeds past events to their lifecycles: each lifecycle's in order, and many lifecycles side by side.</summary>
+/// <summary>
+/// Feeds past events to their lifecycles: each lifecycle's in order, and many lifecycles side by side.
+/// </summary>
 internal sealed class Importer(Fleet fleet, DateTimeOffset until, IProgress<long>? progress)
 {
     private const int CallsAtOnce = 256;
     private const int RowsPerCall = 512;
     private const int BytesPerCall = 64 * 1_024;
 
+    // One call that takes nothing may have been spent on delivering what an earlier import left behind.
+    private const int MaxIdleCalls = 2;
+
     private readonly ImportSummary _summary = new();
     private readonly Queue<Task> _running = new();
 
-    public async Task<ImportSummary> RunAsync(IAsyncEnumerable<LifecycleEvent> events, CancellationToken cancellationToken)
+    public async Task<ImportSummary> RunAsync(
+        IAsyncEnumerable<LifecycleEvent> events, CancellationToken cancellationToken)
     {
         try
         {
             await FeedAsync(events, cancellationToken);
-            await DrainAsync(0);
+            await DrainAsync(leave: 0);
             await AdvanceOthersAsync(cancellationToken);
-            await DrainAsync(0);
+            await DrainAsync(leave: 0);
             return _summary;
         }
         finally
         {
-            await Task.WhenAll(_running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            // After a failure, no call is left running behind the caller's back.
+            await Task.WhenAll(_running).ConfigureAwait(
+                ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         }
     }
 
     private async Task FeedAsync(IAsyncEnumerable<LifecycleEvent> events, CancellationToken cancellationToken)
     {
-        var marker = new HistoryRows();
+        var numbering = new RowNumbering();
         List<ImportRow> rows = [];
         var bytes = 0;
         var previous = Task.CompletedTask;
         await foreach (var e in events.WithCancellation(cancellationToken))
         {
-            var row = marker.Next(e);
-            var another = rows.Count > 0 && rows[0].Event.Subject != e.Subject;
-            if (another || rows.Count == RowsPerCall || bytes >= BytesPerCall)
+            var row = numbering.Next(e);
+            var isOfAnother = rows.Count > 0 && rows[0].Event.Subject != e.Subject;
+            if (isOfAnother || rows.Count == RowsPerCall || bytes >= BytesPerCall)
             {
-                await FlushAsync(last: another);
+                await FlushAsync(last: isOfAnother);
             }
 
             rows.Add(row);
@@ -56,8 +63,12 @@ internal sealed class Importer(Fleet fleet, DateTimeOffset until, IProgress<long
 
         async Task FlushAsync(bool last)
         {
-            var call = CallAsync(previous, rows[0].Event.Subject, new([.. rows], last ? until : null), cancellationToken);
-            (previous, bytes) = (last ? Task.CompletedTask : call, 0);
+            var part = new ImportCall([.. rows], Until: last ? until : null);
+            var call = CallAsync(previous, rows[0].Event.Subject, part, cancellationToken);
+
+            // A lifecycle's next part waits for this one. Another lifecycle's need not.
+            previous = last ? Task.CompletedTask : call;
+            bytes = 0;
             rows.Clear();
             _running.Enqueue(call);
             await DrainAsync(CallsAtOnce);
@@ -70,7 +81,8 @@ internal sealed class Importer(Fleet fleet, DateTimeOffset until, IProgress<long
         string? after = null;
         do
         {
-            var due = await fleet.Client.Cluster.AskAsync(grain => grain.Due(fleet.Machine, until, after), cancellationToken);
+            var due = await fleet.Client.Cluster.AskAsync(
+                grain => grain.Due(fleet.Machine, until, after), cancellationToken);
             foreach (var subject in due.Items)
             {
                 _running.Enqueue(CallAsync(Task.CompletedTask, subject, new([], until), cancellationToken));
@@ -94,8 +106,9 @@ internal sealed class Importer(Fleet fleet, DateTimeOffset until, IProgress<long
     {
         await previous;
         var cluster = fleet.Client.Cluster;
-        var grain = cluster.Lifecycle(new LifecycleKey(fleet.Machine, subject).ToString());
-        for (var idle = 0; idle < 2;)
+        var grain = fleet.GrainOf(subject);
+        var idleCalls = 0;
+        while (idleCalls < MaxIdleCalls)
         {
             var reply = await cluster.RetryAsync(() => grain.Import(call), cancellationToken);
             var dealtWith = _summary.Add(call.Rows, reply);
@@ -105,12 +118,13 @@ internal sealed class Importer(Fleet fleet, DateTimeOffset until, IProgress<long
                 return;
             }
 
-            // One idle call may have been spent on delivering what an earlier import left behind.
-            idle = reply.Results.Length + reply.DeadlinesFired == 0 ? idle + 1 : 0;
+            var wasIdle = reply.Results is [] && reply.DeadlinesFired == 0;
+            idleCalls = wasIdle ? idleCalls + 1 : 0;
             call = call with { Rows = call.Rows[reply.Results.Length..] };
         }
 
         throw new LifecycleException(
-            RefusalCodes.OutboxFull, $"The lifecycle {Text.Quote(subject)} is full of commands for a connector that this silo does not run.");
+            RefusalCodes.OutboxFull,
+            $"The lifecycle {Text.Quote(subject)} is full of commands for a connector that this silo does not run.");
     }
 }

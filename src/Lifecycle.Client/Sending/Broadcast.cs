@@ -1,7 +1,9 @@
 namespace Lifecycle;
 
 /// <summary>One event for many lifecycles.</summary>
-/// <param name="Id">Identifies the broadcast, and is the event's id. Use the same one to repeat it, and a new one for a new broadcast.</param>
+/// <param name="Id">
+/// Identifies the broadcast, and is the event's id. Use the same one to repeat it, and a new one for a new broadcast.
+/// </param>
 /// <param name="Type">The event's name.</param>
 /// <param name="Data">What the event carries.</param>
 public sealed record Broadcast(string Id, string Type, JsonData Data = default)

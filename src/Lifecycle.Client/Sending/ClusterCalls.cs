@@ -7,6 +7,11 @@ namespace Lifecycle.Client.Sending;
 /// <summary>Reaches grains, and tries again while a call's failure may pass.</summary>
 internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOptions options)
 {
+    // A pause doubles with each attempt, between these bounds.
+    private const int FirstPauseMilliseconds = 10;
+    private const int MaxPauseMilliseconds = 1_000;
+    private const int MaxDoublings = 10;
+
     private static readonly GrainInterfaceType LifecycleInterface = GrainInterfaceType.Create(LifecycleGrainType.Name);
 
     public IFleetGrain Fleet => grains().GetGrain<IFleetGrain>(0);
@@ -16,15 +21,17 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
     public IReadinessGrain Readiness => grains().GetGrain<IReadinessGrain>(0);
 
     public static bool MayPass(Exception error) =>
-        error is TimeoutException or OrleansException or OperationCanceledException or LifecycleException { Refusal.Retryable: true };
+        error is TimeoutException or OrleansException or OperationCanceledException
+            or LifecycleException { Refusal.Retryable: true };
 
     public static Task PauseAsync(int attempt, CancellationToken cancellationToken)
     {
-        var ceiling = Math.Min(1_000, 10 << Math.Min(attempt, 10));
+        var ceiling = Math.Min(MaxPauseMilliseconds, FirstPauseMilliseconds << Math.Min(attempt, MaxDoublings));
         return Task.Delay(Random.Shared.Next(ceiling / 2, ceiling), cancellationToken);
     }
 
-    public ILifecycleGrain Lifecycle(string key) => (ILifecycleGrain)grains().GetGrain(GrainId.Create(LifecycleGrainType.Type, key), LifecycleInterface);
+    public ILifecycleGrain Lifecycle(string key) =>
+        (ILifecycleGrain)grains().GetGrain(GrainId.Create(LifecycleGrainType.Type, key), LifecycleInterface);
 
     public IFeedGrain Feed(SiloAddress silo) => grains().GetGrain<IFeedGrain>(silo.ToParsableString());
 
@@ -59,13 +66,17 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
     /// <summary>Waits before the next attempt, or throws if the time for retries has run out.</summary>
     public Task BackOffAsync(Exception error, long started, int attempt, CancellationToken cancellationToken)
     {
-        if (Stopwatch.GetElapsedTime(started) >= options.RetryFor)
+        if (Stopwatch.GetElapsedTime(started) < options.RetryFor)
         {
-            throw error as LifecycleException is { Code: RefusalCodes.Unavailable or RefusalCodes.NewerRecord } ours
-                ? ours
-                : new LifecycleException(RefusalCodes.Unavailable, $"No answer within {Durations.Format(options.RetryFor)}: {error.Message}", error);
+            return PauseAsync(attempt, cancellationToken);
         }
 
-        return PauseAsync(attempt, cancellationToken);
+        if (error is LifecycleException { Code: RefusalCodes.Unavailable or RefusalCodes.NewerRecord })
+        {
+            throw error;
+        }
+
+        throw new LifecycleException(
+            RefusalCodes.Unavailable, $"No answer within {Durations.Format(options.RetryFor)}: {error.Message}", error);
     }
 }

@@ -19,10 +19,17 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
     /// <param name="e">The event.</param>
     /// <param name="how">A call with no events that says more about this one, or null.</param>
     /// <param name="cancellationToken">Stops the wait.</param>
-    public async Task<EventResult> SendAsync(string machine, LifecycleEvent e, SendCall? how, CancellationToken cancellationToken)
+    public async Task<EventResult> SendAsync(
+        string machine, LifecycleEvent e, SendCall? how, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(e);
-        return Check(machine, e) ?? (await CallAsync(machine, [e], how, throwsInOutage: true, cancellationToken))[0];
+        if (Check(machine, e) is { } refused)
+        {
+            return refused;
+        }
+
+        var results = await CallAsync(machine, [e], how, throwsInOutage: true, cancellationToken);
+        return results[0];
     }
 
     public Task<EventResult> SendDeclaredAsync(
@@ -35,29 +42,52 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
     public async Task<EventResult[]> SendBatchAsync(
         string machine, LifecycleEvent[] events, SendTerms terms, CancellationToken cancellationToken)
     {
-        var results = Array.ConvertAll(events, e => Check(machine, e ?? throw new ArgumentNullException(nameof(events))));
-        events = Array.ConvertAll(events, terms.Mark);
-        var lifecycles = Enumerable.Range(0, events.Length).Where(i => results[i] is null).GroupBy(i => events[i].Subject).ToList();
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = LifecyclesAtOnce, CancellationToken = cancellationToken };
-        await Parallel.ForEachAsync(lifecycles, parallel, async (places, token) =>
+        if (Array.Exists(events, e => e is null))
         {
-            Refusal? holdUp = null;
+            throw new ArgumentNullException(nameof(events));
+        }
+
+        var results = Array.ConvertAll(events, e => Check(machine, e));
+        events = Array.ConvertAll(events, terms.Mark);
+        var placesByLifecycle = Enumerable.Range(0, events.Length)
+            .Where(place => results[place] is null)
+            .GroupBy(place => events[place].Subject)
+            .ToList();
+        var parallel = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = LifecyclesAtOnce,
+            CancellationToken = cancellationToken,
+        };
+        await Parallel.ForEachAsync(placesByLifecycle, parallel, SendInOrderAsync);
+        return results!;
+
+        async ValueTask SendInOrderAsync(IGrouping<string, int> places, CancellationToken token)
+        {
+            // Events that follow one that is to be sent again must not overtake it.
+            Refusal? retryable = null;
             var batch = BatchNumber(places, events);
             foreach (var chunk in places.Chunk(SendCall.MaxEvents))
             {
-                var how = new SendCall([], terms.InDoubtFor) { Batch = batch };
-                var part = Array.ConvertAll(chunk, i => events[i]);
-                var answers = holdUp is null
-                    ? await CallAsync(machine, part, how, throwsInOutage: false, token)
-                    : Array.ConvertAll(chunk, _ => EventResult.Refused(places.Key, holdUp));
+                var part = Array.ConvertAll(chunk, place => events[place]);
+                EventResult[] answers;
+                if (retryable is null)
+                {
+                    var how = new SendCall([], terms.InDoubtFor) { Batch = batch };
+                    answers = await CallAsync(machine, part, how, throwsInOutage: false, token);
+                }
+                else
+                {
+                    answers = RefuseAll(part, retryable);
+                }
+
                 for (var i = 0; i < chunk.Length; i++)
                 {
                     results[chunk[i]] = answers[i];
-                    holdUp ??= answers[i].Refusal is { Retryable: true } refusal ? refusal : null;
                 }
+
+                retryable ??= Array.Find(answers, answer => answer.Refusal is { Retryable: true })?.Refusal;
             }
-        });
-        return results!;
+        }
     }
 
     public LifecycleEvent WithId(LifecycleEvent e)
@@ -72,7 +102,8 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
         var ids = _ids;
         if (!ids.BeganAt(now))
         {
-            _ids = ids = new(now);
+            ids = new(now);
+            _ids = ids;
         }
 
         return e with { Id = ids.Next(), IsIdMade = true };
@@ -97,19 +128,40 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
             {
                 // One that seems older is from an export, or from a clock that is ahead. Only the latest entries count.
                 var doubt = age <= SendTerms.LongestDoubt ? age : TimeSpan.Zero;
-                longest = longest > doubt ? longest : doubt;
+                if (longest is null || doubt > longest)
+                {
+                    longest = doubt;
+                }
             }
         }
 
         return longest;
     }
 
-    private static EventResult? Check(string machine, LifecycleEvent e) =>
-        (LifecycleLimits.Widest.CheckName("machine name", machine) ?? LifecycleLimits.Widest.Check(e)) is { } refusal
-            ? EventResult.Refused(e.Subject ?? "", refusal)
-            : null;
+    private static EventResult? Check(string machine, LifecycleEvent e)
+    {
+        var refusal = LifecycleLimits.Widest.CheckName("machine name", machine) ?? LifecycleLimits.Widest.Check(e);
+        return refusal is null ? null : EventResult.Refused(e.Subject ?? "", refusal);
+    }
 
-    private async Task<EventResult[]> CallAsync(string machine, LifecycleEvent[] events, SendCall? how, bool throwsInOutage, CancellationToken cancellationToken)
+    private static EventResult[] RefuseAll(LifecycleEvent[] events, Refusal refusal) =>
+        Array.ConvertAll(events, e => EventResult.Refused(e.Subject, refusal));
+
+    /// <summary>The ids let the caller send again safely.</summary>
+    private static EventResult[] LeaveInDoubt(LifecycleEvent[] events, Refusal refusal) =>
+        Array.ConvertAll(events, e => EventResult.Refused(e.Subject, refusal) with { EventId = e.Id });
+
+    private Refusal TooManyInFlight() => new(
+        RefusalCodes.Overloaded,
+        $"This client has reached its limit {nameof(options.MaxEventsInFlight)} of {options.MaxEventsInFlight}.");
+
+    /// <summary>Sends one lifecycle some events in one call, which is repeated while its outcome is unknown.</summary>
+    private async Task<EventResult[]> CallAsync(
+        string machine,
+        LifecycleEvent[] events,
+        SendCall? how,
+        bool throwsInOutage,
+        CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
         using var span = Telemetry.StartSend(machine, events);
@@ -125,9 +177,7 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
         {
             if (Interlocked.Add(ref _inFlight, events.Length) > options.MaxEventsInFlight)
             {
-                var refusal = new Refusal(
-                    RefusalCodes.Overloaded, $"This client has reached its limit {nameof(options.MaxEventsInFlight)} of {options.MaxEventsInFlight}.");
-                return Telemetry.Sent(span, Array.ConvertAll(events, _ => EventResult.Refused(subject, refusal)));
+                return Telemetry.Sent(span, RefuseAll(events, TooManyInFlight()));
             }
 
             var grain = cluster.Lifecycle(new LifecycleKey(machine, subject).ToString());
@@ -136,8 +186,8 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
             {
                 try
                 {
-                    var results = (await grain.Send(call with { SentAt = DateTime.UtcNow }).WaitAsync(cancellationToken)).Results;
-                    return Telemetry.Sent(span, attempt == 0 ? results : AfterDoubt(events, results));
+                    var reply = await grain.Send(call with { SentAt = DateTime.UtcNow }).WaitAsync(cancellationToken);
+                    return Telemetry.Sent(span, attempt == 0 ? reply.Results : AfterDoubt(events, reply.Results));
                 }
                 catch (Exception error) when (ClusterCalls.MayPass(error) && !cancellationToken.IsCancellationRequested)
                 {
@@ -148,9 +198,14 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
         }
         catch (LifecycleException error)
         {
-            // One lifecycle's outage must not cost a batch its other answers. The ids let the caller send again safely.
-            var results = Telemetry.Sent(span, Array.ConvertAll(call.Events, e => EventResult.Refused(subject, error.Refusal) with { EventId = e.Id }));
-            return throwsInOutage ? throw new LifecycleException(error.Code, error.Message, error) { EventId = call.Events[0].Id } : results;
+            var results = Telemetry.Sent(span, LeaveInDoubt(call.Events, error.Refusal));
+            if (throwsInOutage)
+            {
+                throw new LifecycleException(error.Code, error.Message, error) { EventId = call.Events[0].Id };
+            }
+
+            // One lifecycle's outage must not cost a batch its other answers.
+            return results;
         }
         finally
         {
@@ -158,7 +213,9 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
         }
     }
 
-    /// <summary>An event whose id we made can only have been repeated by our own retry, which is not the caller's concern.</summary>
+    /// <summary>
+    /// An event whose id we made can only have been repeated by our own retry, which is not the caller's concern.
+    /// </summary>
     private static EventResult[] AfterDoubt(LifecycleEvent[] events, EventResult[] results) =>
         [.. results.Select((result, i) => events[i].Id is null ? result with { Duplicate = false } : result)];
 }

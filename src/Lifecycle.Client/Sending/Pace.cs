@@ -6,6 +6,10 @@ namespace Lifecycle.Client.Sending;
 internal static class Pace
 {
     /// <summary>Waits until so many items, begun at a timestamp, have had their share of time.</summary>
-    public static Task RestAsync(int items, int perSecond, long started, CancellationToken cancellationToken) =>
-        Task.Delay(TimeSpan.FromSeconds((double)items / perSecond) - Stopwatch.GetElapsedTime(started) is { Ticks: > 0 } rest ? rest : TimeSpan.Zero, cancellationToken);
+    public static Task RestAsync(int items, int perSecond, long started, CancellationToken cancellationToken)
+    {
+        var share = TimeSpan.FromSeconds((double)items / perSecond);
+        var rest = share - Stopwatch.GetElapsedTime(started);
+        return Task.Delay(rest > TimeSpan.Zero ? rest : TimeSpan.Zero, cancellationToken);
+    }
 }

@@ -9,11 +9,18 @@ namespace Lifecycle;
 /// <summary>What can be done with an <see cref="ILifecycle{TMachine}"/>.</summary>
 public static class LifecycleExtensions
 {
-    /// <summary>Sends an event, and answers once it is on disk. Faults on the way are retried, and it takes effect once.</summary>
-    /// <remarks>An event that would not reach the machine as it is, is refused as <c>invalid</c> and not sent.</remarks>
+    /// <summary>
+    /// Sends an event, and answers once it is on disk. Faults on the way are retried, and it takes effect once.
+    /// </summary>
+    /// <remarks>
+    /// An event that would not reach the machine as it is, is refused as <c>invalid</c> and not sent.
+    /// </remarks>
     /// <exception cref="LifecycleException">An outage outlasted the retries, so the outcome is unknown.</exception>
     public static async Task<EventResult> SendAsync<TMode, TEvent, TCommand>(
-        this ILifecycle<Machine<TMode, TEvent, TCommand>> lifecycle, TEvent e, EventOptions? options = null, CancellationToken cancellationToken = default)
+        this ILifecycle<Machine<TMode, TEvent, TCommand>> lifecycle,
+        TEvent e,
+        EventOptions? options = null,
+        CancellationToken cancellationToken = default)
         where TMode : notnull
         where TEvent : notnull
         where TCommand : notnull
@@ -28,9 +35,14 @@ public static class LifecycleExtensions
         return await fleet.SendAsync(LifecycleEvent.Of(lifecycle.Id, value, options), cancellationToken);
     }
 
-    /// <summary>Sends events in order, in as few commits as will hold them, and answers in the same order. An outage is a refusal here.</summary>
+    /// <summary>
+    /// Sends events in order, in as few commits as will hold them, and answers in the same order. An outage is a
+    /// refusal here.
+    /// </summary>
     public static async Task<IReadOnlyList<EventResult>> SendBatchAsync<TMode, TEvent, TCommand>(
-        this ILifecycle<Machine<TMode, TEvent, TCommand>> lifecycle, IEnumerable<TEvent> events, CancellationToken cancellationToken = default)
+        this ILifecycle<Machine<TMode, TEvent, TCommand>> lifecycle,
+        IEnumerable<TEvent> events,
+        CancellationToken cancellationToken = default)
         where TMode : notnull
         where TEvent : notnull
         where TCommand : notnull
@@ -61,7 +73,9 @@ public static class LifecycleExtensions
     }
 
     /// <summary>Where the lifecycle stands, or null if it has never had an event. Reading creates nothing.</summary>
-    /// <exception cref="LifecycleException">With the code <c>held</c>: the stored mode does not fit this program's type.</exception>
+    /// <exception cref="LifecycleException">
+    /// With the code <c>held</c>: the stored mode does not fit this program's type.
+    /// </exception>
     public static async Task<LifecycleStatus<TMode>?> ReadAsync<TMode, TEvent, TCommand>(
         this ILifecycle<Machine<TMode, TEvent, TCommand>> lifecycle, CancellationToken cancellationToken = default)
         where TMode : notnull
@@ -92,14 +106,23 @@ public static class LifecycleExtensions
     /// <param name="limit">At most so many entries, up to 1,000.</param>
     /// <param name="cancellationToken">Stops the wait.</param>
     public static async Task<Page<JournalEntry>> JournalAsync(
-        this ILifecycle<Machine> lifecycle, string? after = null, int limit = 100, CancellationToken cancellationToken = default) =>
-        await (await lifecycle.FleetAsync(cancellationToken)).JournalAsync(lifecycle.Id, after, limit, cancellationToken);
+        this ILifecycle<Machine> lifecycle,
+        string? after = null,
+        int limit = 100,
+        CancellationToken cancellationToken = default)
+    {
+        var fleet = await lifecycle.FleetAsync(cancellationToken);
+        return await fleet.JournalAsync(lifecycle.Id, after, limit, cancellationToken);
+    }
 
     /// <inheritdoc cref="Fleet.FollowAsync"/>
     public static async IAsyncEnumerable<JournalEntry> FollowAsync(
-        this ILifecycle<Machine> lifecycle, long after, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+        this ILifecycle<Machine> lifecycle,
+        long after,
+        [EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
-        await foreach (var entry in (await lifecycle.FleetAsync(cancellationToken)).FollowAsync(lifecycle.Id, after, cancellationToken))
+        var fleet = await lifecycle.FleetAsync(cancellationToken);
+        await foreach (var entry in fleet.FollowAsync(lifecycle.Id, after, cancellationToken))
         {
             yield return entry;
         }
@@ -107,8 +130,15 @@ public static class LifecycleExtensions
 
     /// <inheritdoc cref="Fleet.WaitAsync"/>
     public static async Task<WaitResult> WaitAsync(
-        this ILifecycle<Machine> lifecycle, Until until, TimeSpan timeout, long? after = null, CancellationToken cancellationToken = default) =>
-        await (await lifecycle.FleetAsync(cancellationToken)).WaitAsync(lifecycle.Id, until, timeout, after, cancellationToken);
+        this ILifecycle<Machine> lifecycle,
+        Until until,
+        TimeSpan timeout,
+        long? after = null,
+        CancellationToken cancellationToken = default)
+    {
+        var fleet = await lifecycle.FleetAsync(cancellationToken);
+        return await fleet.WaitAsync(lifecycle.Id, until, timeout, after, cancellationToken);
+    }
 
     /// <summary>Encodes an event, or returns why it cannot be sent.</summary>
     private static Refusal? Encode<TEvent>(IValueCodec<TEvent> codec, TEvent e, out Value value)

@@ -6,15 +6,17 @@ using Orleans.Runtime.Placement;
 namespace Lifecycle;
 
 /// <summary>
-/// The journal entries of a whole machine, live, from when the watch began. Every entry that it gives is committed, and none
-/// comes twice. It may miss some: when its reader falls thousands behind, and when a silo joins or dies. It slows nobody else.
-/// For every entry without fail, follow one lifecycle.
+/// The journal entries of a whole machine, live, from when the watch began. Every entry that it gives is committed, and
+/// none comes twice. It may miss some: when its reader falls thousands behind, and when a silo joins or dies. It slows
+/// nobody else. For every entry without fail, follow one lifecycle.
 /// </summary>
 public sealed class FleetWatch : IAsyncEnumerable<JournalEntry>, IAsyncDisposable
 {
+    private const int MaxBuffered = 64;
+
     private static readonly TimeSpan LookForSilosEvery = TimeSpan.FromSeconds(1);
 
-    private readonly Channel<FeedItem> _items = Channel.CreateBounded<FeedItem>(64);
+    private readonly Channel<FeedItem> _items = Channel.CreateBounded<FeedItem>(MaxBuffered);
     private readonly Dictionary<SiloAddress, Task> _pumps = [];
     private readonly CancellationTokenSource _stop = new();
     private readonly Fleet _fleet;
@@ -72,7 +74,9 @@ public sealed class FleetWatch : IAsyncEnumerable<JournalEntry>, IAsyncDisposabl
         }
     }
 
-    /// <summary>Starts to read each silo that is not being read, and returns once each has said where its feed stands.</summary>
+    /// <summary>
+    /// Starts to read each silo that is not being read, and returns once each has said where its feed stands.
+    /// </summary>
     private async Task JoinSilosAsync(CancellationToken cancellationToken)
     {
         var isLate = _pumps.Count > 0;
@@ -82,12 +86,16 @@ public sealed class FleetWatch : IAsyncEnumerable<JournalEntry>, IAsyncDisposabl
         }
 
         List<Task> joining = [];
-        foreach (var silo in (await _fleet.Client.Cluster.AskAsync(fleet => fleet.Silos(), cancellationToken)).Except(_pumps.Keys).ToList())
+        var silos = await _fleet.Client.Cluster.AskAsync(fleet => fleet.Silos(), cancellationToken);
+        foreach (var silo in silos.Except(_pumps.Keys).ToList())
         {
             var joined = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
             _pumps[silo] = PumpAsync(silo, joined);
             joining.Add(joined.Task);
-            Interlocked.Add(ref _gaps, isLate ? 1 : 0);
+            if (isLate)
+            {
+                Interlocked.Increment(ref _gaps);
+            }
         }
 
         await Task.WhenAll(joining);
@@ -98,21 +106,32 @@ public sealed class FleetWatch : IAsyncEnumerable<JournalEntry>, IAsyncDisposabl
         RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
         try
         {
-            for (long? from = null; ; joined.TrySetResult())
+            long? from = null;
+            while (true)
             {
                 var page = await _fleet.Client.Cluster.Feed(silo).Read(_fleet.Machine, from).WaitAsync(_stop.Token);
                 from = page.Next;
-                Interlocked.Add(ref _gaps, page.Missed > 0 ? 1 : 0);
+                if (page.Missed > 0)
+                {
+                    Interlocked.Increment(ref _gaps);
+                }
+
                 foreach (var item in page.Items)
                 {
                     await _items.Writer.WriteAsync(item, _stop.Token);
                 }
+
+                joined.TrySetResult();
             }
         }
         catch (Exception)
         {
             // If the silo is still a member, it is joined again.
-            Interlocked.Add(ref _gaps, _stop.IsCancellationRequested ? 0 : 1);
+            if (!_stop.IsCancellationRequested)
+            {
+                Interlocked.Increment(ref _gaps);
+            }
+
             joined.TrySetResult();
         }
     }

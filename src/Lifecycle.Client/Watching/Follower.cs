@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Journals;
 
 namespace Lifecycle.Client.Watching;
@@ -10,16 +9,20 @@ namespace Lifecycle.Client.Watching;
 /// </summary>
 internal static class Follower
 {
-    public static async IAsyncEnumerable<JournalEntry> FollowAsync(Fleet fleet, string id, long after, [EnumeratorCancellation] CancellationToken cancellationToken)
+    private const int PageSize = 100;
+
+    public static async IAsyncEnumerable<JournalEntry> FollowAsync(
+        Fleet fleet, string id, long after, [EnumeratorCancellation] CancellationToken cancellationToken)
     {
-        var cluster = fleet.Client.Cluster;
-        for (Guid? incarnation = null; ;)
+        Guid? incarnation = null;
+        while (true)
         {
-            var page = await fleet.JournalPageAsync(id, after, 100, cancellationToken);
+            var page = await fleet.JournalPageAsync(id, after, PageSize, cancellationToken);
             if (after > 0 && incarnation is not null && incarnation != page?.Incarnation)
             {
                 // It was erased, and its versions begin again.
-                (after, incarnation) = (0, null);
+                after = 0;
+                incarnation = null;
                 continue;
             }
 
@@ -30,36 +33,47 @@ internal static class Follower
                 yield return entry;
             }
 
-            if (!(page?.Version > after))
+            if (page is null || page.Version <= after)
             {
-                await cluster.RetryAsync(() => cluster.Lifecycle(new LifecycleKey(fleet.Machine, id).ToString()).Changed(after), cancellationToken);
+                await fleet.Client.Cluster.RetryAsync(() => fleet.GrainOf(id).Changed(after), cancellationToken);
             }
         }
     }
 
-    public static async Task<WaitResult> WaitAsync(Fleet fleet, string id, Until until, TimeSpan timeout, long? after, CancellationToken cancellationToken)
+    public static async Task<WaitResult> WaitAsync(
+        Fleet fleet, string id, Until until, TimeSpan timeout, long? after, CancellationToken cancellationToken)
     {
         var status = await fleet.ReadAsync(id, cancellationToken);
         await fleet.RequireStateAsync(until.State, cancellationToken);
+        var present = status?.Version ?? 0;
+        var states = status?.States ?? [];
         if (until.Holds(status?.ActiveStates ?? []))
         {
-            return new(true, status?.Version ?? 0, status?.States ?? []);
+            return new(matched: true, present, states);
         }
 
-        var result = new WaitResult(false, Math.Max(0, after ?? status?.Version ?? 0), status?.States ?? []);
+        // The time counts only once the entries that were there already have been looked at.
+        var result = new WaitResult(matched: false, Math.Max(0, after ?? present), states);
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         try
         {
-            // The time counts only once the entries that were there already have been looked at.
-            StartClockIfCaughtUp();
+            if (result.Version >= present)
+            {
+                limit.CancelAfter(timeout);
+            }
+
             await foreach (var entry in FollowAsync(fleet, id, result.Version, limit.Token))
             {
-                if ((result = new(until.Happens(entry), entry.Version, entry.To)).Matched)
+                result = new(until.Happens(entry), entry.Version, entry.To);
+                if (result.Matched)
                 {
                     break;
                 }
 
-                _ = entry.Version == status?.Version && StartClockIfCaughtUp();
+                if (entry.Version == present)
+                {
+                    limit.CancelAfter(timeout);
+                }
             }
         }
         catch (Exception) when (limit.IsCancellationRequested && !cancellationToken.IsCancellationRequested)
@@ -68,12 +82,5 @@ internal static class Follower
         }
 
         return result;
-
-        bool StartClockIfCaughtUp()
-        {
-            var caughtUp = result.Version >= (status?.Version ?? 0);
-            limit.CancelAfter(caughtUp ? timeout : Timeout.InfiniteTimeSpan);
-            return caughtUp;
-        }
     }
 }

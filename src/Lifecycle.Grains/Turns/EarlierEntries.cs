@@ -26,14 +26,16 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
         List<LifecycleEvent>? events = null;
         var since = long.MaxValue;
         var from = long.MaxValue;
-        for (var request = inbox.First; count-- > 0; request = request!.Next)
+        var request = inbox.First;
+        for (var i = 0; i < count; i++, request = request!.Next)
         {
             if (request is not SendRequest send || send.InDoubtSince(record) is not { } time)
             {
                 continue;
             }
 
-            (events ??= []).AddRange(send.Events);
+            events ??= [];
+            events.AddRange(send.Events);
             since = Math.Min(since, time);
 
             // The record may have had no room for such an id, and a recent one is to be found whatever the clocks say.
@@ -96,7 +98,8 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
     {
         foreach (var version in versions)
         {
-            if ((await journal.EntriesAsync(record, e.Subject, version, version)).Find(IsOfEvent) is { } entry)
+            var entries = await journal.EntriesAsync(record, e.Subject, version, version);
+            if (entries.Find(IsOfEvent) is { } entry)
             {
                 return entry;
             }

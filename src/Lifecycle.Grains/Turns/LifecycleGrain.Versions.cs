@@ -51,7 +51,9 @@ internal sealed partial class LifecycleGrain
         }
     }
 
-    /// <summary>Leaves this silo, so that another serves the retry. Returns whether one is known that will do.</summary>
+    /// <summary>
+    /// Leaves this silo, so that another serves the retry. Returns whether one is known that will do.
+    /// </summary>
     private bool MoveToSiloWith(string machine, int version)
     {
         if (services.Roster.SiloWith(machine, version) is not { } silo)

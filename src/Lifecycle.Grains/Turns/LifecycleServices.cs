@@ -9,10 +9,21 @@ using Microsoft.Extensions.Options;
 
 namespace Lifecycle.Grains.Turns;
 
-/// <summary>What every lifecycle grain of a silo needs, behind one reference, since there may be millions of them.</summary>
+/// <summary>
+/// What every lifecycle grain of a silo needs, behind one reference, since there may be millions of them.
+/// </summary>
 internal sealed class LifecycleServices(
-    IOptions<LifecycleOptions> options, MachineCatalog machines, RecordStore records, JournalStore journal, Courier courier, Roster roster, SiloLoad load,
-    Uptime uptime, TurnObserver observer, SiloStopping stopping, ILogger<LifecycleGrain> log)
+    IOptions<LifecycleOptions> options,
+    MachineCatalog machines,
+    RecordStore records,
+    JournalStore journal,
+    Courier courier,
+    Roster roster,
+    SiloLoad load,
+    Uptime uptime,
+    TurnObserver observer,
+    SiloStopping stopping,
+    ILogger<LifecycleGrain> log)
 {
     public LifecycleOptions Options { get; } = options.Value;
 
@@ -41,6 +52,15 @@ internal sealed class LifecycleServices(
     /// <summary>The silo's clock, or null when it imports history.</summary>
     public long? Now => Options.Role == SiloRole.Live ? Options.Clock.GetUtcNow().UtcTicks : null;
 
-    public Refusal? RequireRole(SiloRole role) => Options.Role == role ? null : new(
-        RefusalCodes.WrongRole, $"That needs a silo whose LifecycleOptions.Role is {role}, and this one's is {Options.Role}.");
+    public Refusal? RequireRole(SiloRole role)
+    {
+        if (Options.Role == role)
+        {
+            return null;
+        }
+
+        return new(
+            RefusalCodes.WrongRole,
+            $"That needs a silo whose LifecycleOptions.Role is {role}, and this one's is {Options.Role}.");
+    }
 }

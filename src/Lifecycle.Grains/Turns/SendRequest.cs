@@ -76,7 +76,9 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
 
     protected override SendReply MakeReply() => new(results!);
 
-    /// <summary>An attempt that was slow on its way, as in a frozen silo's socket, may be behind its own retry.</summary>
+    /// <summary>
+    /// An attempt that was slow on its way, as in a frozen silo's socket, may be behind its own retry.
+    /// </summary>
     private static TimeSpan? DoubtOnArrival(SendCall call)
     {
         var transit = (DateTime.UtcNow - call.SentAt)?.Ticks ?? 0;

@@ -16,46 +16,77 @@ internal sealed class TurnObserver(LiveFeed feed, ILogger<TurnObserver> log)
     private const long LagWindowMilliseconds = 30_000;
 
     private readonly ConcurrentDictionary<string, StrongBox<long>> _entries = new();
-    private Tuple<TimeSpan, long> _worstLag = new(default, 0);
+    private Lag _worstLag = new(TimeSpan.Zero, ShownUntil: 0);
 
-    public Dictionary<string, long> Entries => _entries.ToDictionary(pair => pair.Key, pair => Interlocked.Read(ref pair.Value.Value));
+    /// <summary>How many entries this silo has committed, by machine.</summary>
+    public Dictionary<string, long> Entries =>
+        _entries.ToDictionary(pair => pair.Key, pair => Interlocked.Read(ref pair.Value.Value));
 
-    /// <summary>The most that a deadline was late, of late.</summary>
-    public TimeSpan DeadlineLag => _worstLag is var (lag, until) && Environment.TickCount64 < until ? lag : default;
+    /// <summary>The most that a deadline was late in the last half minute.</summary>
+    public TimeSpan DeadlineLag
+    {
+        get
+        {
+            var worst = _worstLag;
+            return Environment.TickCount64 < worst.ShownUntil ? worst.Time : TimeSpan.Zero;
+        }
+    }
 
     public void Committed(HostedMachine machine, string subject, Stepper step)
     {
-        if (step.Entries.Count == 0)
+        var entries = step.Entries;
+        if (entries.Count == 0)
         {
             return;
         }
 
         feed.Publish(machine.Name, subject, step);
-        Interlocked.Add(ref _entries.GetOrAdd(machine.Name, _ => new()).Value, step.Entries.Count);
-        var name = new KeyValuePair<string, object?>("machine", machine.Name);
-        for (var i = 0; i < step.Entries.Count; i++)
+        var count = _entries.GetOrAdd(machine.Name, _ => new());
+        Interlocked.Add(ref count.Value, entries.Count);
+
+        var label = new KeyValuePair<string, object?>("machine", machine.Name);
+        for (var i = 0; i < entries.Count; i++)
         {
-            var entry = step.Entries[i];
-            if (Telemetry.Entries.Enabled)
-            {
-                Telemetry.Entries.Add(1, name, new("cause", JournalJson.Word(entry.Cause)), new("outcome", JournalJson.Word(entry.Outcome)));
-            }
+            NoteEntry(entries[i], label);
+            NoteCommands(entries[i].Commands, machine, label);
+        }
+    }
 
-            if (entry.FiredAt is { } fired)
-            {
-                Telemetry.DeadlineLag.Record((fired - entry.Time).TotalSeconds, name);
-                _worstLag = fired - entry.Time > DeadlineLag ? new(fired - entry.Time, Environment.TickCount64 + LagWindowMilliseconds) : _worstLag;
-            }
+    private void NoteEntry(JournalEntry entry, KeyValuePair<string, object?> label)
+    {
+        if (Telemetry.Entries.Enabled)
+        {
+            var cause = JournalJson.Word(entry.Cause);
+            var outcome = JournalJson.Word(entry.Outcome);
+            Telemetry.Entries.Add(1, label, new("cause", cause), new("outcome", outcome));
+        }
 
-            for (var j = 0; j < entry.Commands.Count; j++)
+        if (entry.FiredAt - entry.Time is not { } lag)
+        {
+            return;
+        }
+
+        Telemetry.DeadlineLag.Record(lag.TotalSeconds, label);
+        if (lag > DeadlineLag)
+        {
+            _worstLag = new(lag, ShownUntil: Environment.TickCount64 + LagWindowMilliseconds);
+        }
+    }
+
+    private void NoteCommands(
+        IReadOnlyList<JournalCommand> commands, HostedMachine machine, KeyValuePair<string, object?> label)
+    {
+        for (var i = 0; i < commands.Count; i++)
+        {
+            var command = commands[i];
+            Telemetry.Commands.Add(1, label, new("route", command.Routed ? "routed" : "unrouted"));
+            if (!command.Routed && machine.IsNewlyUnrouted(command.Name))
             {
-                var command = entry.Commands[j];
-                Telemetry.Commands.Add(1, name, new("route", command.Routed ? "routed" : "unrouted"));
-                if (!command.Routed && machine.IsNewlyUnrouted(command.Name))
-                {
-                    log.Unrouted(Text.Quote(command.Name), Text.Quote(machine.Name));
-                }
+                log.Unrouted(Text.Quote(command.Name), Text.Quote(machine.Name));
             }
         }
     }
+
+    /// <summary>A class, so that other threads see both parts change at once.</summary>
+    private sealed record Lag(TimeSpan Time, long ShownUntil);
 }

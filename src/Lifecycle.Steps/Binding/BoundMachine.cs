@@ -6,7 +6,9 @@ using Lifecycle.Steps.Binding.Codecs;
 
 namespace Lifecycle.Steps.Binding;
 
-/// <summary>A machine and its policy, working on stored values. It is the one kind of machine that the runtime knows.</summary>
+/// <summary>
+/// A machine and its policy, working on stored values. It is the one kind of machine that the runtime knows.
+/// </summary>
 internal abstract class BoundMachine
 {
     private const int MaxMoveErrorLength = 500;
@@ -52,7 +54,9 @@ internal abstract class BoundMachine
     /// <summary>Why the machine cannot take up a stored mode whole, or null if it can.</summary>
     public abstract string? MisfitOfMode(Value mode);
 
-    /// <summary>A mode's context and the events that it accepts. A mode that the machine has no place for accepts none.</summary>
+    /// <summary>
+    /// A mode's context and the events that it accepts. A mode that the machine has no place for accepts none.
+    /// </summary>
     public abstract (JsonData Context, string[] Accepts) Describe(Value mode);
 
     public abstract Type CommandTypeOf(string command);
@@ -63,7 +67,10 @@ internal abstract class BoundMachine
     /// <exception cref="UnstorableException">The event would not reach the machine as it is.</exception>
     public abstract Value EncodeEvent(object e);
 
-    /// <summary>The event by which the machine asks to hear of a failed command, or null. A machine that throws here does not ask.</summary>
+    /// <summary>
+    /// The event by which the machine asks to hear of a failed command, or null. A machine that throws here does not
+    /// ask.
+    /// </summary>
     public abstract Value? EventFor(Value command, string reason);
 
     /// <summary>Brings a stored event up to the machine's version, and checks that it fits.</summary>
@@ -88,7 +95,8 @@ internal abstract class BoundMachine
     /// <param name="map">For a chart, the state mappings.</param>
     /// <param name="time">The time from which new deadlines count.</param>
     /// <exception cref="LifecycleException">The machine has no place for it.</exception>
-    public Standing Adopt(Standing from, int version, BoundMachine? old, IReadOnlyDictionary<string, string> map, long time)
+    public Standing Adopt(
+        Standing from, int version, BoundMachine? old, IReadOnlyDictionary<string, string> map, long time)
     {
         try
         {
@@ -129,7 +137,9 @@ internal abstract class BoundMachine
 
     /// <param name="from">Where it stands.</param>
     /// <param name="to">The next mode.</param>
-    /// <param name="isMigration">Whether the new state is the old one under another name, and not an operator's choice.</param>
+    /// <param name="isMigration">
+    /// Whether the new state is the old one under another name, and not an operator's choice.
+    /// </param>
     protected abstract Standing Move(Standing from, StoredMode to, bool isMigration);
 
     /// <summary>An exception of a user's code is named by its type. Ours say all in their messages.</summary>
@@ -151,7 +161,8 @@ internal abstract class BoundMachine
         {
             if (policy is not (null or Policy<TMode>))
             {
-                throw new ArgumentException($"The policy for {machine.GetType().Name} must be a Policy<{typeof(TMode).Name}>.");
+                throw new ArgumentException(
+                    $"The policy for {machine.GetType().Name} must be a Policy<{typeof(TMode).Name}>.");
             }
 
             return new TypedMachine<TMode, TEvent, TCommand>(machine, (Policy<TMode>?)policy, codecs);

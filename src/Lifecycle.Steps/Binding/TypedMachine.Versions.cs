@@ -23,7 +23,13 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>
             return this;
         }
 
-        return _firstEdition ??= Of((machine as IChart)?.InEdition(edition) ?? machine, FirstPolicy(), ValueCodecs.First);
+        if (_firstEdition is null)
+        {
+            var asItWas = (machine as IChart)?.InEdition(edition) ?? machine;
+            _firstEdition = Of(asItWas, FirstPolicy(), ValueCodecs.First);
+        }
+
+        return _firstEdition;
     }
 
     public override Upgraded UpgradeEvent(Value e, int version, Fit fit)
@@ -41,8 +47,11 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>
 
     protected override Standing Move(Standing from, StoredMode to, bool isMigration)
     {
-        var mode = to.Replacement is { } given ? (TMode)given : Decode(to, isMigration ? Fit.Upgraded : Fit.Given);
+        var fit = isMigration ? Fit.Upgraded : Fit.Given;
+        var mode = to.Replacement is { } given ? (TMode)given : Decode(to, fit);
         var states = machine.ActiveStates(mode);
+
+        // A migration takes a mode's one state to the new mode's, so that its deadlines follow.
         var renamed = isMigration && from.States.All.Length == 1 && states.All is [var only] ? only : null;
         var names = from.States.All.ToDictionary(state => state, state => renamed ?? state);
         return from.MoveTo(_modes.Encode(mode), states, from.DeadlinesIn(states, names), names, machine.IsFinal(mode));

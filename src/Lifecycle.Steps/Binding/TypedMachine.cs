@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Lifecycle.Charts.Model;
 using Lifecycle.Charts.Running;
+using Lifecycle.Core.Machines;
 using Lifecycle.Core.Values;
 using Lifecycle.Core.Values.Storing;
 using Lifecycle.Steps.Binding.Codecs;
@@ -42,8 +43,8 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(
     {
         try
         {
-            var decided = Encode(machine.Apply(machine.InitialMode, machine.Start()), null);
-            return decided with { Outcome = Outcome.Transitioned, Entered = decided.States.All };
+            var verdict = Encode(machine.Apply(machine.InitialMode, machine.Start()), null);
+            return verdict with { Outcome = Outcome.Transitioned, Entered = verdict.States.All };
         }
         catch (Exception error)
         {
@@ -107,7 +108,8 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(
     {
         if (e is not TEvent typed)
         {
-            throw new ArgumentException($"The machine takes events of type {typeof(TEvent).Name}, not {e.GetType().Name}.");
+            throw new ArgumentException(
+                $"The machine takes events of type {typeof(TEvent).Name}, not {e.GetType().Name}.");
         }
 
         return _events.Encode(typed);
@@ -117,7 +119,8 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(
     {
         try
         {
-            if (_commands.TryDecode(command, Fit.Unchecked, out var decoded) && machine.TryEventFor(decoded, reason, out var e))
+            if (_commands.TryDecode(command, Fit.Unchecked, out var decoded)
+                && machine.TryEventFor(decoded, reason, out var e))
             {
                 return _events.Encode(e);
             }
@@ -154,12 +157,7 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(
         var deadlines = decision.DeadlineCount == 0 ? [] : new DeadlineChange<Value>[decision.DeadlineCount];
         for (var i = 0; i < deadlines.Length; i++)
         {
-            var change = decision.DeadlineAt(i);
-            deadlines[i] = new(change.Name, change.Delay, change.Delay is null ? default : _events.Encode(change.Event!))
-            {
-                State = change.AcrossStates ? null : change.State ?? states.Leaves[0],
-                Adds = change.Adds,
-            };
+            deadlines[i] = Encode(decision.DeadlineAt(i), states);
         }
 
         return new(step.Outcome, Shorten(decision.Note))
@@ -174,13 +172,27 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(
         };
     }
 
+    /// <summary>
+    /// A deadline that names no state, and does not last across states, belongs to the one it is set in.
+    /// </summary>
+    private DeadlineChange<Value> Encode(DeadlineChange<TEvent> change, StateSet states)
+    {
+        var e = change.Delay is null ? default : _events.Encode(change.Event!);
+        return new(change.Name, change.Delay, e)
+        {
+            State = change.AcrossStates ? null : change.State ?? states.Leaves[0],
+            Adds = change.Adds,
+        };
+    }
+
     /// <summary>Returns what becomes of an event that the machine cannot be shown, or null.</summary>
     private Verdict? DecodeEvent(Value e, out TEvent decoded)
     {
         decoded = default!;
         try
         {
-            return _events.TryDecode(e, Fit.Unchecked, out decoded) ? null : Verdict.Unknown(e, _events.KnownNames ?? []);
+            var isKnown = _events.TryDecode(e, Fit.Unchecked, out decoded);
+            return isKnown ? null : Verdict.Unknown(e, _events.KnownNames ?? []);
         }
         catch (Exception error) when (error is JsonException || NamesNoDerivedType(error))
         {
@@ -188,9 +200,12 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(
         }
     }
 
-    // Data for an abstract member that does not say which record it is. The first edition could read no such member at all.
+    // Data for an abstract member that does not say which record it is. The first edition could read no such member at
+    // all.
     private bool NamesNoDerivedType(Exception error) =>
-        codecs.Edition != Edition.First && error is NotSupportedException && error.Message.Contains("discriminator", StringComparison.Ordinal);
+        codecs.Edition != Edition.First
+        && error is NotSupportedException
+        && error.Message.Contains("discriminator", StringComparison.Ordinal);
 
     private string? MisfitOfMode(Value mode, Fit fit, out TMode decoded)
     {

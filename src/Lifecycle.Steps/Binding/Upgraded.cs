@@ -8,6 +8,8 @@ namespace Lifecycle.Steps.Binding;
 /// <param name="IsDropped">Whether the upgrade gave it up on purpose.</param>
 internal readonly record struct Upgraded(Value Value, string? Misfit = null, bool IsDropped = false)
 {
-    /// <summary>How the reason of every misfit begins, by which a command that was parked for one is known again.</summary>
+    /// <summary>
+    /// How the reason of every misfit begins, by which a command that was parked for one is known again.
+    /// </summary>
     public const string MisfitOpening = "The code no longer fits";
 }

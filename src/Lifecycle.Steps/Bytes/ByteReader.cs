@@ -8,6 +8,8 @@ namespace Lifecycle.Steps.Bytes;
 /// <summary>Reads what <see cref="ByteWriter"/> wrote. Damage is an <see cref="InvalidDataException"/>.</summary>
 internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
 {
+    private const int ChecksumBytes = sizeof(uint);
+
     private readonly ReadOnlySpan<byte> _bytes = bytes;
 
     public delegate T ItemReader<out T>(ref ByteReader reader);
@@ -21,15 +23,17 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
 
     public readonly bool AtEnd => Position == _bytes.Length;
 
-    /// <summary>Checks the checksum and the format version of something stored, and stands behind the version.</summary>
+    /// <summary>
+    /// Checks the checksum and the format version of something stored, and stands behind the version.
+    /// </summary>
     public static ByteReader Open(ReadOnlySpan<byte> stored)
     {
-        if (stored.Length < 5 || BinaryPrimitives.ReadUInt32LittleEndian(stored[^4..]) != (uint)XxHash3.HashToUInt64(stored[..^4]))
+        if (!HasRightChecksum(stored))
         {
             throw new InvalidDataException("its checksum is wrong");
         }
 
-        var reader = new ByteReader(stored[..^4]);
+        var reader = new ByteReader(stored[..^ChecksumBytes]);
         var format = reader.Number();
         if (format > ByteWriter.FormatVersion)
         {
@@ -40,8 +44,8 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         return reader;
     }
 
-    public static LifecycleException Newer(string what) =>
-        new(RefusalCodes.NewerRecord, $"This was stored by a newer release of Lifecycle ({what}). Upgrade this program.");
+    public static LifecycleException Newer(string what) => new(
+        RefusalCodes.NewerRecord, $"This was stored by a newer release of Lifecycle ({what}). Upgrade this program.");
 
     public long Number()
     {
@@ -59,7 +63,16 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         throw new InvalidDataException("a number in it has no end");
     }
 
-    public int Count() => Number() is >= 0 and <= int.MaxValue and var count ? (int)count : throw new InvalidDataException("a count in it is too large");
+    public int Count()
+    {
+        var count = Number();
+        if (count is < 0 or > int.MaxValue)
+        {
+            throw new InvalidDataException("a count in it is too large");
+        }
+
+        return (int)count;
+    }
 
     public uint Fixed32() => BinaryPrimitives.ReadUInt32LittleEndian(Take(sizeof(uint)));
 
@@ -96,6 +109,17 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         }
 
         return items;
+    }
+
+    private static bool HasRightChecksum(ReadOnlySpan<byte> stored)
+    {
+        if (stored.Length <= ChecksumBytes)
+        {
+            return false;
+        }
+
+        var checksum = BinaryPrimitives.ReadUInt32LittleEndian(stored[^ChecksumBytes..]);
+        return checksum == (uint)XxHash3.HashToUInt64(stored[..^ChecksumBytes]);
     }
 
     private ReadOnlySpan<byte> Take(int length)

@@ -8,7 +8,9 @@ namespace Lifecycle.Steps.Journals;
 /// <summary>The bytes of one journal entry. Its subject and version are given by where it stands.</summary>
 internal static class EntryFormat
 {
-    /// <summary>Which optional parts follow, in this order. A new part takes a new bit, which older readers refuse.</summary>
+    /// <summary>
+    /// Which optional parts follow, in this order. A new part takes a new bit, which older readers refuse.
+    /// </summary>
     [Flags]
     private enum Parts
     {
@@ -32,54 +34,66 @@ internal static class EntryFormat
     /// <summary>Encodes an entry into the scratch writer.</summary>
     public static ReadOnlySpan<byte> Write(JournalEntry entry)
     {
-        var e = entry.Event;
         var parts = PartsOf(entry);
-        var writer = ByteWriter.Scratch().Number((long)parts).Fixed64(entry.Time.UtcTicks).Number((int)entry.Cause).Number((int)entry.Outcome)
-            .Number(entry.MachineVersion).Value(e.Value).Texts(entry.From);
-        If(Parts.Id)?.Text(e.Id!);
-        If(Parts.To)?.Texts(entry.To);
-        If(Parts.Entered)?.Texts(entry.Entered);
+        var writer = ByteWriter.Scratch()
+            .Number((long)parts)
+            .Fixed64(entry.Time.UtcTicks)
+            .Number((int)entry.Cause)
+            .Number((int)entry.Outcome)
+            .Number(entry.MachineVersion)
+            .Value(entry.Event.Value)
+            .Texts(entry.From);
+        if (parts.HasFlag(Parts.Id))
+        {
+            writer.Text(entry.Event.Id!);
+        }
 
-        // A mode's name is nearly always its states, which stand here already.
-        If(Parts.Mode)?.Value(entry.Mode!.Value.Name == Joined(entry.To) ? entry.Mode.Value with { Name = "" } : entry.Mode.Value);
-        If(Parts.Deadlines)?.List(entry.Deadlines, static (w, deadline) => w.Text(deadline.Name).Number(deadline.Delay?.Ticks + 1 ?? 0));
-        If(Parts.Commands)?.List(entry.Commands, static (w, command) => w.Value(command.Value).Number(command.Routed ? 1 : 0));
-        If(Parts.Source)?.Text(e.Source!);
-        If(Parts.EventTime)?.Fixed64(e.Time!.Value.UtcTicks);
-        If(Parts.Sequence)?.Number(e.Epoch).Number(e.Sequence!.Value);
-        If(Parts.Reason)?.Text(entry.Reason!);
-        If(Parts.FiredAt)?.Fixed64(entry.FiredAt!.Value.UtcTicks);
-        If(Parts.Left)?.Texts(entry.Left);
+        WriteEffects(writer, entry, parts);
+        WriteOrigin(writer, entry.Event, parts);
+        WriteNotes(writer, entry, parts);
         return writer.Written;
-
-        ByteWriter? If(Parts part) => (parts & part) != 0 ? writer : null;
     }
 
+    /// <summary>
+    /// Reads the parts in the order in which they were written. A part that is absent has its usual value.
+    /// </summary>
     public static JournalEntry Read(ReadOnlySpan<byte> bytes, string subject, long version)
     {
         var reader = new ByteReader(bytes);
         var parts = (Parts)reader.Number();
-        var (time, cause, outcome) = (reader.Time(), (Cause)reader.Number(), (Outcome)reader.Number());
+        var time = reader.Time();
+        var cause = (Cause)reader.Number();
+        var outcome = (Outcome)reader.Number();
         if ((parts & ~Parts.Known) != 0 || !Enum.IsDefined(cause) || !Enum.IsDefined(outcome))
         {
             throw ByteReader.Newer($"journal entry {version}");
         }
 
-        var (machineVersion, value, from) = (reader.Count(), reader.Value(), reader.Texts());
-        var id = Has(Parts.Id) ? reader.Text() : null;
-        var to = Has(Parts.To) ? reader.Texts() : from;
-        var entered = Has(Parts.Entered) ? reader.Texts() : Has(Parts.To) ? to : [];
-        Value? mode = Has(Parts.Mode) ? reader.Value() : null;
-        var deadlines = Has(Parts.Deadlines) ? reader.List(ReadDeadline) : [];
-        var commands = Has(Parts.Commands) ? reader.List(static (ref r) => new JournalCommand(r.Value(), r.Number() == 1)) : [];
-        return new(new LifecycleEvent(subject, value.Name, value.Data)
+        var machineVersion = reader.Count();
+        var value = reader.Value();
+        var from = reader.Texts();
+        var id = parts.HasFlag(Parts.Id) ? reader.Text() : null;
+
+        var hasMoved = parts.HasFlag(Parts.To);
+        var to = hasMoved ? reader.Texts() : from;
+        var entered = parts.HasFlag(Parts.Entered) ? reader.Texts() : IfMoved(hasMoved, to);
+        Value? mode = parts.HasFlag(Parts.Mode) ? ReadMode(ref reader, to) : null;
+        var deadlines = parts.HasFlag(Parts.Deadlines) ? reader.List(ReadDeadline) : [];
+        var commands = parts.HasFlag(Parts.Commands) ? reader.List(ReadCommand) : [];
+
+        var e = new LifecycleEvent(subject, value.Name, value.Data)
         {
             Id = id,
-            Source = Has(Parts.Source) ? reader.Text() : null,
-            Time = Has(Parts.EventTime) ? reader.Time() : null,
-            Epoch = Has(Parts.Sequence) ? reader.Number() : 0,
-            Sequence = Has(Parts.Sequence) ? reader.Number() : null,
-        })
+            Source = parts.HasFlag(Parts.Source) ? reader.Text() : null,
+            Time = parts.HasFlag(Parts.EventTime) ? reader.Time() : null,
+            Epoch = parts.HasFlag(Parts.Sequence) ? reader.Number() : 0,
+            Sequence = parts.HasFlag(Parts.Sequence) ? reader.Number() : null,
+        };
+
+        var reason = parts.HasFlag(Parts.Reason) ? reader.Text() : null;
+        DateTimeOffset? firedAt = parts.HasFlag(Parts.FiredAt) ? reader.Time() : null;
+        var left = parts.HasFlag(Parts.Left) ? reader.Texts() : IfMoved(hasMoved, from);
+        return new(e)
         {
             Version = version,
             Time = time,
@@ -89,30 +103,119 @@ internal static class EntryFormat
             From = from,
             To = to,
             Entered = entered,
-            Mode = mode is { Name: "" } unnamed ? unnamed with { Name = Joined(to) } : mode,
+            Left = left,
+            Mode = mode,
             Deadlines = deadlines,
             Commands = commands,
-            Reason = Has(Parts.Reason) ? reader.Text() : null,
-            FiredAt = Has(Parts.FiredAt) ? reader.Time() : null,
-            Overruled = Has(Parts.Overruled),
-            Edition = Has(Parts.SecondEdition) ? Edition.Second : Edition.First,
-            Left = Has(Parts.Left) ? reader.Texts() : Has(Parts.To) ? from : [],
+            Reason = reason,
+            FiredAt = firedAt,
+            Overruled = parts.HasFlag(Parts.Overruled),
+            Edition = parts.HasFlag(Parts.SecondEdition) ? Edition.Second : Edition.First,
         };
-
-        bool Has(Parts part) => (parts & part) != 0;
     }
 
-    private static JournalDeadline ReadDeadline(ref ByteReader reader) =>
-        new(reader.Text(), reader.Number() is > 0 and var delay ? new TimeSpan(delay - 1) : null);
+    private static void WriteEffects(ByteWriter writer, JournalEntry entry, Parts parts)
+    {
+        if (parts.HasFlag(Parts.To))
+        {
+            writer.Texts(entry.To);
+        }
 
-    private static string Joined(IReadOnlyList<string> states) => states.Count == 1 ? states[0] : string.Join(StateSet.Separator, states);
+        if (parts.HasFlag(Parts.Entered))
+        {
+            writer.Texts(entry.Entered);
+        }
+
+        // A mode's name is nearly always its states, which stand here already.
+        if (entry.Mode is { } mode)
+        {
+            writer.Value(mode.Name == Joined(entry.To) ? mode with { Name = "" } : mode);
+        }
+
+        if (parts.HasFlag(Parts.Deadlines))
+        {
+            writer.List(entry.Deadlines, WriteDeadline);
+        }
+
+        if (parts.HasFlag(Parts.Commands))
+        {
+            writer.List(entry.Commands, WriteCommand);
+        }
+    }
+
+    private static void WriteOrigin(ByteWriter writer, LifecycleEvent e, Parts parts)
+    {
+        if (parts.HasFlag(Parts.Source))
+        {
+            writer.Text(e.Source!);
+        }
+
+        if (parts.HasFlag(Parts.EventTime))
+        {
+            writer.Fixed64(e.Time!.Value.UtcTicks);
+        }
+
+        if (parts.HasFlag(Parts.Sequence))
+        {
+            writer.Number(e.Epoch).Number(e.Sequence!.Value);
+        }
+    }
+
+    private static void WriteNotes(ByteWriter writer, JournalEntry entry, Parts parts)
+    {
+        if (parts.HasFlag(Parts.Reason))
+        {
+            writer.Text(entry.Reason!);
+        }
+
+        if (parts.HasFlag(Parts.FiredAt))
+        {
+            writer.Fixed64(entry.FiredAt!.Value.UtcTicks);
+        }
+
+        if (parts.HasFlag(Parts.Left))
+        {
+            writer.Texts(entry.Left);
+        }
+    }
+
+    private static Value ReadMode(ref ByteReader reader, string[] states)
+    {
+        var mode = reader.Value();
+        return mode.Name == "" ? mode with { Name = Joined(states) } : mode;
+    }
+
+    private static void WriteCommand(ByteWriter writer, JournalCommand command) =>
+        writer.Value(command.Value).Number(command.Routed ? 1 : 0);
+
+    private static JournalCommand ReadCommand(ref ByteReader reader) =>
+        new(reader.Value(), routed: reader.Number() == 1);
+
+    /// <summary>A delay is written one tick longer, so that 0 can stand for a cancellation.</summary>
+    private static void WriteDeadline(ByteWriter writer, JournalDeadline deadline) =>
+        writer.Text(deadline.Name).Number(deadline.Delay is { } delay ? delay.Ticks + 1 : 0);
+
+    private static JournalDeadline ReadDeadline(ref ByteReader reader)
+    {
+        var name = reader.Text();
+        var ticks = reader.Number();
+        return new(name, ticks > 0 ? new TimeSpan(ticks - 1) : null);
+    }
+
+    /// <summary>
+    /// Usually a move enters just the new leaves and leaves just the old ones, and staying does neither.
+    /// </summary>
+    private static IReadOnlyList<string> IfMoved(bool hasMoved, IReadOnlyList<string> leaves) => hasMoved ? leaves : [];
+
+    private static string Joined(IReadOnlyList<string> states) =>
+        states.Count == 1 ? states[0] : string.Join(StateSet.Separator, states);
 
     private static Parts PartsOf(JournalEntry entry)
     {
         var moved = !Same(entry.From, entry.To);
         return Bit(entry.Event.Id is not null, Parts.Id)
             | Bit(moved, Parts.To)
-            | Bit(!Same(entry.Entered, moved ? entry.To : []), Parts.Entered)
+            | Bit(!Same(entry.Entered, IfMoved(moved, entry.To)), Parts.Entered)
             | Bit(entry.Mode is not null, Parts.Mode)
             | Bit(entry.Deadlines.Count > 0, Parts.Deadlines)
             | Bit(entry.Commands.Count > 0, Parts.Commands)
@@ -123,10 +226,11 @@ internal static class EntryFormat
             | Bit(entry.FiredAt is not null, Parts.FiredAt)
             | Bit(entry.Overruled, Parts.Overruled)
             | Bit(entry.Edition == Edition.Second, Parts.SecondEdition)
-            | Bit(!Same(entry.Left, moved ? entry.From : []), Parts.Left);
+            | Bit(!Same(entry.Left, IfMoved(moved, entry.From)), Parts.Left);
 
         static Parts Bit(bool present, Parts part) => present ? part : 0;
 
-        static bool Same(IReadOnlyList<string> a, IReadOnlyList<string> b) => ReferenceEquals(a, b) || a.SequenceEqual(b);
+        static bool Same(IReadOnlyList<string> a, IReadOnlyList<string> b) =>
+            ReferenceEquals(a, b) || a.SequenceEqual(b);
     }
 }

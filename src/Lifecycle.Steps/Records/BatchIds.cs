@@ -126,7 +126,8 @@ internal sealed record BatchIds(IdRun[] Runs, int Count, long Time)
         {
             if (Runs[i].Hashes.AsSpan().Contains(hash))
             {
-                (runs ??= []).Add(Runs[i]);
+                runs ??= [];
+                runs.Add(Runs[i]);
             }
         }
 

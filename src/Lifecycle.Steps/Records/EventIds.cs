@@ -97,7 +97,8 @@ internal readonly record struct EventIds(int Count, long Latest, byte[] Bytes)
         {
             if (reader.Fixed32() == hash)
             {
-                (versions ??= []).Add(version);
+                versions ??= [];
+                versions.Add(version);
             }
         }
 

@@ -11,16 +11,22 @@ internal readonly record struct Failure(long Version, long Time, string? Deadlin
 {
     public const int MaxKept = 32;
 
-    /// <summary>The machine's version that wrote its event, if the lifecycle has been migrated since. Otherwise 0.</summary>
+    /// <summary>
+    /// The machine's version that wrote its event, if the lifecycle has been migrated since. Otherwise 0.
+    /// </summary>
     public int EventVersion { get; init; }
 
     /// <summary>Whether the event's type had a place for all its data when it failed, so that it must still.</summary>
     public bool WasWhole { get; init; }
 
-    /// <summary>Whether a decision ends it. A failed deadline lapses as a pending one would: with its state, or when set or cancelled.</summary>
-    public bool EndsWith(Verdict decided)
+    /// <summary>
+    /// Whether a decision ends it. A failed deadline lapses as a pending one would: with its state, or when set or
+    /// cancelled.
+    /// </summary>
+    public bool EndsWith(Verdict verdict)
     {
         var deadline = Deadline;
-        return decided.Ends(State) || Array.Exists(decided.Deadlines, change => change.Name == deadline && !change.Adds);
+        var isSetAnew = Array.Exists(verdict.Deadlines, change => change.Name == deadline && !change.Adds);
+        return isSetAnew || verdict.Ends(State);
     }
 }

@@ -3,8 +3,8 @@ using Lifecycle.Core.Machines;
 namespace Lifecycle.Steps.Records;
 
 /// <summary>
-/// Names under which the index lists a lifecycle beside its states, so that it can be found and counted by what it waits for.
-/// Each begins with a control character, as no state's name can. They are part of the stored format.
+/// Names under which the index lists a lifecycle beside its states, so that it can be found and counted by what it
+/// waits for. Each begins with a control character, as no state's name can. They are part of the stored format.
 /// </summary>
 internal static class IndexMarks
 {
@@ -15,16 +15,24 @@ internal static class IndexMarks
 
     public static string Waiting(string connector) => WaitingFor + connector;
 
-    public static string Of(AttentionKind kind) => kind switch { AttentionKind.Parked => "\u0001parked", AttentionKind.Failed => "\u0001failed", _ => "\u0001held" };
+    public static string Of(AttentionKind kind) => kind switch
+    {
+        AttentionKind.Parked => "\u0001parked",
+        AttentionKind.Failed => "\u0001failed",
+        _ => "\u0001held",
+    };
 
     public static bool IsErased(IReadOnlyList<string> leaves) => leaves is [Erased];
 
     public static bool IsMark(string name) => name is ['\u0001', ..];
 
     /// <summary>The connector that a name waits for, or null if it is no such mark.</summary>
-    public static string? ConnectorOf(string name) => name.StartsWith(WaitingFor, StringComparison.Ordinal) ? name[WaitingFor.Length..] : null;
+    public static string? ConnectorOf(string name) =>
+        name.StartsWith(WaitingFor, StringComparison.Ordinal) ? name[WaitingFor.Length..] : null;
 
-    /// <summary>A record's states with its marks among them, each since the time of the oldest thing that it marks.</summary>
+    /// <summary>
+    /// A record's states with its marks among them, each since the time of the oldest thing that it marks.
+    /// </summary>
     public static ActiveStates Indexed(LifecycleRecord record)
     {
         if (record.IsErased)
@@ -32,18 +40,51 @@ internal static class IndexMarks
             return new(new([Erased], []), 0);
         }
 
-        if (record is { Failures: [], Held: null } && !Array.Exists(record.Outbox.Items, item => item.Status != CommandStatus.Pending))
+        var active = record.Active;
+        var hasStuckCommand = Array.Exists(record.Outbox.Items, item => item.Status != CommandStatus.Pending);
+        if (record is { Failures: [], Held: null } && !hasStuckCommand)
         {
-            return record.Active;
+            return active;
+        }
+
+        var places = PlacesOf(record)
+            .DistinctBy(place => place.Name)
+            .OrderBy(place => place.Name, StringComparer.Ordinal)
+            .ToArray();
+        var names = Array.ConvertAll(places, place => place.Name);
+        var times = Array.ConvertAll(places, place => place.Since);
+        return new(new(active.Set.Leaves, names), active.Since, times);
+    }
+
+    /// <summary>A mark comes once for each thing that it marks, the oldest first.</summary>
+    private static IEnumerable<(string Name, long Since)> PlacesOf(LifecycleRecord record)
+    {
+        foreach (var item in record.Outbox.Items)
+        {
+            if (item.Status == CommandStatus.Parked)
+            {
+                yield return (Of(AttentionKind.Parked), item.Time);
+            }
+            else if (item.Status != CommandStatus.Pending)
+            {
+                yield return (Waiting(item.Connector), item.Time);
+            }
+        }
+
+        foreach (var failure in record.Failures)
+        {
+            yield return (Of(AttentionKind.Failed), failure.Time);
         }
 
         var active = record.Active;
-        var places = record.Outbox.Items.Where(item => item.Status != CommandStatus.Pending)
-            .Select(item => (Name: item.Status == CommandStatus.Parked ? Of(AttentionKind.Parked) : Waiting(item.Connector), item.Time))
-            .Concat(record.Failures.Select(failure => (Name: Of(AttentionKind.Failed), failure.Time)))
-            .Concat(record.Held is null ? [] : [(Name: Of(AttentionKind.Held), Time: active.Since)])
-            .Concat(active.Set.All.Select((state, i) => (Name: state, Time: active.SinceAt(i))))
-            .DistinctBy(place => place.Name).OrderBy(place => place.Name, StringComparer.Ordinal).ToArray();
-        return new(new(active.Set.Leaves, Array.ConvertAll(places, place => place.Name)), active.Since, Array.ConvertAll(places, place => place.Time));
+        if (record.Held is not null)
+        {
+            yield return (Of(AttentionKind.Held), active.Since);
+        }
+
+        foreach (var (index, state) in active.Set.All.Index())
+        {
+            yield return (state, active.SinceAt(index));
+        }
     }
 }

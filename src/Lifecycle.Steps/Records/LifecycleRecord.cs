@@ -8,13 +8,17 @@ namespace Lifecycle.Steps.Records;
 /// All that one lifecycle is, but for its older journal entries. One conditional write commits it whole.
 /// Times are UTC ticks. Nothing in it is ever changed in place.
 /// </summary>
-/// <param name="Incarnation">Drawn at random when the lifecycle starts. Segment keys and command ids are made from it.</param>
+/// <param name="Incarnation">
+/// Drawn at random when the lifecycle starts. Segment keys and command ids are made from it.
+/// </param>
 internal sealed record LifecycleRecord(Guid Incarnation)
 {
     /// <summary>The wake time of a lifecycle that has nothing to do.</summary>
     public const long Never = long.MaxValue;
 
-    /// <summary>The store's tag for this copy, or null if it was never stored. It is not in the record's bytes.</summary>
+    /// <summary>
+    /// The store's tag for this copy, or null if it was never stored. It is not in the record's bytes.
+    /// </summary>
     public string? ETag { get; init; }
 
     /// <summary>Drawn at random for each write, so that a writer in doubt can recognise its own.</summary>
@@ -27,7 +31,9 @@ internal sealed record LifecycleRecord(Guid Incarnation)
 
     public Value Mode { get; init; } = new("");
 
-    /// <summary>Whether this process has seen that the mode fits its machine's types. It is not in the record's bytes.</summary>
+    /// <summary>
+    /// Whether this process has seen that the mode fits its machine's types. It is not in the record's bytes.
+    /// </summary>
     public bool ModeFits { get; init; }
 
     public ActiveStates Active { get; init; } = ActiveStates.None;
@@ -70,7 +76,9 @@ internal sealed record LifecycleRecord(Guid Incarnation)
     /// <summary>The version of the latest journal entry, or 0 before the lifecycle starts.</summary>
     public long Version => Recent.Last;
 
-    /// <summary>Whether this is only the note that the segments of an erased lifecycle are still to be deleted.</summary>
+    /// <summary>
+    /// Whether this is only the note that the segments of an erased lifecycle are still to be deleted.
+    /// </summary>
     public bool IsErased => Version == 0 && IndexMarks.IsErased(Active.Set.Leaves);
 
     /// <summary>The version of the machine that wrote something pending, given the one noted on it or 0.</summary>

@@ -105,7 +105,8 @@ internal sealed class JournalCheck(string subject, DecidingMachines machines)
         return Compare(recorded, replayed, lifecycle.Record.Mode, machines.RulesOf(recorded.MachineVersion)!);
     }
 
-    private ReplayMismatch? Compare(JournalEntry recorded, JournalEntry replayed, Value replayedMode, BoundMachine rules)
+    private ReplayMismatch? Compare(
+        JournalEntry recorded, JournalEntry replayed, Value replayedMode, BoundMachine rules)
     {
         var version = recorded.Version;
         if (ReplayMismatch.BetweenLists(version, MismatchKind.Mode, recorded.To, replayed.To) is { } otherStates)

@@ -9,7 +9,9 @@ using Lifecycle.Steps.Versions;
 
 namespace Lifecycle.Steps.Replays;
 
-/// <summary>What recorded modes, events and commands are in a new version. All lifecycles of a dry run share one.</summary>
+/// <summary>
+/// What recorded modes, events and commands are in a new version. All lifecycles of a dry run share one.
+/// </summary>
 /// <param name="versions">The machine's versions, ending with the new one.</param>
 internal sealed class Translation(MachineVersions versions)
 {

@@ -59,7 +59,9 @@ internal sealed class UnstoredLifecycle(MachineSetup machine, string subject)
         return Send(new(subject, OperatorAct.Override, act), time, new SendCall([]) { ByOperator = true });
     }
 
-    /// <summary>Fires the first deadline, as of its own time. One that stalls is given up, so that others fire.</summary>
+    /// <summary>
+    /// Fires the first deadline, as of its own time. One that stalls is given up, so that others fire.
+    /// </summary>
     public Reaction FireFirst()
     {
         var step = Begin(Record.Deadlines[0].DueTicks);

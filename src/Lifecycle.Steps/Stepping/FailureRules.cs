@@ -50,7 +50,9 @@ internal static class FailureRules
         return [.. listed.TakeLast(Failure.MaxKept)];
     }
 
-    /// <summary>A sender may say more than an event's type has a place for, which is no fault of changed code.</summary>
+    /// <summary>
+    /// A sender may say more than an event's type has a place for, which is no fault of changed code.
+    /// </summary>
     private static bool IsWhole(LifecycleEvent e, MachineSetup machine) =>
         machine.Rules.UpgradeEvent(e.Value, machine.Version, Fit.NothingDropped).Misfit is null;
 }

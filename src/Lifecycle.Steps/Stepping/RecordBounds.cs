@@ -2,7 +2,9 @@ using Lifecycle.Steps.Records;
 
 namespace Lifecycle.Steps.Stepping;
 
-/// <summary>How large a record can grow. It follows <see cref="RecordFormat"/> and <see cref="VerdictLimits"/>.</summary>
+/// <summary>
+/// How large a record can grow. It follows <see cref="RecordFormat"/> and <see cref="VerdictLimits"/>.
+/// </summary>
 internal static class RecordBounds
 {
     /// <summary>What is allowed for the name of a state or of a deadline, which no limit bounds.</summary>

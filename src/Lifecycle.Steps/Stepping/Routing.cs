@@ -44,7 +44,7 @@ internal static class Routing
 
     /// <summary>Of two activities that one verdict starts in a slot, only the later runs.</summary>
     private static void FreeSlot(List<OutboxItem>? items, string connector, string slot) =>
-        items?.RemoveAll(item => item.Connector == connector && item.Activity?.Slot == slot);
+        items?.RemoveAll(item => item.RunsIn(connector, slot));
 
     /// <summary>A state may be left by the very verdict that enters it, and then its activity never starts.</summary>
     private static bool Outlives(ActivityOwner owner, Verdict verdict) =>

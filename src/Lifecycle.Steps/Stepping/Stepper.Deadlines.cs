@@ -26,7 +26,9 @@ internal sealed partial class Stepper
         }
     }
 
-    /// <summary>Fires the deadlines that are due by a time. Returns false if the commit is full, or one stalls.</summary>
+    /// <summary>
+    /// Fires the deadlines that are due by a time. Returns false if the commit is full, or one stalls.
+    /// </summary>
     public bool Advance(long until)
     {
         Stall = null;

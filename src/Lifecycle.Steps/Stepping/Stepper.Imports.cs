@@ -41,7 +41,9 @@ internal sealed partial class Stepper
         return true;
     }
 
-    /// <summary>Fires what is due by the end of an import. Returns false if that must go on in the next commit.</summary>
+    /// <summary>
+    /// Fires what is due by the end of an import. Returns false if that must go on in the next commit.
+    /// </summary>
     /// <exception cref="LifecycleException">A deadline cannot fire, and waiting would not help.</exception>
     public bool EndImport(long until)
     {

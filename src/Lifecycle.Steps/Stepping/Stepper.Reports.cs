@@ -9,7 +9,9 @@ internal sealed partial class Stepper
 {
     private const int MaxErrorLength = 300;
 
-    /// <summary>Notes what a connector made of some commands. Returns false if it must wait for the next commit.</summary>
+    /// <summary>
+    /// Notes what a connector made of some commands. Returns false if it must wait for the next commit.
+    /// </summary>
     public bool Report(DeliveryReport report)
     {
         var (incarnation, sent, reply, _) = report;

@@ -97,7 +97,9 @@ internal static class VerdictLimits
             NameBytesPerDeadline * limits.MaxDeadlines);
     }
 
-    /// <summary>A state's name may be of any length, but a control character would pass for a mark in the index.</summary>
+    /// <summary>
+    /// A state's name may be of any length, but a control character would pass for a mark in the index.
+    /// </summary>
     private static Refusal? CheckStates(string[] entered, LifecycleLimits limits)
     {
         foreach (var state in entered)

@@ -22,7 +22,9 @@ internal sealed class PendingUpgrade(BoundMachine rules, int version)
         ? null
         : $"The upgrade dropped {_dropped.Count}: {string.Join(", ", _dropped.Distinct().Take(MaxNamed))}.";
 
-    /// <summary>A deadline is upgraded at once, since the new version cancels it and sets it again by its new name.</summary>
+    /// <summary>
+    /// A deadline is upgraded at once, since the new version cancels it and sets it again by its new name.
+    /// </summary>
     public Deadline<Value>[] Of(Deadline<Value>[] deadlines)
     {
         List<Deadline<Value>> kept = [];
@@ -47,7 +49,9 @@ internal sealed class PendingUpgrade(BoundMachine rules, int version)
         return [.. kept];
     }
 
-    /// <summary>A command stays as it was committed, and is upgraded on its way. One that was parked for not fitting goes on.</summary>
+    /// <summary>
+    /// A command stays as it was committed, and is upgraded on its way. One that was parked for not fitting goes on.
+    /// </summary>
     public OutboxItem[] Of(OutboxItem[] items)
     {
         List<OutboxItem> kept = [];

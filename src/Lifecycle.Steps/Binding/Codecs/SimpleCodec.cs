@@ -18,7 +18,12 @@ internal sealed class SimpleCodec<T> : IValueCodec<T>
             throw new UnstorableException(Remedies.ForUnmakeable("It", typeof(T)));
         }
 
-        return Text.IsValidUnicode(name) ? new(name) : throw new UnstorableException(Remedies.ForBadText("The text"));
+        if (!Text.IsValidUnicode(name))
+        {
+            throw new UnstorableException(Remedies.ForBadText("The text"));
+        }
+
+        return new(name);
     }
 
     public bool TryDecode(Value value, Fit fit, out T decoded)

@@ -39,7 +39,9 @@ internal sealed class ValueCodecs
     }
 
     /// <summary>The codec for modes or commands.</summary>
-    /// <param name="machine">The machine's class. Derived records are looked for in its assembly and in their base's.</param>
+    /// <param name="machine">
+    /// The machine's class. Derived records are looked for in its assembly and in their base's.
+    /// </param>
     public IValueCodec<T> For<T>(Type machine)
         where T : notnull => Find<T>(machine, Purpose.Stored);
 
