@@ -4,8 +4,14 @@ namespace Lifecycle;
 /// <typeparam name="TEvent">The machine's event.</typeparam>
 public readonly record struct Deadline<TEvent>
 {
-    internal Deadline(string name, long dueTicks, TEvent e, string? state, int chain) =>
-        (Name, DueTicks, Event, State, Chain) = (name, dueTicks, e, state, chain);
+    internal Deadline(string name, long dueTicks, TEvent e, string? state, int chain)
+    {
+        Name = name;
+        DueTicks = dueTicks;
+        Event = e;
+        State = state;
+        Chain = chain;
+    }
 
     /// <summary>Its name: the event's, unless the decision gave another.</summary>
     public string Name { get; internal init; }
@@ -21,9 +27,13 @@ public readonly record struct Deadline<TEvent>
 
     internal long DueTicks { get; init; }
 
-    /// <summary>How many deadlines led to this one with less than a millisecond between them. It bounds a loop of zero delays.</summary>
+    /// <summary>
+    /// How many deadlines led to this one with less than a millisecond between them. It bounds a loop of zero delays.
+    /// </summary>
     internal int Chain { get; }
 
-    /// <summary>The machine's version that wrote its event, if no migration could bring that up to date. Otherwise 0.</summary>
+    /// <summary>
+    /// The machine's version that wrote its event, if no migration could bring that up to date. Otherwise 0.
+    /// </summary>
     internal int EventVersion { get; init; }
 }

@@ -6,7 +6,12 @@ namespace Lifecycle;
 /// <typeparam name="TEvent">The machine's event.</typeparam>
 public readonly record struct DeadlineChange<TEvent>
 {
-    internal DeadlineChange(string name, TimeSpan? delay, TEvent? e) => (Name, Delay, Event) = (name, delay, e);
+    internal DeadlineChange(string name, TimeSpan? delay, TEvent? e)
+    {
+        Name = name;
+        Delay = delay;
+        Event = e;
+    }
 
     /// <summary>The deadline's name. Setting a name again replaces the pending deadline.</summary>
     public string Name { get; }
@@ -27,5 +32,13 @@ public readonly record struct DeadlineChange<TEvent>
     internal bool Adds { get; init; }
 
     /// <summary>The name, and the delay or that it is cancelled.</summary>
-    public override string ToString() => Delay is { } delay ? $"{Name} after {Durations.Format(delay)}" : $"{Name} cancelled";
+    public override string ToString()
+    {
+        if (Delay is not { } delay)
+        {
+            return $"{Name} cancelled";
+        }
+
+        return $"{Name} after {Durations.Format(delay)}";
+    }
 }

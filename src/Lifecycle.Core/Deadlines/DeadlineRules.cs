@@ -3,26 +3,29 @@ using Lifecycle.Core.Machines;
 namespace Lifecycle.Core.Deadlines;
 
 /// <summary>
-/// How a list of pending deadlines changes. The in-memory runner and the durable step share these rules.
+/// How a list of pending deadlines changes. The in-memory runner and the step share these rules.
 /// A list is kept in firing order: by due time, ties in the order in which they were set.
 /// </summary>
 internal static class DeadlineRules
 {
     public const int MaxChain = 1_000;
 
-    public const string LoopMessage = "More than 1000 deadlines in a row fired within a millisecond of the last. The machine loops through delays of zero.";
+    public const string LoopMessage =
+        "More than 1000 deadlines in a row fired within a millisecond of the last. "
+        + "The machine loops through delays of zero.";
 
     public static readonly TimeSpan MaxDelay = TimeSpan.FromDays(36_525);
 
     public static void RequireInRange(TimeSpan delay)
     {
+        // Without its sign a negative delay is huge, so one comparison checks both ends.
         if ((ulong)delay.Ticks > (ulong)MaxDelay.Ticks)
         {
             Throw(delay);
         }
 
-        static void Throw(TimeSpan delay) =>
-            throw new ArgumentOutOfRangeException(nameof(delay), $"A deadline is from 0 to 100 years away, not {Durations.Format(delay)}.");
+        static void Throw(TimeSpan delay) => throw new ArgumentOutOfRangeException(
+            nameof(delay), $"A deadline is from 0 to 100 years away, not {Durations.Format(delay)}.");
     }
 
     /// <summary>Whether the first deadline is due by a time. One that is due at that very time is.</summary>
@@ -63,7 +66,7 @@ internal static class DeadlineRules
 
         if (effects.LeftAll)
         {
-            Leave(pending, null);
+            EndWithStates(pending, StateSet.Empty);
         }
 
         for (var i = 0; i < effects.ChangeCount; i++)
@@ -74,46 +77,49 @@ internal static class DeadlineRules
 
         if (effects.States is { } active)
         {
-            Leave(pending, active);
+            EndWithStates(pending, active);
         }
     }
 
     /// <summary>Ends the deadlines of states that were left.</summary>
     /// <param name="pending">The list to change.</param>
-    /// <param name="active">The states now active, or null when every state was left.</param>
-    private static void Leave<TEvent>(List<Deadline<TEvent>> pending, StateSet? active)
+    /// <param name="active">The states whose deadlines stay.</param>
+    private static void EndWithStates<TEvent>(List<Deadline<TEvent>> pending, StateSet active)
     {
         for (var i = pending.Count - 1; i >= 0; i--)
         {
-            if (pending[i].State is { } state && active?.Contains(state) != true)
+            if (pending[i].State is { } state && !active.Contains(state))
             {
                 pending.RemoveAt(i);
             }
         }
     }
 
+    /// <summary>Sets, pushes back or cancels one deadline.</summary>
     /// <param name="pending">The list to change.</param>
     /// <param name="change">What the decision asks.</param>
     /// <param name="state">The state that the deadline belongs to, or null.</param>
     /// <param name="now">The decision's time: for a deadline's decision, its due time.</param>
     /// <param name="chain">One more than the chain of the deadline that caused the decision, or 0.</param>
-    public static void Apply<TEvent>(List<Deadline<TEvent>> pending, in DeadlineChange<TEvent> change, string? state, long now, int chain)
+    public static void Apply<TEvent>(
+        List<Deadline<TEvent>> pending, in DeadlineChange<TEvent> change, string? state, long now, int chain)
     {
-        for (var i = pending.Count - 1; i >= 0 && !change.Adds; i--)
+        if (!change.Adds)
         {
-            if (pending[i].Name == change.Name)
-            {
-                pending.RemoveAt(i);
-            }
+            RemoveNamed(pending, change.Name);
         }
 
-        if (change.Delay is { } delay)
+        if (change.Delay is not { } delay)
         {
-            var due = Math.Min(now + delay.Ticks, DateTime.MaxValue.Ticks);
-            Insert(pending, new(change.Name, due, change.Event!, state, due - now < TimeSpan.TicksPerMillisecond ? chain : 0));
+            return;
         }
+
+        var due = Math.Min(now + delay.Ticks, DateTime.MaxValue.Ticks);
+        var continuesChain = due - now < TimeSpan.TicksPerMillisecond;
+        Insert(pending, new(change.Name, due, change.Event!, state, continuesChain ? chain : 0));
     }
 
+    /// <summary>Puts a deadline in its place, after all that are due no later.</summary>
     public static void Insert<TEvent>(List<Deadline<TEvent>> pending, Deadline<TEvent> deadline)
     {
         var at = pending.Count;
@@ -123,5 +129,16 @@ internal static class DeadlineRules
         }
 
         pending.Insert(at, deadline);
+    }
+
+    private static void RemoveNamed<TEvent>(List<Deadline<TEvent>> pending, string name)
+    {
+        for (var i = pending.Count - 1; i >= 0; i--)
+        {
+            if (pending[i].Name == name)
+            {
+                pending.RemoveAt(i);
+            }
+        }
     }
 }

@@ -1,6 +1,8 @@
 namespace Lifecycle;
 
-/// <summary>A clock that moves only when told to, for tests and simulations. Its timers fire inside <see cref="Advance"/>.</summary>
+/// <summary>
+/// A clock that moves only when told to, for tests and simulations. Its timers fire inside <see cref="Advance"/>.
+/// </summary>
 /// <param name="start">The time that it shows first.</param>
 public sealed class ManualClock(DateTimeOffset start) : TimeProvider
 {
@@ -28,9 +30,11 @@ public sealed class ManualClock(DateTimeOffset start) : TimeProvider
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(by, TimeSpan.Zero);
         var target = (GetUtcNow() + by).UtcTicks;
-        while (MoveTowards(target) is { } timer)
+        var timer = MoveTowards(target);
+        while (timer is not null)
         {
             timer.Fire();
+            timer = MoveTowards(target);
         }
     }
 
@@ -42,17 +46,23 @@ public sealed class ManualClock(DateTimeOffset start) : TimeProvider
         return timer;
     }
 
+    /// <summary>Moves to the next timer that is due by a time and returns it, or with none to that time.</summary>
     private ManualTimer? MoveTowards(long target)
     {
         lock (_gate)
         {
             var next = _timers.Where(timer => timer.Due <= target).MinBy(timer => timer.Due);
             Volatile.Write(ref _now, Math.Max(_now, next?.Due ?? target));
-            if (next?.Period > 0)
+            if (next is null)
+            {
+                return null;
+            }
+
+            if (next.Period > 0)
             {
                 next.Due += next.Period;
             }
-            else if (next is not null)
+            else
             {
                 _timers.Remove(next);
             }
@@ -76,7 +86,8 @@ public sealed class ManualClock(DateTimeOffset start) : TimeProvider
                 clock._timers.Remove(this);
                 if (dueTime != Timeout.InfiniteTimeSpan)
                 {
-                    (Due, Period) = (clock._now + dueTime.Ticks, period.Ticks);
+                    Due = clock._now + dueTime.Ticks;
+                    Period = period.Ticks;
                     clock._timers.Add(this);
                 }
             }

@@ -2,7 +2,9 @@ using Lifecycle.Core.Machines;
 
 namespace Lifecycle.Core.Deadlines;
 
-/// <summary>What a step in memory does to deadlines. It is a struct, so that an enum machine allocates nothing.</summary>
+/// <summary>
+/// What a step in memory does to deadlines. It is a struct, so that an enum machine allocates nothing.
+/// </summary>
 internal readonly struct StepDeadlines<TMode, TEvent, TCommand>(
     Machine<TMode, TEvent, TCommand> machine, Step<TMode, TEvent, TCommand> step) : IDeadlineEffects<TEvent>
     where TMode : notnull

@@ -13,7 +13,12 @@ public readonly struct CommandList<TCommand> : IReadOnlyList<TCommand>
     internal CommandList(TCommand[] all)
         : this(all.Length, default!, default!) => _all = all;
 
-    internal CommandList(int count, TCommand first, TCommand second) => (Count, _first, _second) = (count, first, second);
+    internal CommandList(int count, TCommand first, TCommand second)
+    {
+        Count = count;
+        _first = first;
+        _second = second;
+    }
 
     /// <inheritdoc/>
     public int Count { get; }
@@ -24,7 +29,12 @@ public readonly struct CommandList<TCommand> : IReadOnlyList<TCommand>
         get
         {
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
-            return _all is not null ? _all[index] : index == 0 ? _first : _second;
+            if (_all is not null)
+            {
+                return _all[index];
+            }
+
+            return index == 0 ? _first : _second;
         }
     }
 
@@ -50,12 +60,20 @@ public readonly struct CommandList<TCommand> : IReadOnlyList<TCommand>
         private readonly CommandList<TCommand> _list;
         private int _index;
 
-        internal Enumerator(CommandList<TCommand> list) => (_list, _index) = (list, -1);
+        internal Enumerator(CommandList<TCommand> list)
+        {
+            _list = list;
+            _index = -1;
+        }
 
         /// <summary>The command at hand.</summary>
         public readonly TCommand Current => _list[_index];
 
         /// <summary>Goes on to the next command, if there is one.</summary>
-        public bool MoveNext() => ++_index < _list.Count;
+        public bool MoveNext()
+        {
+            _index++;
+            return _index < _list.Count;
+        }
     }
 }

@@ -17,6 +17,8 @@ public readonly struct Decision<TMode, TEvent, TCommand>
     where TEvent : notnull
     where TCommand : notnull
 {
+    private const int MaxInlineCommands = 2;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Decision(DecisionKind kind, TMode target = default!, object? error = null)
     {
@@ -30,13 +32,29 @@ public readonly struct Decision<TMode, TEvent, TCommand>
     {
     }
 
-    // The usual decisions are built field by field. A "with" copies the whole struct just after parts of it were written, which stalls the processor.
+    // The usual decisions are built field by field. A "with" copies the whole struct just after parts of it were
+    // written, which stalls the processor.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Decision(DecisionKind kind, TMode target, bool reenters, int count, TCommand first, TCommand second, bool hasDeadline, TimeSpan delay, TEvent delayed)
+    private Decision(
+        DecisionKind kind,
+        TMode target,
+        bool reenters,
+        int count,
+        TCommand first,
+        TCommand second,
+        bool hasDeadline,
+        TimeSpan delay,
+        TEvent delayed)
     {
-        (Kind, Target, Reenters) = (kind, target, reenters);
-        (InlineCount, First, Second) = ((byte)count, first, second);
-        (HasInlineDeadline, Delay, DelayedEvent) = (hasDeadline, delay, delayed);
+        Kind = kind;
+        Target = target;
+        Reenters = reenters;
+        InlineCount = (byte)count;
+        First = first;
+        Second = second;
+        HasInlineDeadline = hasDeadline;
+        Delay = delay;
+        DelayedEvent = delayed;
     }
 
     /// <summary>Whether to stay, move, ignore or reject.</summary>
@@ -46,8 +64,18 @@ public readonly struct Decision<TMode, TEvent, TCommand>
     public TMode Target { get; }
 
     /// <summary>The commands, in order.</summary>
-    public CommandList<TCommand> Commands =>
-        Extra is Effects<TEvent, TCommand> effects ? new(effects.Commands) : new(InlineCount, First, Second);
+    public CommandList<TCommand> Commands
+    {
+        get
+        {
+            if (Extra is Effects<TEvent, TCommand> effects)
+            {
+                return new(effects.Commands);
+            }
+
+            return new(InlineCount, First, Second);
+        }
+    }
 
     /// <summary>The deadlines that are set and cancelled, in order.</summary>
     public IReadOnlyList<DeadlineChange<TEvent>> Deadlines => Array.AsReadOnly(DeadlineArray);
@@ -64,7 +92,18 @@ public readonly struct Decision<TMode, TEvent, TCommand>
 
     internal string? Note => (Extra as Effects<TEvent, TCommand>)?.Note;
 
-    internal int DeadlineCount => Extra is Effects<TEvent, TCommand> effects ? effects.Deadlines.Length : HasInlineDeadline ? 1 : 0;
+    internal int DeadlineCount
+    {
+        get
+        {
+            if (Extra is Effects<TEvent, TCommand> effects)
+            {
+                return effects.Deadlines.Length;
+            }
+
+            return HasInlineDeadline ? 1 : 0;
+        }
+    }
 
     // The error, or every effect once they no longer fit inline. One reference keeps the struct cheap to copy.
     private object? Extra { get; init; }
@@ -81,20 +120,31 @@ public readonly struct Decision<TMode, TEvent, TCommand>
 
     private TEvent DelayedEvent { get; init; } = default!;
 
-    private DeadlineChange<TEvent>[] DeadlineArray =>
-        Extra is Effects<TEvent, TCommand> effects ? effects.Deadlines : HasInlineDeadline ? [DeadlineAt(0)] : [];
+    private DeadlineChange<TEvent>[] DeadlineArray
+    {
+        get
+        {
+            if (Extra is Effects<TEvent, TCommand> effects)
+            {
+                return effects.Deadlines;
+            }
+
+            return HasInlineDeadline ? [DeadlineAt(0)] : [];
+        }
+    }
 
     /// <summary>Adds a command after those already emitted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Decision<TMode, TEvent, TCommand> Emit(TCommand command)
     {
         RequireHandled(command);
-        if (Extra is not null || InlineCount == 2)
+        if (Extra is not null || InlineCount == MaxInlineCommands)
         {
-            return Spill(this, command);
+            return SpillCommand(this, command);
         }
 
-        return new(Kind, Target, Reenters, InlineCount + 1, InlineCount == 0 ? command : First, command, HasInlineDeadline, Delay, DelayedEvent);
+        var first = InlineCount == 0 ? command : First;
+        return new(Kind, Target, Reenters, InlineCount + 1, first, command, HasInlineDeadline, Delay, DelayedEvent);
     }
 
     /// <summary>Adds commands, in order.</summary>
@@ -118,21 +168,27 @@ public readonly struct Decision<TMode, TEvent, TCommand>
     {
         RequireHandled(e);
         DeadlineRules.RequireInRange(delay);
-        return Extra is null && !HasInlineDeadline
-            ? new(Kind, Target, Reenters, InlineCount, First, Second, hasDeadline: true, delay, e)
-            : Spill(this, delay, e);
+        if (Extra is not null || HasInlineDeadline)
+        {
+            return SpillDeadline(this, delay, e);
+        }
+
+        return new(Kind, Target, Reenters, InlineCount, First, Second, hasDeadline: true, delay, e);
     }
 
     /// <summary>Sets a deadline that has a name of its own, or that outlives the state.</summary>
     /// <param name="delay">From 0 to 100 years.</param>
     /// <param name="e">The event that arrives.</param>
     /// <param name="name">Tells apart deadlines that carry one kind of event. The event's name by default.</param>
-    /// <param name="acrossStates">Keeps it through changes of state, until it fires, is cancelled or the lifecycle ends.</param>
-    public Decision<TMode, TEvent, TCommand> After(TimeSpan delay, TEvent e, string? name = null, bool acrossStates = false)
+    /// <param name="acrossStates">
+    /// Keeps it through changes of state, until it fires, is cancelled or the lifecycle ends.
+    /// </param>
+    public Decision<TMode, TEvent, TCommand> After(
+        TimeSpan delay, TEvent e, string? name = null, bool acrossStates = false)
     {
         RequireHandled(e);
         DeadlineRules.RequireInRange(delay);
-        return With(new(name ?? Names<TEvent>.Of(e), delay, e) { AcrossStates = acrossStates });
+        return WithDeadline(new(name ?? Names<TEvent>.Of(e), delay, e) { AcrossStates = acrossStates });
     }
 
     /// <summary>Cancels the deadline that is named after this event, if there is one.</summary>
@@ -142,7 +198,7 @@ public readonly struct Decision<TMode, TEvent, TCommand>
     public Decision<TMode, TEvent, TCommand> CancelNamed(string name)
     {
         RequireHandled(name);
-        return With(new(name, null, default));
+        return WithDeadline(new(name, delay: null, default));
     }
 
     /// <summary>Leaves the state and enters it again, which ends the deadlines of the earlier visit.</summary>
@@ -153,19 +209,38 @@ public readonly struct Decision<TMode, TEvent, TCommand>
     }
 
     /// <summary>The kind, the target, and the commands or the error.</summary>
-    public override string ToString() => $"{Kind}{(HasTarget ? $" to {Target}" : "")}{(Commands.Count > 0 ? $", emitting {Commands}" : "")}{(Error is null ? "" : $": {Error}")}";
+    public override string ToString()
+    {
+        var target = HasTarget ? $" to {Target}" : "";
+        var commands = Commands.Count > 0 ? $", emitting {Commands}" : "";
+        var error = Error is null ? "" : $": {Error}";
+        return $"{Kind}{target}{commands}{error}";
+    }
 
-    internal DeadlineChange<TEvent> DeadlineAt(int index) =>
-        Extra is Effects<TEvent, TCommand> effects ? effects.Deadlines[index] : new(Names<TEvent>.Of(DelayedEvent), Delay, DelayedEvent);
+    internal DeadlineChange<TEvent> DeadlineAt(int index)
+    {
+        if (Extra is Effects<TEvent, TCommand> effects)
+        {
+            return effects.Deadlines[index];
+        }
 
-    // These take a copy, so that the usual path never has the decision's address taken and can keep it in registers.
-    private static Decision<TMode, TEvent, TCommand> Spill(Decision<TMode, TEvent, TCommand> decision, TCommand command) => decision.Spill([.. decision.Commands, command], decision.DeadlineArray);
+        return new(Names<TEvent>.Of(DelayedEvent), Delay, DelayedEvent);
+    }
 
-    private static Decision<TMode, TEvent, TCommand> Spill(Decision<TMode, TEvent, TCommand> decision, TimeSpan delay, TEvent e) => decision.With(new(Names<TEvent>.Of(e), delay, e));
+    // To spill is to move the effects to the heap, once one more does not fit inline. These two take a copy, so that
+    // the usual path never has the decision's address taken and can keep it in registers.
+    private static Decision<TMode, TEvent, TCommand> SpillCommand(
+        Decision<TMode, TEvent, TCommand> decision, TCommand command) =>
+        decision.WithEffects([.. decision.Commands, command], decision.DeadlineArray);
 
-    private Decision<TMode, TEvent, TCommand> With(DeadlineChange<TEvent> change) => Spill([.. Commands], [.. DeadlineArray, change]);
+    private static Decision<TMode, TEvent, TCommand> SpillDeadline(
+        Decision<TMode, TEvent, TCommand> decision, TimeSpan delay, TEvent e) =>
+        decision.WithDeadline(new(Names<TEvent>.Of(e), delay, e));
 
-    private Decision<TMode, TEvent, TCommand> Spill(TCommand[] commands, DeadlineChange<TEvent>[] deadlines) =>
+    private Decision<TMode, TEvent, TCommand> WithDeadline(DeadlineChange<TEvent> change) =>
+        WithEffects([.. Commands], [.. DeadlineArray, change]);
+
+    private Decision<TMode, TEvent, TCommand> WithEffects(TCommand[] commands, DeadlineChange<TEvent>[] deadlines) =>
         this with { Extra = new Effects<TEvent, TCommand>(commands, deadlines, Entered) };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -177,8 +252,13 @@ public readonly struct Decision<TMode, TEvent, TCommand>
             Throw(isNull);
         }
 
-        static void Throw(bool isNull) => throw new InvalidOperationException(isNull
-            ? "A decision cannot hold a null command, event or name."
-            : "An ignored or rejected event has no commands or deadlines. Start from Stay() or TransitionTo(...).");
+        // Kept apart, so that only the check is inlined.
+        static void Throw(bool isNull)
+        {
+            var message = isNull
+                ? "A decision cannot hold a null command, event or name."
+                : "An ignored or rejected event has no commands or deadlines. Start from Stay() or TransitionTo(...).";
+            throw new InvalidOperationException(message);
+        }
     }
 }

@@ -5,7 +5,9 @@ using Lifecycle.Core.Values;
 
 namespace Lifecycle;
 
-/// <summary>Any machine, whatever its types. To write one, derive from <see cref="Machine{TMode, TEvent, TCommand}"/>.</summary>
+/// <summary>
+/// Any machine, whatever its types. To write one, derive from <see cref="Machine{TMode, TEvent, TCommand}"/>.
+/// </summary>
 public abstract class Machine
 {
     private protected Machine()
@@ -13,14 +15,16 @@ public abstract class Machine
     }
 
     /// <summary>
-    /// Raise it whenever the machine decides otherwise or its modes change, going back included. Each lifecycle is then migrated once,
-    /// and code with a lower version no longer writes to it. A chart file's version is counted by the store.
+    /// Raise it whenever the machine decides otherwise or its modes change, going back included. Each lifecycle is then
+    /// migrated once, and code with a lower version no longer writes to it. A chart file's version is counted by the
+    /// store.
     /// </summary>
     public virtual int Version => 1;
 
     /// <summary>
-    /// Brings a mode from an earlier <see cref="Version"/> up to this one: <c>old with { Name = "New" }</c>, or <c>old.To(mode)</c>.
-    /// It must be pure. If it throws, or gives a mode that the machine does not have, the lifecycle is held as it is.
+    /// Brings a mode from an earlier <see cref="Version"/> up to this one: <c>old with { Name = "New" }</c>, or
+    /// <c>old.To(mode)</c>. It must be pure. If it throws, or gives a mode that the machine does not have, the
+    /// lifecycle is held as it is.
     /// </summary>
     public virtual StoredMode Upgrade(StoredMode old) => old;
 
@@ -42,7 +46,8 @@ public abstract class Machine
     /// <summary>What a command belongs to when it is run as an activity.</summary>
     /// <param name="command">The command.</param>
     /// <param name="states">The states that its decision led to.</param>
-    internal virtual ActivityOwner OwnerOf(Value command, StateSet states) => new(states.Leaves.FirstOrDefault(), command.Name);
+    internal virtual ActivityOwner OwnerOf(Value command, StateSet states) =>
+        new(states.Leaves.FirstOrDefault(), command.Name);
 }
 
 /// <summary>
@@ -73,16 +78,22 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     /// <summary>Whether <see cref="NameOf"/> is not overridden.</summary>
     internal bool HasDefaultNames => _hasDefaultNames;
 
-    /// <summary>The event types that the machine declares, or null when <typeparamref name="TEvent"/> gives them.</summary>
+    /// <summary>
+    /// The event types that the machine declares, or null when <typeparamref name="TEvent"/> gives them.
+    /// </summary>
     internal virtual IReadOnlyList<string>? DeclaredEvents => null;
 
     /// <summary>The states that the machine declares, or null when <typeparamref name="TMode"/> gives them.</summary>
     internal virtual IReadOnlyList<string>? DeclaredStates => null;
 
-    /// <summary>Decides what an event means in a mode. It must not do I/O, read a clock or draw a random number.</summary>
+    /// <summary>
+    /// Decides what an event means in a mode. It must not do I/O, read a clock or draw a random number.
+    /// </summary>
     public abstract Decision<TMode, TEvent, TCommand> Decide(TMode mode, TEvent e);
 
-    /// <summary>The commands and deadlines with which a lifecycle starts, as in <c>Stay().After(...)</c>. None by default.</summary>
+    /// <summary>
+    /// The commands and deadlines with which a lifecycle starts, as in <c>Stay().After(...)</c>. None by default.
+    /// </summary>
     public virtual Decision<TMode, TEvent, TCommand> Start() => Stay();
 
     /// <summary>
@@ -94,7 +105,9 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     /// <summary>Whether a lifecycle has ended in this mode. It then has no deadlines and ignores every event.</summary>
     public virtual bool IsFinal(TMode mode) => false;
 
-    /// <summary>Decides and applies one event to a mode that the caller keeps. Nothing else changes, so it also asks "what if?".</summary>
+    /// <summary>
+    /// Decides and applies one event to a mode that the caller keeps. Nothing else changes, so it also asks "what if?".
+    /// </summary>
     /// <param name="mode">Where the lifecycle stands.</param>
     /// <param name="e">The event.</param>
     /// <param name="policy">Checks a change of state. Null allows all.</param>
@@ -106,13 +119,26 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     /// <param name="mode">Where the lifecycle stands.</param>
     /// <param name="decision">What the machine decided there.</param>
     /// <param name="policy">Checks a change of state. Null allows all.</param>
-    public Step<TMode, TEvent, TCommand> Apply(TMode mode, in Decision<TMode, TEvent, TCommand> decision, Policy<TMode>? policy = null) => new(this, mode, decision, policy);
+    public Step<TMode, TEvent, TCommand> Apply(
+        TMode mode, in Decision<TMode, TEvent, TCommand> decision, Policy<TMode>? policy = null) =>
+        new(this, mode, decision, policy);
 
     internal virtual StateSet ActiveStates(TMode mode) => StateSet.Of(NameOf(mode));
 
-    /// <summary>Whether two modes stand for the same states. Members of an enum are compared without naming them, which is the commonest case.</summary>
+    /// <summary>
+    /// Whether two modes stand for the same states.
+    /// Members of an enum are compared without naming them, which is the commonest case.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal bool AreSameStates(TMode a, TMode b) => typeof(TMode).IsEnum && _hasDefaultNames ? EqualityComparer<TMode>.Default.Equals(a, b) : SameStates(a, b);
+    internal bool AreSameStates(TMode a, TMode b)
+    {
+        if (typeof(TMode).IsEnum && _hasDefaultNames)
+        {
+            return EqualityComparer<TMode>.Default.Equals(a, b);
+        }
+
+        return SameStates(a, b);
+    }
 
     internal virtual bool SameStates(TMode a, TMode b) => NameOf(a) == NameOf(b);
 
@@ -121,15 +147,27 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
 
     /// <summary>Asks a policy about a change of state, and lets it know the machine's names for the states.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal string? Check(Policy<TMode> policy, TMode from, TMode to) =>
-        _hasDefaultNames ? policy.Check(from, to) : StateNaming<TMode>.Check(policy, _nameOf, from, to);
+    internal string? Check(Policy<TMode> policy, TMode from, TMode to)
+    {
+        if (_hasDefaultNames)
+        {
+            return policy.Check(from, to);
+        }
+
+        return StateNaming<TMode>.Check(policy, _nameOf, from, to);
+    }
 
     /// <summary>The event by which the machine asks to hear of a failed command, if it does.</summary>
     internal virtual bool TryEventFor(TCommand command, string reason, out TEvent e)
     {
-        var handler = this as IHandlesFailedCommands<TCommand, TEvent>;
-        e = handler is null ? default! : handler.EventFor(command, reason);
-        return handler is not null;
+        if (this is not IHandlesFailedCommands<TCommand, TEvent> handler)
+        {
+            e = default!;
+            return false;
+        }
+
+        e = handler.EventFor(command, reason);
+        return true;
     }
 
     internal sealed override TResult Accept<TResult>(IMachineVisitor<TResult> visitor) => visitor.Visit(this);
@@ -141,13 +179,22 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
     /// Moves to a mode. If that is another state, the old state's deadlines end. If only the mode's data differs,
     /// they stay, unless the decision says <see cref="Decision{TMode, TEvent, TCommand}.Reenter"/>.
     /// </summary>
-    protected static Decision<TMode, TEvent, TCommand> TransitionTo(TMode mode) =>
-        typeof(TMode).IsValueType || mode is not null ? new(DecisionKind.Transition, mode) : throw new ArgumentNullException(nameof(mode));
+    protected static Decision<TMode, TEvent, TCommand> TransitionTo(TMode mode)
+    {
+        // The type is asked first, since unoptimized code would box an enum to compare it with null.
+        if (!typeof(TMode).IsValueType && mode is null)
+        {
+            throw new ArgumentNullException(nameof(mode));
+        }
+
+        return new(DecisionKind.Transition, mode);
+    }
 
     /// <summary>The event means nothing here.</summary>
     /// <param name="reason">Why, for the journal.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static Decision<TMode, TEvent, TCommand> Ignore(string? reason = null) => new(DecisionKind.Ignore, error: reason);
+    protected static Decision<TMode, TEvent, TCommand> Ignore(string? reason = null) =>
+        new(DecisionKind.Ignore, error: reason);
 
     /// <summary>Refuses the event with a domain error, and changes nothing.</summary>
     /// <param name="error">A text, or a value of your own whose <c>ToString</c> gives the reason.</param>

@@ -34,7 +34,13 @@ internal sealed class StateSet(string[] leaves, string[] all)
 
         string[] states = [state];
         set = new(states, states);
-        if (_sharedCount < MaxShared && Shared.TryAdd(state, set))
+        if (_sharedCount >= MaxShared)
+        {
+            return set;
+        }
+
+        var isAdded = Shared.TryAdd(state, set);
+        if (isAdded)
         {
             Interlocked.Increment(ref _sharedCount);
         }

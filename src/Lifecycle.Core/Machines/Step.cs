@@ -15,9 +15,14 @@ public readonly struct Step<TMode, TEvent, TCommand>
 
     // A step is built in place and its decision copied once, since each copy costs more than most decisions do.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal Step(Machine<TMode, TEvent, TCommand> machine, TMode from, Decision<TMode, TEvent, TCommand> decision, Policy<TMode>? policy)
+    internal Step(
+        Machine<TMode, TEvent, TCommand> machine,
+        TMode from,
+        Decision<TMode, TEvent, TCommand> decision,
+        Policy<TMode>? policy)
     {
-        (From, Decision) = (from, decision);
+        From = from;
+        Decision = decision;
         if (decision.Kind != DecisionKind.Transition)
         {
             Outcome = OutcomeOf(decision.Kind);
@@ -28,7 +33,8 @@ public readonly struct Step<TMode, TEvent, TCommand>
         }
         else if (policy is not null && machine.Check(policy, from, decision.Target) is { } reason)
         {
-            (Outcome, Decision) = (Outcome.Denied, new(DecisionKind.Reject, error: new Denial<TMode>(from, decision.Target, reason)));
+            Outcome = Outcome.Denied;
+            Decision = new(DecisionKind.Reject, error: new Denial<TMode>(from, decision.Target, reason));
         }
         else
         {
@@ -63,19 +69,32 @@ public readonly struct Step<TMode, TEvent, TCommand>
     /// <summary>Why the event was denied, rejected or ignored, where a reason was given.</summary>
     public string? Reason => Denial?.Reason ?? Decision.Error?.ToString() ?? Decision.Note;
 
-    /// <summary>Whether every state was left. A machine with one state to a mode leaves all or nothing; a chart names what it enters.</summary>
+    /// <summary>
+    /// Whether every state was left.
+    /// A machine with one state to a mode leaves all or nothing; a chart names what it enters.
+    /// </summary>
     internal bool LeftAll => Decision.Entered is null && (Outcome == Outcome.Transitioned || Decision.Reenters);
 
     /// <summary>Returns this step if the event was handled or deferred.</summary>
     /// <exception cref="InvalidOperationException">It was ignored, rejected or denied.</exception>
-    public Step<TMode, TEvent, TCommand> OrThrow() =>
-        Handled || Outcome == Outcome.Deferred ? this : throw new InvalidOperationException($"The event was not handled. {this}");
+    public Step<TMode, TEvent, TCommand> OrThrow()
+    {
+        if (!Handled && Outcome != Outcome.Deferred)
+        {
+            throw new InvalidOperationException($"The event was not handled. {this}");
+        }
+
+        return this;
+    }
 
     /// <summary>The outcome, the modes, and the commands or the reason.</summary>
-    public override string ToString() =>
-        (Outcome == Outcome.Transitioned ? $"Transitioned from {From} to {To}" : $"{Outcome} in {To}")
-        + (Commands.Count > 0 ? $", emitting {Commands}" : "")
-        + (Reason is { } reason ? $": {reason}" : "");
+    public override string ToString()
+    {
+        var outcome = Outcome == Outcome.Transitioned ? $"Transitioned from {From} to {To}" : $"{Outcome} in {To}";
+        var commands = Commands.Count > 0 ? $", emitting {Commands}" : "";
+        var why = Reason is { } reason ? $": {reason}" : "";
+        return outcome + commands + why;
+    }
 
     private static Outcome OutcomeOf(DecisionKind kind) => kind switch
     {

@@ -23,6 +23,9 @@ public sealed record StoredEvent(int Version, string Name, JsonData Data = defau
         return this with { Replacement = replacement };
     }
 
-    /// <summary>Gives it up on purpose. A deadline with it is cancelled by the migration, and a replay or a retry passes over it.</summary>
+    /// <summary>
+    /// Gives it up on purpose.
+    /// A deadline with it is cancelled by the migration, and a replay or a retry passes over it.
+    /// </summary>
     public StoredEvent Drop() => this with { IsDropped = true };
 }

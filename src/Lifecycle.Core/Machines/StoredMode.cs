@@ -10,5 +10,9 @@ public sealed record StoredMode(int Version, string Name, JsonData Data = defaul
     internal object? Replacement { get; private init; }
 
     /// <summary>Puts a mode of the present version in its place.</summary>
-    public StoredMode To(object mode) => this with { Replacement = mode ?? throw new ArgumentNullException(nameof(mode)) };
+    public StoredMode To(object mode)
+    {
+        ArgumentNullException.ThrowIfNull(mode);
+        return this with { Replacement = mode };
+    }
 }

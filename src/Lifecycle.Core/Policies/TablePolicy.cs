@@ -17,7 +17,7 @@ public sealed class TablePolicy<TMode> : Policy<TMode>
     private readonly (TMode From, TMode To)[] _moves;
     private readonly Func<TMode, string>? _nameOf;
 
-    // The moves under the names that were last asked by. A table nearly always serves one machine.
+    // The moves under the names that were used last. One such set is enough: a table nearly always serves one machine.
     private NamedMoves? _named;
 
     /// <summary>A table with no moves.</summary>
@@ -61,6 +61,31 @@ public sealed class TablePolicy<TMode> : Policy<TMode>
         }
 
         // A move within one type has states that only its machine can name. Without it, only the same modes will do.
+        return ListsExactly(from, to);
+    }
+
+    /// <summary>Where the table allows a mode to go.</summary>
+    public IReadOnlyList<TMode> TargetsOf(TMode from)
+    {
+        var nameOf = KnownNames ?? DefaultName;
+        var allowed = _moves.Where(move => nameOf(move.From) == nameOf(from) && Allows(from, move.To));
+        return [.. allowed.Select(move => move.To)];
+    }
+
+    /// <inheritdoc/>
+    public override string? Check(TMode from, TMode to)
+    {
+        var nameOf = KnownNames ?? DefaultName;
+        if (Allows(from, to))
+        {
+            return null;
+        }
+
+        return $"The table has no move from {nameOf(from)} to {nameOf(to)}.";
+    }
+
+    private bool ListsExactly(TMode from, TMode to)
+    {
         foreach (var listed in _moves)
         {
             if (Contents.AreEqual(listed.From, from) && Contents.AreEqual(listed.To, to))
@@ -72,33 +97,19 @@ public sealed class TablePolicy<TMode> : Policy<TMode>
         return false;
     }
 
-    /// <summary>Where the table allows a mode to go.</summary>
-    public IReadOnlyList<TMode> TargetsOf(TMode from)
-    {
-        var nameOf = KnownNames ?? DefaultName;
-        return [.. _moves.Where(move => nameOf(move.From) == nameOf(from) && Allows(from, move.To)).Select(move => move.To)];
-    }
-
-    /// <inheritdoc/>
-    public override string? Check(TMode from, TMode to)
-    {
-        var nameOf = KnownNames ?? DefaultName;
-        return Allows(from, to) ? null : $"The table has no move from {nameOf(from)} to {nameOf(to)}.";
-    }
-
     private HashSet<(string, string)> MovesBy(Func<TMode, string> nameOf)
     {
         var named = _named;
         if (named is null || !ReferenceEquals(named.NameOf, nameOf))
         {
-            named = Name(nameOf);
+            named = NameMoves(nameOf);
             _named = named;
         }
 
         return named.Moves;
     }
 
-    private NamedMoves Name(Func<TMode, string> nameOf) =>
+    private NamedMoves NameMoves(Func<TMode, string> nameOf) =>
         new(nameOf, [.. _moves.Select(move => (nameOf(move.From), nameOf(move.To)))]);
 
     private sealed record NamedMoves(Func<TMode, string> NameOf, HashSet<(string, string)> Moves);

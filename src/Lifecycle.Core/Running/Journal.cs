@@ -31,7 +31,9 @@ public sealed class Journal<TMode, TEvent, TCommand> : IReadOnlyList<JournalStep
     public IEnumerable<JournalStep<TMode, TEvent, TCommand>> TransitionsTo(TMode mode) =>
         _steps.Where(step => step.Outcome == Outcome.Transitioned && Contents.AreEqual(step.To, mode));
 
-    /// <summary>Feeds the recorded events to a machine, and returns the first step that it decides otherwise, or null.</summary>
+    /// <summary>
+    /// Feeds the recorded events to a machine, and returns the first step that it decides otherwise, or null.
+    /// </summary>
     /// <param name="machine">The machine that made the journal, or a changed one.</param>
     /// <param name="policy">The policy to check its transitions with.</param>
     public ReplayMismatch? Replay(Machine<TMode, TEvent, TCommand> machine, Policy<TMode>? policy = null)
@@ -41,11 +43,7 @@ public sealed class Journal<TMode, TEvent, TCommand> : IReadOnlyList<JournalStep
         foreach (var recorded in _steps)
         {
             var step = machine.Step(mode, recorded.Event, policy);
-            var mismatch = ReplayMismatch.Between(recorded.Number, MismatchKind.Outcome, recorded.Outcome, step.Outcome)
-                ?? ReplayMismatch.Between(recorded.Number, MismatchKind.Mode, recorded.To, step.To)
-                ?? ReplayMismatch.BetweenLists(recorded.Number, MismatchKind.Commands, recorded.Commands, step.Commands)
-                ?? ReplayMismatch.BetweenLists(recorded.Number, MismatchKind.Deadlines, recorded.Deadlines, step.Deadlines);
-            if (mismatch is not null)
+            if (MismatchBetween(recorded, step) is { } mismatch)
             {
                 return mismatch;
             }
@@ -63,4 +61,14 @@ public sealed class Journal<TMode, TEvent, TCommand> : IReadOnlyList<JournalStep
 
     internal void Add(DateTimeOffset time, Cause cause, TEvent e, in Step<TMode, TEvent, TCommand> step) =>
         _steps.Add(new(_steps.Count + 1, time, cause, e, step));
+
+    private static ReplayMismatch? MismatchBetween(
+        JournalStep<TMode, TEvent, TCommand> recorded, in Step<TMode, TEvent, TCommand> replayed)
+    {
+        var number = recorded.Number;
+        return ReplayMismatch.Between(number, MismatchKind.Outcome, recorded.Outcome, replayed.Outcome)
+            ?? ReplayMismatch.Between(number, MismatchKind.Mode, recorded.To, replayed.To)
+            ?? ReplayMismatch.BetweenLists(number, MismatchKind.Commands, recorded.Commands, replayed.Commands)
+            ?? ReplayMismatch.BetweenLists(number, MismatchKind.Deadlines, recorded.Deadlines, replayed.Deadlines);
+    }
 }

@@ -11,8 +11,14 @@ public sealed class JournalStep<TMode, TEvent, TCommand>
 {
     private readonly Step<TMode, TEvent, TCommand> _step;
 
-    internal JournalStep(long number, DateTimeOffset time, Cause cause, TEvent e, in Step<TMode, TEvent, TCommand> step) =>
-        (Number, Time, Cause, Event, _step) = (number, time, cause, e, step);
+    internal JournalStep(long number, DateTimeOffset time, Cause cause, TEvent e, in Step<TMode, TEvent, TCommand> step)
+    {
+        Number = number;
+        Time = time;
+        Cause = cause;
+        Event = e;
+        _step = step;
+    }
 
     /// <summary>Its place in the journal, from 1.</summary>
     public long Number { get; }

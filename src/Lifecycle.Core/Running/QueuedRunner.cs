@@ -25,12 +25,16 @@ public sealed class QueuedRunner<TMode, TEvent, TCommand> : IAsyncDisposable
 
     internal QueuedRunner(Runner<TMode, TEvent, TCommand> runner, int capacity)
     {
-        (_runner, _mode) = (runner, runner.Mode);
+        _runner = runner;
+        _mode = runner.Mode;
         _queue = Channel.CreateBounded<Item>(new BoundedChannelOptions(capacity) { SingleReader = true });
         _loop = Task.Run(RunAsync);
     }
 
-    /// <summary>Raised when the machine or a handler throws for a posted event or a deadline. With no handler, that stops the runner.</summary>
+    /// <summary>
+    /// Raised when the machine or a handler throws for a posted event or a deadline.
+    /// With no handler, that stops the runner.
+    /// </summary>
     public event Action<Exception>? Faulted;
 
     /// <summary>Where the lifecycle stood after the latest step.</summary>
@@ -45,19 +49,27 @@ public sealed class QueuedRunner<TMode, TEvent, TCommand> : IAsyncDisposable
         }
     }
 
-    /// <summary>Waits for room in the queue, and then for the event's step. A <c>Stepped</c> handler must use <see cref="TryPost"/> instead.</summary>
+    /// <summary>
+    /// Waits for room in the queue, and then for the event's step.
+    /// A <c>Stepped</c> handler must use <see cref="TryPost"/> instead.
+    /// </summary>
     /// <exception cref="ChannelClosedException">The runner has stopped.</exception>
     public async Task<Step<TMode, TEvent, TCommand>> SendAsync(TEvent e, CancellationToken cancellationToken = default)
     {
-        var answer = new TaskCompletionSource<Step<TMode, TEvent, TCommand>>(TaskCreationOptions.RunContinuationsAsynchronously);
-        await _queue.Writer.WriteAsync(new(true, e, answer), cancellationToken).ConfigureAwait(false);
+        var answer = new TaskCompletionSource<Step<TMode, TEvent, TCommand>>(
+            TaskCreationOptions.RunContinuationsAsynchronously);
+        await _queue.Writer.WriteAsync(new(IsEvent: true, e, answer), cancellationToken).ConfigureAwait(false);
         return await answer.Task.WaitAsync(cancellationToken).ConfigureAwait(false);
     }
 
-    /// <summary>Queues an event without waiting. Returns false if the queue is full or the runner has stopped.</summary>
-    public bool TryPost(TEvent e) => _queue.Writer.TryWrite(new(true, e, null));
+    /// <summary>
+    /// Queues an event without waiting. Returns false if the queue is full or the runner has stopped.
+    /// </summary>
+    public bool TryPost(TEvent e) => _queue.Writer.TryWrite(new(IsEvent: true, e, Answer: null));
 
-    /// <summary>Takes the events that are queued, and stops. It throws the fault that stopped the runner, if one did.</summary>
+    /// <summary>
+    /// Takes the events that are queued, and stops. It throws the fault that stopped the runner, if one did.
+    /// </summary>
     public async ValueTask DisposeAsync()
     {
         _queue.Writer.TryComplete();
@@ -66,8 +78,8 @@ public sealed class QueuedRunner<TMode, TEvent, TCommand> : IAsyncDisposable
 
     private async Task RunAsync()
     {
-        // If the queue is too full for the timer's nudge, the events in it will fire the deadline.
-        using var timer = _runner.Clock.CreateTimer(_ => _queue.Writer.TryWrite(default), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        using var timer = _runner.Clock.CreateTimer(
+            _ => Nudge(), state: null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
         Item current = default;
         try
         {
@@ -75,7 +87,9 @@ public sealed class QueuedRunner<TMode, TEvent, TCommand> : IAsyncDisposable
             await foreach (var item in _queue.Reader.ReadAllAsync().ConfigureAwait(false))
             {
                 current = item;
-                Take(default);
+
+                // Due deadlines fire on their own first, since their faults are not the next sender's.
+                Take(Item.Nudge);
                 Take(item);
                 current = default;
                 Arm(timer);
@@ -83,35 +97,75 @@ public sealed class QueuedRunner<TMode, TEvent, TCommand> : IAsyncDisposable
         }
         catch (Exception error)
         {
-            _queue.Writer.TryComplete(error);
-            do
-            {
-                current.Answer?.SetException(new ChannelClosedException(error));
-            }
-            while (_queue.Reader.TryRead(out current));
-
+            Close(current, error);
             throw;
         }
     }
 
-    /// <summary>Takes an event, or with none fires the due deadlines, whose faults are not the next sender's.</summary>
+    /// <summary>Closes the queue after a fault, and fails the item at hand and all that wait behind it.</summary>
+    private void Close(Item current, Exception error)
+    {
+        _queue.Writer.TryComplete(error);
+        Fail(current, error);
+        while (_queue.Reader.TryRead(out var waiting))
+        {
+            Fail(waiting, error);
+        }
+    }
+
+    private static void Fail(Item item, Exception cause)
+    {
+        if (item.Answer is { } answer)
+        {
+            answer.SetException(new ChannelClosedException(cause));
+        }
+    }
+
+    /// <summary>Takes an event, or for a nudge fires the due deadlines.</summary>
     private void Take(Item item)
     {
         try
         {
-            _ = item.IsEvent ? null : _runner.FireDeadlines();
-            var step = item.IsEvent ? _runner.Send(item.Event) : default;
-            Publish();
-            item.Answer?.SetResult(step);
+            if (item.IsEvent)
+            {
+                Send(item);
+            }
+            else
+            {
+                _runner.FireDeadlines();
+                PublishMode();
+            }
         }
         catch (Exception error) when (item.Answer is not null || Faulted is not null)
         {
-            Publish();
-            (item.Answer is { } answer ? answer.SetException : Faulted)?.Invoke(error);
+            PublishMode();
+            Report(item, error);
         }
     }
 
-    private void Publish()
+    private void Send(Item item)
+    {
+        var step = _runner.Send(item.Event);
+        PublishMode();
+        if (item.Answer is { } answer)
+        {
+            answer.SetResult(step);
+        }
+    }
+
+    /// <summary>Gives a fault to the sender who waits for it, or else to the handlers.</summary>
+    private void Report(Item item, Exception error)
+    {
+        if (item.Answer is { } answer)
+        {
+            answer.SetException(error);
+            return;
+        }
+
+        Faulted?.Invoke(error);
+    }
+
+    private void PublishMode()
     {
         lock (_gate)
         {
@@ -119,17 +173,32 @@ public sealed class QueuedRunner<TMode, TEvent, TCommand> : IAsyncDisposable
         }
     }
 
+    /// <summary>Sets the timer for the next deadline, if there is one.</summary>
     private void Arm(ITimer timer)
     {
-        if (_runner.Deadlines is [var next, ..])
+        if (_runner.Deadlines is not [var next, ..])
         {
-            var wait = next.Due - _runner.Clock.GetUtcNow();
-            timer.Change(TimeSpan.FromTicks(Math.Clamp(wait.Ticks, 0, LongestWait.Ticks)), Timeout.InfiniteTimeSpan);
+            return;
+        }
 
-            // A manual clock fires no timer until it moves, and may have moved since it was read.
-            _ = next.Due <= _runner.Clock.GetUtcNow() && _queue.Writer.TryWrite(default);
+        var untilDue = next.Due - _runner.Clock.GetUtcNow();
+        var wait = TimeSpan.FromTicks(Math.Clamp(untilDue.Ticks, 0, LongestWait.Ticks));
+        timer.Change(wait, Timeout.InfiniteTimeSpan);
+
+        // A manual clock fires no timer until it moves, and may have moved since it was read.
+        if (next.Due <= _runner.Clock.GetUtcNow())
+        {
+            Nudge();
         }
     }
 
-    private readonly record struct Item(bool IsEvent, TEvent Event, TaskCompletionSource<Step<TMode, TEvent, TCommand>>? Answer);
+    // If the queue is too full for the nudge, the events in it will fire the deadline.
+    private void Nudge() => _queue.Writer.TryWrite(Item.Nudge);
+
+    /// <summary>An event with its sender's answer, if the sender waits, or a nudge to fire what is due.</summary>
+    private readonly record struct Item(
+        bool IsEvent, TEvent Event, TaskCompletionSource<Step<TMode, TEvent, TCommand>>? Answer)
+    {
+        public static Item Nudge => default;
+    }
 }

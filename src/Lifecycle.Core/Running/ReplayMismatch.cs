@@ -24,7 +24,13 @@ public enum MismatchKind
 /// <summary>The first place where a machine decides otherwise than a journal records.</summary>
 public sealed record ReplayMismatch
 {
-    internal ReplayMismatch(long step, MismatchKind kind, string recorded, string replayed) => (Step, Kind, Recorded, Replayed) = (step, kind, recorded, replayed);
+    internal ReplayMismatch(long step, MismatchKind kind, string recorded, string replayed)
+    {
+        Step = step;
+        Kind = kind;
+        Recorded = recorded;
+        Replayed = replayed;
+    }
 
     /// <summary>The step's number, which in a durable journal is the entry's version.</summary>
     public long Step { get; internal init; }
@@ -39,10 +45,18 @@ public sealed record ReplayMismatch
     public string Replayed { get; internal init; }
 
     /// <summary>The difference as a sentence.</summary>
-    public override string ToString() => $"Step {Step} differs in its {Kind.ToString().ToLowerInvariant()}: recorded {Recorded}, replayed {Replayed}.";
+    public override string ToString() =>
+        $"Step {Step} differs in its {Kind.ToString().ToLowerInvariant()}: recorded {Recorded}, replayed {Replayed}.";
 
-    internal static ReplayMismatch? Between<T>(long step, MismatchKind kind, T recorded, T replayed) =>
-        Contents.AreEqual(recorded, replayed) ? null : Of(step, kind, (recorded, $"{recorded}"), (replayed, $"{replayed}"));
+    internal static ReplayMismatch? Between<T>(long step, MismatchKind kind, T recorded, T replayed)
+    {
+        if (Contents.AreEqual(recorded, replayed))
+        {
+            return null;
+        }
+
+        return Of(step, kind, (recorded, $"{recorded}"), (replayed, $"{replayed}"));
+    }
 
     internal static ReplayMismatch? BetweenLists<T>(
         long step, MismatchKind kind, IEnumerable<T> recorded, IEnumerable<T> replayed)
@@ -57,7 +71,9 @@ public sealed record ReplayMismatch
         return Of(step, kind, (first, $"[{string.Join(", ", first)}]"), (second, $"[{string.Join(", ", second)}]"));
     }
 
-    /// <summary>A record prints a list as its type's name, so two that differ may read alike. The place is then added.</summary>
+    /// <summary>
+    /// A record prints a list as its type's name, so two that differ may read alike. The place is then added.
+    /// </summary>
     private static ReplayMismatch Of(
         long step, MismatchKind kind, (object? Value, string Text) recorded, (object? Value, string Text) replayed)
     {
@@ -66,6 +82,8 @@ public sealed record ReplayMismatch
             return new(step, kind, recorded.Text, replayed.Text);
         }
 
-        return new(step, kind, $"{recorded.Text} ({at.Describe(at.First)})", $"{replayed.Text} ({at.Describe(at.Second)})");
+        var recordedText = $"{recorded.Text} ({at.Describe(at.First)})";
+        var replayedText = $"{replayed.Text} ({at.Describe(at.Second)})";
+        return new(step, kind, recordedText, replayedText);
     }
 }

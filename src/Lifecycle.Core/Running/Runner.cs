@@ -11,35 +11,52 @@ public static class Runner
     /// <param name="machine">The rules.</param>
     /// <param name="policy">Checks each change of state. Null allows all.</param>
     /// <param name="clock">Times deadlines and the journal. The system's by default.</param>
-    /// <param name="keepJournal">Whether to record every step in <see cref="Runner{TMode, TEvent, TCommand}.Journal"/>.</param>
+    /// <param name="keepJournal">
+    /// Whether to record every step in <see cref="Runner{TMode, TEvent, TCommand}.Journal"/>.
+    /// </param>
     public static Runner<TMode, TEvent, TCommand> Run<TMode, TEvent, TCommand>(
-        this Machine<TMode, TEvent, TCommand> machine, Policy<TMode>? policy = null, TimeProvider? clock = null, bool keepJournal = false)
+        this Machine<TMode, TEvent, TCommand> machine,
+        Policy<TMode>? policy = null,
+        TimeProvider? clock = null,
+        bool keepJournal = false)
         where TMode : notnull
         where TEvent : notnull
         where TCommand : notnull
     {
         ArgumentNullException.ThrowIfNull(machine);
-        return new(machine, machine.Apply(machine.InitialMode, machine.Start()), policy, clock, keepJournal);
+        var start = machine.Apply(machine.InitialMode, machine.Start());
+        return new(machine, start, policy, clock, keepJournal);
     }
 
-    /// <summary>Carries on in memory from a given mode, without the machine's starting commands and deadlines.</summary>
+    /// <summary>
+    /// Carries on in memory from a given mode, without the machine's starting commands and deadlines.
+    /// </summary>
     /// <param name="machine">The rules.</param>
     /// <param name="mode">Where the lifecycle stands.</param>
     /// <param name="policy">Checks each change of state. Null allows all.</param>
     /// <param name="clock">Times deadlines and the journal. The system's by default.</param>
-    /// <param name="keepJournal">Whether to record every step in <see cref="Runner{TMode, TEvent, TCommand}.Journal"/>.</param>
+    /// <param name="keepJournal">
+    /// Whether to record every step in <see cref="Runner{TMode, TEvent, TCommand}.Journal"/>.
+    /// </param>
     public static Runner<TMode, TEvent, TCommand> RunFrom<TMode, TEvent, TCommand>(
-        this Machine<TMode, TEvent, TCommand> machine, TMode mode, Policy<TMode>? policy = null, TimeProvider? clock = null, bool keepJournal = false)
+        this Machine<TMode, TEvent, TCommand> machine,
+        TMode mode,
+        Policy<TMode>? policy = null,
+        TimeProvider? clock = null,
+        bool keepJournal = false)
         where TMode : notnull
         where TEvent : notnull
         where TCommand : notnull
     {
         ArgumentNullException.ThrowIfNull(machine);
-        return new(machine, machine.Apply(mode, new(DecisionKind.Stay)), policy, clock, keepJournal);
+        var start = machine.Apply(mode, new(DecisionKind.Stay));
+        return new(machine, start, policy, clock, keepJournal);
     }
 }
 
-/// <summary>One lifecycle in memory, on the caller's thread. It owns the mode and the deadlines, and is not thread-safe.</summary>
+/// <summary>
+/// One lifecycle in memory, on the caller's thread. It owns the mode and the deadlines, and is not thread-safe.
+/// </summary>
 /// <typeparam name="TMode">The machine's mode.</typeparam>
 /// <typeparam name="TEvent">The machine's event.</typeparam>
 /// <typeparam name="TCommand">The machine's command.</typeparam>
@@ -55,15 +72,24 @@ public sealed class Runner<TMode, TEvent, TCommand>
     private bool _notifying;
 
     internal Runner(
-        Machine<TMode, TEvent, TCommand> machine, Step<TMode, TEvent, TCommand> start, Policy<TMode>? policy, TimeProvider? clock, bool keepJournal)
+        Machine<TMode, TEvent, TCommand> machine,
+        Step<TMode, TEvent, TCommand> start,
+        Policy<TMode>? policy,
+        TimeProvider? clock,
+        bool keepJournal)
     {
-        (_machine, _policy, Clock) = (machine, policy, clock ?? TimeProvider.System);
-        (Started, Mode) = (start, start.To);
+        _machine = machine;
+        _policy = policy;
         _journal = keepJournal ? new(start.To) : null;
-        DeadlineRules.Follow(_deadlines, machine, start, Clock.GetUtcNow().UtcTicks, 0);
+        Clock = clock ?? TimeProvider.System;
+        Started = start;
+        Mode = start.To;
+        DeadlineRules.Follow(_deadlines, machine, start, Clock.GetUtcNow().UtcTicks, chain: 0);
     }
 
-    /// <summary>Raised after every step, a deadline's too. Carry out commands here. A handler must not send to this runner.</summary>
+    /// <summary>
+    /// Raised after every step, a deadline's too. Carry out commands here. A handler must not send to this runner.
+    /// </summary>
     public event Action<TEvent, Step<TMode, TEvent, TCommand>>? Stepped;
 
     /// <summary>Where the lifecycle stands.</summary>
@@ -78,7 +104,8 @@ public sealed class Runner<TMode, TEvent, TCommand>
     /// <summary>Every step so far.</summary>
     /// <exception cref="InvalidOperationException">The runner keeps no journal.</exception>
     public Journal<TMode, TEvent, TCommand> Journal =>
-        _journal ?? throw new InvalidOperationException("This runner keeps no journal. Start it with keepJournal: true.");
+        _journal
+        ?? throw new InvalidOperationException("This runner keeps no journal. Start it with keepJournal: true.");
 
     internal TimeProvider Clock { get; }
 
@@ -91,7 +118,12 @@ public sealed class Runner<TMode, TEvent, TCommand>
     {
         // Reading the clock costs more than most decisions, so it is read only when something depends on it.
         var isTimed = _notifying || _deadlines.Count > 0 || _journal is not null;
-        var now = isTimed ? CatchUp() : 0;
+        long now = 0;
+        if (isTimed)
+        {
+            now = CatchUp();
+        }
+
         var step = _machine.Step(Mode, e, _policy);
         if (!isTimed && step.Decision.DeadlineCount == 0 && Stepped is null)
         {
@@ -99,7 +131,12 @@ public sealed class Runner<TMode, TEvent, TCommand>
         }
         else
         {
-            Take(e, step, Cause.Event, !isTimed && step.Decision.DeadlineCount > 0 ? Clock.GetUtcNow().UtcTicks : now, 0);
+            if (!isTimed && step.Decision.DeadlineCount > 0)
+            {
+                now = Clock.GetUtcNow().UtcTicks;
+            }
+
+            Take(e, step, Cause.Event, now, chain: 0);
         }
 
         return step;
@@ -113,7 +150,7 @@ public sealed class Runner<TMode, TEvent, TCommand>
     {
         RequireIdle();
         List<Step<TMode, TEvent, TCommand>> steps = [];
-        Fire(Clock.GetUtcNow().UtcTicks, steps);
+        FireDue(Clock.GetUtcNow().UtcTicks, steps);
         return steps;
     }
 
@@ -126,11 +163,12 @@ public sealed class Runner<TMode, TEvent, TCommand>
     {
         RequireIdle();
         var now = Clock.GetUtcNow().UtcTicks;
-        Fire(now, null);
+        FireDue(now, steps: null);
         return now;
     }
 
-    private void Fire(long now, List<Step<TMode, TEvent, TCommand>>? steps)
+    /// <summary>Fires the deadlines that are due by a time, and adds their steps to a list if one is given.</summary>
+    private void FireDue(long now, List<Step<TMode, TEvent, TCommand>>? steps)
     {
         while (DeadlineRules.IsDue(CollectionsMarshal.AsSpan(_deadlines), now))
         {
@@ -142,11 +180,16 @@ public sealed class Runner<TMode, TEvent, TCommand>
             }
 
             var step = _machine.Step(Mode, deadline.Event, _policy);
-            steps?.Add(step);
+            if (steps is not null)
+            {
+                steps.Add(step);
+            }
+
             Take(deadline.Event, step, Cause.Deadline, deadline.DueTicks, DeadlineRules.ChainAfter(deadline));
         }
     }
 
+    /// <summary>Makes a step count: in the mode, the deadlines and the journal, and then for the handlers.</summary>
     private void Take(TEvent e, Step<TMode, TEvent, TCommand> step, Cause cause, long now, int chain)
     {
         Mode = step.To;
@@ -155,14 +198,19 @@ public sealed class Runner<TMode, TEvent, TCommand>
             DeadlineRules.Follow(_deadlines, _machine, step, now, chain);
         }
 
-        _journal?.Add(new(now, TimeSpan.Zero), cause, e, step);
+        if (_journal is not null)
+        {
+            _journal.Add(new(now, TimeSpan.Zero), cause, e, step);
+        }
+
         if (Stepped is { } stepped)
         {
             Notify(stepped, e, step);
         }
     }
 
-    private void Notify(Action<TEvent, Step<TMode, TEvent, TCommand>> stepped, TEvent e, in Step<TMode, TEvent, TCommand> step)
+    private void Notify(
+        Action<TEvent, Step<TMode, TEvent, TCommand>> stepped, TEvent e, in Step<TMode, TEvent, TCommand> step)
     {
         _notifying = true;
         try
@@ -179,7 +227,9 @@ public sealed class Runner<TMode, TEvent, TCommand>
     {
         if (_notifying)
         {
-            throw new InvalidOperationException("A Stepped handler sent to its own runner, which would show other handlers the steps out of order. Queue the event instead.");
+            throw new InvalidOperationException(
+                "A Stepped handler sent to its own runner, which would show other handlers the steps out of order. "
+                + "Queue the event instead.");
         }
     }
 }
