@@ -22,20 +22,24 @@ public readonly partial struct JsonData
     public JsonData Rename(string path, string name)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
-        return Edit(path, (owner, member) =>
+        return Edit(path, RenameIn);
+
+        void RenameIn(JsonObject owner, string member)
         {
-            if (!owner.Remove(member, out var value))
+            var wasThere = owner.Remove(member, out var value);
+            if (!wasThere)
             {
                 return;
             }
 
             if (KeyOf(owner, name) is not null)
             {
-                throw new ArgumentException($"{Text.Quote(path)} cannot become {Text.Quote(name)}, which is there already.");
+                throw new ArgumentException(
+                    $"{Text.Quote(path)} cannot become {Text.Quote(name)}, which is there already.");
             }
 
             owner.Add(name, value);
-        });
+        }
     }
 
     /// <summary>This data without a member. It is how one is removed on purpose.</summary>
@@ -54,7 +58,9 @@ public readonly partial struct JsonData
             return name;
         }
 
-        return owner.Select(member => member.Key).FirstOrDefault(key => key.Equals(name, StringComparison.OrdinalIgnoreCase));
+        return owner
+            .Select(member => member.Key)
+            .FirstOrDefault(key => key.Equals(name, StringComparison.OrdinalIgnoreCase));
     }
 
     private static string[] StepsOf(string path) =>
@@ -84,13 +90,26 @@ public readonly partial struct JsonData
         }
     }
 
-    private JsonNode? ToNode() => IsEmpty ? null : JsonNode.Parse(Utf8, documentOptions: new JsonDocumentOptions { MaxDepth = MaxDepth });
+    private JsonNode? ToNode()
+    {
+        if (IsEmpty)
+        {
+            return null;
+        }
+
+        return JsonNode.Parse(Utf8, documentOptions: new JsonDocumentOptions { MaxDepth = MaxDepth });
+    }
 
     private JsonData Edit(string path, Action<JsonObject, string> edit)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         var root = ToNode() ?? new JsonObject();
         Visit(root, StepsOf(path), edit);
-        return root is JsonObject { Count: 0 } ? default : Write(root, static (json, node) => node.WriteTo(json));
+        if (root is JsonObject { Count: 0 })
+        {
+            return default;
+        }
+
+        return Write(root, static (json, node) => node.WriteTo(json));
     }
 }

@@ -18,11 +18,16 @@ public readonly partial struct JsonData : IEquatable<JsonData>, IWhole
 {
     internal const int MaxDepth = 64;
 
-    private const string NeedsReflection = "System.Text.Json reflects over the type. In a trimmed program, use Parse and Utf8.";
+    private const string NeedsReflection =
+        "System.Text.Json reflects over the type. In a trimmed program, use Parse and Utf8.";
 
     private readonly byte[]? _utf8;
 
-    private JsonData(byte[] utf8) => _utf8 = utf8.Length == 0 || utf8.AsSpan().SequenceEqual("null"u8) ? null : utf8;
+    private JsonData(byte[] utf8)
+    {
+        var isNoData = utf8.Length == 0 || utf8.AsSpan().SequenceEqual("null"u8);
+        _utf8 = isNoData ? null : utf8;
+    }
 
     /// <summary>Whether there is no data.</summary>
     public bool IsEmpty => _utf8 is null;
@@ -34,6 +39,8 @@ public readonly partial struct JsonData : IEquatable<JsonData>, IWhole
     internal static JsonWriterOptions WriterOptions => new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     internal byte[]? Bytes => _utf8;
+
+    private ReadOnlySpan<byte> Utf8OrNull => IsEmpty ? "null"u8 : Utf8;
 
     /// <summary>Whether two mean the same.</summary>
     public static bool operator ==(JsonData left, JsonData right) => left.Equals(right);
@@ -50,16 +57,24 @@ public readonly partial struct JsonData : IEquatable<JsonData>, IWhole
     }
 
     /// <summary>Copies an element.</summary>
-    /// <exception cref="JsonException">It is nested more than 64 deep, or holds text that is not valid Unicode.</exception>
+    /// <exception cref="JsonException">
+    /// It is nested more than 64 deep, or holds text that is not valid Unicode.
+    /// </exception>
     public static JsonData From(JsonElement element)
     {
         try
         {
-            return element.ValueKind == JsonValueKind.Undefined ? default : Write(element, static (writer, e) => e.WriteTo(writer));
+            if (element.ValueKind == JsonValueKind.Undefined)
+            {
+                return default;
+            }
+
+            return Write(element, static (writer, e) => e.WriteTo(writer));
         }
         catch (InvalidOperationException error) when (error is not ObjectDisposedException)
         {
-            throw new JsonException($"The data must be valid Unicode and nested at most {MaxDepth} deep. {error.Message}", error);
+            throw new JsonException(
+                $"The data must be valid Unicode and nested at most {MaxDepth} deep. {error.Message}", error);
         }
     }
 
@@ -76,14 +91,24 @@ public readonly partial struct JsonData : IEquatable<JsonData>, IWhole
     public T? As<T>() => IsEmpty ? default : DataJson.Read<T>(Utf8);
 
     /// <summary>The data as an element, which is <c>null</c> when there is none.</summary>
-    public JsonElement ToElement() => JsonElement.Parse(IsEmpty ? "null"u8 : Utf8, new() { MaxDepth = 2 * MaxDepth });
+    public JsonElement ToElement() => JsonElement.Parse(Utf8OrNull, new() { MaxDepth = 2 * MaxDepth });
 
     /// <inheritdoc/>
     public bool Equals(JsonData other)
     {
+        if (Utf8.SequenceEqual(other.Utf8))
+        {
+            return true;
+        }
+
+        if (IsEmpty || other.IsEmpty)
+        {
+            return false;
+        }
+
         try
         {
-            return Utf8.SequenceEqual(other.Utf8) || (!IsEmpty && !other.IsEmpty && JsonElement.DeepEquals(ToElement(), other.ToElement()));
+            return JsonElement.DeepEquals(ToElement(), other.ToElement());
         }
         catch (ArgumentOutOfRangeException)
         {
@@ -95,7 +120,9 @@ public readonly partial struct JsonData : IEquatable<JsonData>, IWhole
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is JsonData other && Equals(other);
 
-    /// <summary>The same for all data, since equal data can differ in every byte. Do not key a dictionary by it.</summary>
+    /// <summary>
+    /// The same for all data, since equal data can differ in every byte. Do not key a dictionary by it.
+    /// </summary>
     public override int GetHashCode() => IsEmpty ? 0 : 1;
 
     int IWhole.HashContents()
@@ -122,7 +149,7 @@ public readonly partial struct JsonData : IEquatable<JsonData>, IWhole
         return new(buffer.WrittenSpan.ToArray());
     }
 
-    internal void WriteTo(Utf8JsonWriter writer) => writer.WriteRawValue(IsEmpty ? "null"u8 : Utf8, skipInputValidation: true);
+    internal void WriteTo(Utf8JsonWriter writer) => writer.WriteRawValue(Utf8OrNull, skipInputValidation: true);
 }
 
 /// <summary>Lets System.Text.Json read and write <see cref="JsonData"/> as the JSON that it holds.</summary>
@@ -133,5 +160,6 @@ public sealed class JsonDataConverter : JsonConverter<JsonData>
         JsonData.From(JsonElement.ParseValue(ref reader));
 
     /// <inheritdoc/>
-    public override void Write(Utf8JsonWriter writer, JsonData value, JsonSerializerOptions options) => value.WriteTo(writer);
+    public override void Write(Utf8JsonWriter writer, JsonData value, JsonSerializerOptions options) =>
+        value.WriteTo(writer);
 }

@@ -2,12 +2,17 @@ using System.Runtime.CompilerServices;
 
 namespace Lifecycle.Core.Values;
 
-/// <summary>The names of modes, events and commands: an enum member's, a simple value's text, or a record's type name.</summary>
+/// <summary>
+/// The names of modes, events and commands: an enum member's, a simple value's text, or a record's type name.
+/// </summary>
 internal static class Names<T>
     where T : notnull
 {
-    // Filled on first use, since ToString on an enum allocates.
-    private static readonly string?[]? SmallEnums = typeof(T).IsEnum && Unsafe.SizeOf<T>() <= sizeof(int) ? new string?[256] : null;
+    private const int MaxCached = 256;
+
+    // An enum's names by their numbers. It is filled on first use, since ToString on an enum allocates.
+    private static readonly string?[]? SmallEnums =
+        typeof(T).IsEnum && Unsafe.SizeOf<T>() <= sizeof(int) ? new string?[MaxCached] : null;
 
     public static string Of(T value)
     {

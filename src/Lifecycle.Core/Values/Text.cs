@@ -6,17 +6,40 @@ namespace Lifecycle.Core.Values;
 /// <summary>Users' text inside our messages.</summary>
 internal static class Text
 {
-    /// <summary>Puts text in quotes, shortened, with nothing in it that could break a line or drive a terminal.</summary>
-    public static string Quote(string text) => $"\"{Printable(Shorten(text, 80))}\"";
+    private const int MaxQuoted = 80;
 
-    public static string Shorten(string text, int length) =>
-        text.Length <= length ? text : string.Concat(text.AsSpan(0, char.IsHighSurrogate(text[length - 1]) ? length - 1 : length), "...");
+    // These two bound the work of a suggestion.
+    private const int MaxWordLength = 100;
+    private const int MaxCandidates = 10_000;
+
+    /// <summary>
+    /// Puts text in quotes, shortened, with nothing in it that could break a line or drive a terminal.
+    /// </summary>
+    public static string Quote(string text) => $"\"{Printable(Shorten(text, MaxQuoted))}\"";
+
+    /// <summary>Cuts text that is longer than a length, but never inside a surrogate pair.</summary>
+    public static string Shorten(string text, int length)
+    {
+        if (text.Length <= length)
+        {
+            return text;
+        }
+
+        var kept = char.IsHighSurrogate(text[length - 1]) ? length - 1 : length;
+        return string.Concat(text.AsSpan(0, kept), "...");
+    }
 
     /// <summary>Whether no surrogate stands alone. One that does has no UTF-8.</summary>
     public static bool IsValidUnicode(ReadOnlySpan<char> text)
     {
-        while (text.IndexOfAnyInRange('\ud800', '\udfff') is >= 0 and var at)
+        while (true)
         {
+            var at = text.IndexOfAnyInRange('\ud800', '\udfff');
+            if (at < 0)
+            {
+                return true;
+            }
+
             if (at + 1 == text.Length || !char.IsSurrogatePair(text[at], text[at + 1]))
             {
                 return false;
@@ -24,8 +47,6 @@ internal static class Text
 
             text = text[(at + 2)..];
         }
-
-        return true;
     }
 
     public static string Printable(string text)
@@ -38,46 +59,77 @@ internal static class Text
         var printable = new StringBuilder();
         foreach (var c in text)
         {
-            _ = IsUnprintable(c) ? printable.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}") : printable.Append(c);
+            if (IsUnprintable(c))
+            {
+                printable.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}");
+            }
+            else
+            {
+                printable.Append(c);
+            }
         }
 
         return printable.ToString();
     }
 
-    /// <summary>Returns <c> Did you mean "x"?</c> for the candidate nearest to a misspelt word, or nothing if none is near.</summary>
-    public static string Suggest(string word, IEnumerable<string> candidates)
+    /// <summary>
+    /// Returns <c> Did you mean "x"?</c> for the candidate nearest to a misspelt word, or nothing if none is near.
+    /// </summary>
+    public static string Suggest(string word, IEnumerable<string> candidates) => DidYouMean(Nearest(word, candidates));
+
+    /// <summary>As <see cref="Suggest"/>, but it first tries the word as the end of a dotted path.</summary>
+    public static string SuggestState(string word, IReadOnlyList<string> states)
     {
-        string? best = null;
-        var least = word.Length > 100 ? 0 : Math.Max(2, word.Length / 3) + 1;
-        foreach (var candidate in candidates.Take(10_000))
+        var path = states.FirstOrDefault(state => state.EndsWith($".{word}", StringComparison.OrdinalIgnoreCase));
+        return DidYouMean(path ?? Nearest(word, states));
+    }
+
+    private static string DidYouMean(string? meant) => meant is null ? "" : $" Did you mean {Quote(meant)}?";
+
+    private static string? Nearest(string word, IEnumerable<string> candidates)
+    {
+        string? nearest = null;
+        var distanceToBeat = word.Length > MaxWordLength ? 0 : Math.Max(2, word.Length / 3) + 1;
+        foreach (var candidate in candidates.Take(MaxCandidates))
         {
-            if (candidate != word && Math.Abs(candidate.Length - word.Length) < least && Distance(word, candidate) is var distance
-                && distance < Math.Min(least, Math.Max(word.Length, candidate.Length)))
+            if (candidate == word || Math.Abs(candidate.Length - word.Length) >= distanceToBeat)
             {
-                (best, least) = (candidate, distance);
+                continue;
+            }
+
+            var distance = Distance(word, candidate);
+            var hasAnythingInCommon = distance < Math.Max(word.Length, candidate.Length);
+            if (distance < distanceToBeat && hasAnythingInCommon)
+            {
+                nearest = candidate;
+                distanceToBeat = distance;
             }
         }
 
-        return best is null ? "" : $" Did you mean {Quote(best)}?";
+        return nearest;
     }
 
-    /// <summary>As <see cref="Suggest"/>, but it first tries the word as the end of a dotted path.</summary>
-    public static string SuggestState(string word, IReadOnlyList<string> states) =>
-        states.FirstOrDefault(state => state.EndsWith($".{word}", StringComparison.OrdinalIgnoreCase)) is { } path ? $" Did you mean {Quote(path)}?" : Suggest(word, states);
+    // The two ranges hold Unicode's line separators, and the marks that change the direction of text.
+    private static bool IsUnprintable(char c) =>
+        char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
 
-    private static bool IsUnprintable(char c) => char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
-
+    /// <summary>
+    /// How many characters must be added, removed or replaced to turn one text into the other, in any case.
+    /// </summary>
     private static int Distance(string a, string b)
     {
         var row = Enumerable.Range(0, b.Length + 1).ToArray();
         for (var i = 1; i <= a.Length; i++)
         {
-            var diagonal = row[0]++;
+            var diagonal = row[0];
+            row[0] = i;
             for (var j = 1; j <= b.Length; j++)
             {
-                var replace = diagonal + (char.ToUpperInvariant(a[i - 1]) == char.ToUpperInvariant(b[j - 1]) ? 0 : 1);
+                var isSame = char.ToUpperInvariant(a[i - 1]) == char.ToUpperInvariant(b[j - 1]);
+                var byReplacing = isSame ? diagonal : diagonal + 1;
+                var byAddingOrRemoving = Math.Min(row[j], row[j - 1]) + 1;
                 diagonal = row[j];
-                row[j] = Math.Min(replace, Math.Min(row[j], row[j - 1]) + 1);
+                row[j] = Math.Min(byReplacing, byAddingOrRemoving);
             }
         }
 

@@ -2,7 +2,9 @@ using Lifecycle.Core.Values.Storing;
 
 namespace Lifecycle.Core.Values;
 
-/// <summary>A mode, event or command as it crosses the wire and is stored: a name, and JSON for the data that it carries.</summary>
+/// <summary>
+/// A mode, event or command as it crosses the wire and is stored: a name, and JSON for the data that it carries.
+/// </summary>
 internal readonly record struct Value(string Name, JsonData Data = default)
 {
     public int Size => System.Text.Encoding.UTF8.GetByteCount(Name) + Data.Utf8.Length;

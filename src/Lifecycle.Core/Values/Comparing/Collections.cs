@@ -12,7 +12,9 @@ namespace Lifecycle.Core.Values.Comparing;
 [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = AskedIfThere)]
 internal static class Collections
 {
-    private const string AskedIfThere = "Only storage asks for comparers, and a trimmed set is at worst taken as ordered.";
+    private const string AskedIfThere =
+        "Only storage asks for comparers, and a trimmed set is at worst taken as ordered.";
+
     private const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
 
     private static readonly Type[] UnorderedKinds =
@@ -37,7 +39,9 @@ internal static class Collections
             || type.GetInterfaces().Append(type).Any(kind => UnorderedKinds.Contains(DefinitionOf(kind)));
     });
 
-    /// <summary>The comparers of a set or a dictionary, leaving out those that compare as its items do themselves.</summary>
+    /// <summary>
+    /// The comparers of a set or a dictionary, leaving out those that compare as its items do themselves.
+    /// </summary>
     public static List<object> OwnComparers(object collection)
     {
         var type = collection.GetType();
@@ -71,7 +75,8 @@ internal static class Collections
         return value is string || isUnset ? null : value as IEnumerable;
     }
 
-    public static Type? DefinitionOf(Type type) => type.IsConstructedGenericType ? type.GetGenericTypeDefinition() : null;
+    public static Type? DefinitionOf(Type type) =>
+        type.IsConstructedGenericType ? type.GetGenericTypeDefinition() : null;
 
     private static object? WrappedBy(object collection)
     {
@@ -81,7 +86,12 @@ internal static class Collections
             return type.GetProperty("Dictionary", Any)?.GetValue(collection);
         }
 
-        return DefinitionOf(type) == typeof(ReadOnlySet<>) ? type.GetProperty("Set", Any)?.GetValue(collection) : null;
+        if (DefinitionOf(type) == typeof(ReadOnlySet<>))
+        {
+            return type.GetProperty("Set", Any)?.GetValue(collection);
+        }
+
+        return null;
     }
 
     private static PropertyInfo[] FindComparers(Type type) =>

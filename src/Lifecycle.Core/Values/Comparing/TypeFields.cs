@@ -26,7 +26,9 @@ internal static class TypeFields
     public static FieldInfo[] Kept(Type type) =>
         KeptFields.GetOrAdd(type, static type => Array.FindAll(All(type), field => !IsIgnored(field)));
 
-    /// <summary>Whether its fields show all of a type's state. An inline array has one field for all its items.</summary>
+    /// <summary>
+    /// Whether its fields show all of a type's state. An inline array has one field for all its items.
+    /// </summary>
     public static bool ShowAll(Type type) =>
         !type.IsValueType
         || !(type.IsDefined(typeof(InlineArrayAttribute)) || type.IsDefined(typeof(UnsafeValueTypeAttribute)));
@@ -38,7 +40,9 @@ internal static class TypeFields
         || type.Namespace is "System"
         || type.Namespace?.StartsWith("System.", StringComparison.Ordinal) == true;
 
-    /// <summary>A field's name in the source. For one that the compiler made, that is its property's or parameter's.</summary>
+    /// <summary>
+    /// A field's name in the source. For one that the compiler made, that is its property's or parameter's.
+    /// </summary>
     public static string NameOf(FieldInfo field)
     {
         var end = field.Name.IndexOf('>', StringComparison.Ordinal);

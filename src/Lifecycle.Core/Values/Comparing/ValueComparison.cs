@@ -37,18 +37,31 @@ internal sealed class ValueComparison(bool isExact, Func<Type, bool> trustsEqual
             return null;
         }
 
-        if (_depth >= CirclesFromDepth && !(_visited ??= new(SamePair.Instance)).Add((a, b)))
+        return Descend(a, b);
+    }
+
+    /// <summary>Compares two values' parts, unless the walk has come to this pair before.</summary>
+    private ValueDifference? Descend(object a, object b)
+    {
+        if (_depth >= CirclesFromDepth)
         {
-            return null;
+            _visited ??= new(SamePair.Instance);
+            var isFirstVisit = _visited.Add((a, b));
+            if (!isFirstVisit)
+            {
+                return null;
+            }
         }
 
         RuntimeHelpers.EnsureSufficientExecutionStack();
         _depth++;
         var difference = CompareParts(a, b);
         _depth--;
-        if (difference is not null)
+
+        // A pair that is remembered passes for equal, which this one is not.
+        if (difference is not null && _visited is not null)
         {
-            _visited?.Remove((a, b));
+            _visited.Remove((a, b));
         }
 
         return difference;
@@ -69,8 +82,12 @@ internal sealed class ValueComparison(bool isExact, Func<Type, bool> trustsEqual
 
         if (a is Delegate function && b is Delegate other)
         {
-            var isSameCode = function.Method == other.Method;
-            return isSameCode ? Compare(function.Target, other.Target) : new(DifferenceKind.Value, a, b);
+            if (function.Method != other.Method)
+            {
+                return new(DifferenceKind.Value, a, b);
+            }
+
+            return Compare(function.Target, other.Target);
         }
 
         // Native AOT may have dropped what describes the fields, and finding none must not pass for equality.
@@ -97,7 +114,9 @@ internal sealed class ValueComparison(bool isExact, Func<Type, bool> trustsEqual
         return null;
     }
 
-    /// <summary>Compares all but the items. One of .NET's collections may stand for another, as an array for a list.</summary>
+    /// <summary>
+    /// Compares all but the items. One of .NET's collections may stand for another, as an array for a list.
+    /// </summary>
     private ValueDifference? CompareCollections(object a, object b)
     {
         var type = a.GetType();
@@ -153,8 +172,7 @@ internal sealed class ValueComparison(bool isExact, Func<Type, bool> trustsEqual
         var unpaired = others.GroupBy(ContentHash.Of).ToDictionary(group => group.Key, group => group.ToList());
         foreach (var item in items)
         {
-            var isPaired = unpaired.TryGetValue(ContentHash.Of(item), out var alike) && TakeEqual(item, alike);
-            if (!isPaired && !unpaired.Values.Any(candidates => TakeEqual(item, candidates)))
+            if (!TryPair(item, unpaired))
             {
                 return false;
             }
@@ -163,15 +181,37 @@ internal sealed class ValueComparison(bool isExact, Func<Type, bool> trustsEqual
         return true;
     }
 
-    private bool TakeEqual(object? item, List<object?> candidates)
+    /// <summary>
+    /// Takes an item's equal out of those that are still unpaired, which are grouped by their hashes.
+    /// </summary>
+    private bool TryPair(object? item, Dictionary<int, List<object?>> unpaired)
     {
-        var found = candidates.FindIndex(candidate => Compare(item, candidate) is null);
-        if (found >= 0)
+        if (unpaired.TryGetValue(ContentHash.Of(item), out var alike) && TryTakeEqual(item, alike))
         {
-            candidates.RemoveAt(found);
+            return true;
         }
 
-        return found >= 0;
+        foreach (var candidates in unpaired.Values)
+        {
+            if (TryTakeEqual(item, candidates))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool TryTakeEqual(object? item, List<object?> candidates)
+    {
+        var index = candidates.FindIndex(candidate => Compare(item, candidate) is null);
+        if (index < 0)
+        {
+            return false;
+        }
+
+        candidates.RemoveAt(index);
+        return true;
     }
 
     private sealed class SamePair : IEqualityComparer<(object, object)>

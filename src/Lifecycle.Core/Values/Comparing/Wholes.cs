@@ -12,7 +12,9 @@ internal static class Wholes
     /// <summary>Whether two values of one type are equal, or null if that takes a look at their parts.</summary>
     /// <param name="a">One value.</param>
     /// <param name="b">The other.</param>
-    /// <param name="isExact">Whether a time's kind and offset and a zero's sign count, which their equality passes over.</param>
+    /// <param name="isExact">
+    /// Whether a time's kind and offset and a zero's sign count, which their equality passes over.
+    /// </param>
     public static bool? AreEqual(object a, object b, bool isExact) => (a, b) switch
     {
         (DateTime x, DateTime y) when isExact => x == y && x.Kind == y.Kind,
@@ -50,6 +52,9 @@ internal static class Wholes
 /// <summary>A type of ours whose own <c>Equals</c> compares all that it holds.</summary>
 internal interface IWhole
 {
-    /// <summary>A hash that tells most values apart. Unlike <c>GetHashCode</c>, it may differ for equal ones that are spelt otherwise.</summary>
+    /// <summary>
+    /// A hash that tells most values apart.
+    /// Unlike <c>GetHashCode</c>, it may differ for equal ones that are spelt otherwise.
+    /// </summary>
     int HashContents() => GetHashCode();
 }

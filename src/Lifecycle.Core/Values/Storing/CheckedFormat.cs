@@ -59,9 +59,13 @@ internal sealed class CheckedFormat(Contracts contracts) : ValueFormat
             throw new JsonException(misfit);
         }
 
-        if (check.Initialized is [_, ..] members && !Serialize(Deserialize(json, type), type).SequenceEqual(again))
+        if (check.Initialized is [_, ..] members)
         {
-            throw new JsonException($"It lacks {string.Join(", ", members)}, and gets another default each time.");
+            var secondReading = Serialize(Deserialize(json, type), type);
+            if (!secondReading.SequenceEqual(again))
+            {
+                throw new JsonException($"It lacks {string.Join(", ", members)}, and gets another default each time.");
+            }
         }
 
         return value;
@@ -111,8 +115,13 @@ internal sealed class CheckedFormat(Contracts contracts) : ValueFormat
             throw Unstorable(type, Remedies.ForChange(change, type, contracts));
         }
 
+        if (json.SequenceEqual(again))
+        {
+            return;
+        }
+
         // What is taken now must not hold its lifecycle after a restart.
-        if (!json.SequenceEqual(again) && new FitCheck(contracts, Fit.Stored).MisfitOf(json, again, type) is { } misfit)
+        if (new FitCheck(contracts, Fit.Stored).MisfitOf(json, again, type) is { } misfit)
         {
             throw Unstorable(type, $"{misfit} Mark what is computed from unstored state [JsonIgnore].");
         }

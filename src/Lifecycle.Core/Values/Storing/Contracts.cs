@@ -60,7 +60,9 @@ internal sealed class Contracts
 
     public StoredMembers Members { get; }
 
-    /// <summary>Whether it is written member by member. A nullable struct says so too, but leaves that to the struct.</summary>
+    /// <summary>
+    /// Whether it is written member by member. A nullable struct says so too, but leaves that to the struct.
+    /// </summary>
     public static bool HasMembers(JsonTypeInfo contract) =>
         contract.Kind == JsonTypeInfoKind.Object && Nullable.GetUnderlyingType(contract.Type) is null;
 
@@ -78,21 +80,23 @@ internal sealed class Contracts
     private static bool ConvertsBase(JsonConverter converter, Type type) =>
         converter.Type is { } converted && converted != typeof(object) && type.IsAssignableTo(converted);
 
-    private static void RequireIf(bool isNeeded, JsonPropertyInfo property)
+    private static void Require(JsonPropertyInfo property)
     {
-        if (isNeeded)
-        {
-            // System.Text.Json wants a setter for every required member, although the constructor is what gets it.
-            property.Set ??= static (_, _) => { };
-            property.IsRequired = true;
-        }
+        // System.Text.Json wants a setter for every required member, although the constructor is what gets it.
+        property.Set ??= static (_, _) => { };
+        property.IsRequired = true;
     }
 
     /// <summary>System.Text.Json lets a type write its numbers as text without reading them so.</summary>
-    private static JsonNumberHandling? ReadAsWritten(JsonNumberHandling? handling) =>
-        handling?.HasFlag(JsonNumberHandling.WriteAsString) == true
-            ? handling | JsonNumberHandling.AllowReadingFromString
-            : handling;
+    private static JsonNumberHandling? ReadAsWritten(JsonNumberHandling? handling)
+    {
+        if (handling is { } given && given.HasFlag(JsonNumberHandling.WriteAsString))
+        {
+            return given | JsonNumberHandling.AllowReadingFromString;
+        }
+
+        return handling;
+    }
 
     private void Change(JsonTypeInfo contract)
     {
@@ -113,9 +117,10 @@ internal sealed class Contracts
         {
             property.NumberHandling = ReadAsWritten(property.NumberHandling);
             var member = Members.Add(contract, property);
-            if (_purpose == Purpose.Events && member.IsRead)
+            var isNeeded = StoredMembers.IsNeededByConstructor(property) || (isMadeBare && !member.IsOptional);
+            if (_purpose == Purpose.Events && member.IsRead && isNeeded)
             {
-                RequireIf(StoredMembers.IsNeededByConstructor(property) || (isMadeBare && !member.IsOptional), property);
+                Require(property);
             }
 
             if (!property.PropertyType.IsValueType)
@@ -127,7 +132,9 @@ internal sealed class Contracts
         }
     }
 
-    /// <summary>Whether a new instance has null there, whatever its annotation says, as a struct's default has.</summary>
+    /// <summary>
+    /// Whether a new instance has null there, whatever its annotation says, as a struct's default has.
+    /// </summary>
     private bool IsBornNull(JsonPropertyInfo property, Lazy<object?> sample)
     {
         if (_purpose == Purpose.Events || property.IsRequired || property.AssociatedParameter is not null)

@@ -15,7 +15,9 @@ internal static class Creation
 
     public static bool IsPossible(JsonTypeInfo contract) => HasOwnWay(contract) || !HasSingletons(contract.Type);
 
-    /// <summary>Gives a contract a way to make its instances. Returns whether that is one with no constructor at all.</summary>
+    /// <summary>
+    /// Gives a contract a way to make its instances. Returns whether that is one with no constructor at all.
+    /// </summary>
     public static bool Provide(JsonTypeInfo contract)
     {
         var type = contract.Type;
@@ -32,20 +34,7 @@ internal static class Creation
             contract.CreateObject = () => constructor?.Invoke(null) ?? RuntimeHelpers.GetUninitializedObject(type);
         }
 
-        if (contract.CreateObject is { } create && DefaultsOf(contract) is [_, ..] defaults)
-        {
-            contract.CreateObject = () =>
-            {
-                var instance = create();
-                foreach (var (property, value) in defaults)
-                {
-                    property.Set?.Invoke(instance, value);
-                }
-
-                return instance;
-            };
-        }
-
+        ApplyDefaults(contract);
         return isBare;
     }
 
@@ -68,7 +57,9 @@ internal static class Creation
         }
     }
 
-    /// <summary>A member's parameter in a constructor that is passed over, as a record struct's is, if it has a default.</summary>
+    /// <summary>
+    /// A member's parameter in a constructor that is passed over, as a record struct's is, if it has a default.
+    /// </summary>
     public static ParameterInfo? ParameterWithDefault(JsonTypeInfo contract, JsonPropertyInfo property)
     {
         if (contract.ConstructorAttributeProvider is not null && HasBoundConstructor(contract))
@@ -82,6 +73,35 @@ internal static class Creation
             .FirstOrDefault(parameter => parameter.HasDefaultValue
                 && parameter.ParameterType == property.PropertyType
                 && string.Equals(parameter.Name, name, StringComparison.OrdinalIgnoreCase));
+    }
+
+    /// <summary>Has each new instance start with the defaults of the constructor that is passed over.</summary>
+    private static void ApplyDefaults(JsonTypeInfo contract)
+    {
+        if (contract.CreateObject is not { } create)
+        {
+            return;
+        }
+
+        var defaults = DefaultsOf(contract);
+        if (defaults.Count == 0)
+        {
+            return;
+        }
+
+        contract.CreateObject = () =>
+        {
+            var instance = create();
+            foreach (var (property, value) in defaults)
+            {
+                if (property.Set is { } set)
+                {
+                    set(instance, value);
+                }
+            }
+
+            return instance;
+        };
     }
 
     private static List<(JsonPropertyInfo Property, object Value)> DefaultsOf(JsonTypeInfo contract)
@@ -110,9 +130,15 @@ internal static class Creation
     private static bool HasSingletons(Type type)
     {
         var hasEquality = type.GetMethod(nameof(Equals), [typeof(object)])!.DeclaringType != typeof(object);
-        for (var owner = type; owner is not null && !hasEquality; owner = owner.BaseType)
+        if (hasEquality)
         {
-            if (owner.GetFields(AnyStatic).Any(field => field.FieldType != typeof(object) && type.IsAssignableTo(field.FieldType)))
+            return false;
+        }
+
+        for (var owner = type; owner is not null; owner = owner.BaseType)
+        {
+            var fieldTypes = owner.GetFields(AnyStatic).Select(field => field.FieldType);
+            if (fieldTypes.Any(fieldType => fieldType != typeof(object) && type.IsAssignableTo(fieldType)))
             {
                 return true;
             }

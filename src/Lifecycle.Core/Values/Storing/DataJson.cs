@@ -14,17 +14,12 @@ namespace Lifecycle.Core.Values.Storing;
 [RequiresDynamicCode(ValueJson.Reflects)]
 internal static class DataJson
 {
-    private static readonly JsonSerializerOptions WithHierarchies = Guarded(new Contracts(Purpose.Data, [], []).Options);
+    private static readonly JsonSerializerOptions WithHierarchies =
+        Guarded(new Contracts(Purpose.Data, [], []).Options);
 
     private static readonly JsonSerializerOptions WithoutHierarchies = Guarded(new(ValueJson.Options)
     {
-        TypeInfoResolver = new DefaultJsonTypeInfoResolver().WithAddedModifier(contract =>
-        {
-            if (contract is { Kind: JsonTypeInfoKind.Object, PolymorphismOptions: null })
-            {
-                Hierarchies.ForbidSlicing(contract);
-            }
-        }),
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver().WithAddedModifier(ForbidUndeclaredTypes),
     });
 
     public static byte[] Write<T>(T value)
@@ -36,7 +31,8 @@ internal static class DataJson
         }
         catch (SlicedException)
         {
-            return WriteNamingTypes(value, typeof(T) == typeof(object) ? value!.GetType() : typeof(T));
+            var type = typeof(T) == typeof(object) ? value!.GetType() : typeof(T);
+            return WriteNamingTypes(value, type);
         }
     }
 
@@ -57,6 +53,14 @@ internal static class DataJson
     private static JsonSerializerOptions Guarded(JsonSerializerOptions options) =>
         new(options) { TypeInfoResolver = options.TypeInfoResolver!.WithAddedModifier(ForbidEmpty) };
 
+    private static void ForbidUndeclaredTypes(JsonTypeInfo contract)
+    {
+        if (contract is { Kind: JsonTypeInfoKind.Object, PolymorphismOptions: null })
+        {
+            Hierarchies.ForbidSlicing(contract);
+        }
+    }
+
     private static void ForbidEmpty(JsonTypeInfo contract)
     {
         var type = contract.Type;
@@ -69,7 +73,8 @@ internal static class DataJson
         if (showsNothing || type == typeof(BigInteger))
         {
             contract.OnSerializing = _ => throw new JsonException(
-                $"The state of a {TypeFields.NameOf(type)} is not in its public members, so it would not be in the data. "
+                $"The state of a {TypeFields.NameOf(type)} is not in its public members, "
+                + "so it would not be in the data. "
                 + "Give it as text, or serialize it with a converter and pass the JsonElement.");
         }
     }

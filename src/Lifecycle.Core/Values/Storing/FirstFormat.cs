@@ -5,7 +5,9 @@ using Lifecycle.Core.Values.Comparing;
 
 namespace Lifecycle.Core.Values.Storing;
 
-/// <summary>The format of <see cref="Edition.First"/>, faults and all. It serves only to verify what that wrote.</summary>
+/// <summary>
+/// The format of <see cref="Edition.First"/>, faults and all. It serves only to verify what that wrote.
+/// </summary>
 /// <param name="isForEvents">Whether data must hold every constructor parameter that has no default.</param>
 [RequiresUnreferencedCode(ValueJson.Reflects)]
 [RequiresDynamicCode(ValueJson.Reflects)]

@@ -1,10 +1,12 @@
 namespace Lifecycle.Core.Values.Storing;
 
-/// <summary>What is held against data that is read into a type. It depends on where the data comes from.</summary>
+/// <summary>What counts against data that is read into a type. It depends on where the data comes from.</summary>
 [Flags]
 internal enum Fit
 {
-    /// <summary>Nothing: this code wrote the data itself, or it is an event from outside, which may say more or less.</summary>
+    /// <summary>
+    /// Nothing: this code wrote the data itself, or it is an event from outside, which may say more or less.
+    /// </summary>
     Unchecked = 0,
 
     /// <summary>A member that the data lacks, and that has no default and cannot be null.</summary>

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 using Lifecycle.Core.Values.Comparing;
+using static Lifecycle.Core.Values.Storing.JsonElements;
 
 namespace Lifecycle.Core.Values.Storing;
 
@@ -45,9 +46,6 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
         return parts.Any(part => part is not null) ? string.Join(' ', parts.OfType<string>()) : null;
     }
 
-    private static JsonElement Parse(ReadOnlySpan<byte> json) =>
-        json.IsEmpty ? default : JsonElement.Parse(json, new() { MaxDepth = 2 * JsonData.MaxDepth });
-
     private static string? Sentence(string pattern, List<string>? paths)
     {
         if (paths is null)
@@ -59,20 +57,12 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
         return string.Format(CultureInfo.InvariantCulture, pattern, named);
     }
 
-    private static void Note(ref List<string>? paths, string path) =>
-        (paths ??= []).Add(Text.Quote(path.Length == 0 ? "the value" : path.TrimStart('.')));
-
-    private static JsonElement MemberOf(JsonElement owner, string name) =>
-        owner.ValueKind == JsonValueKind.Object && owner.TryGetProperty(name, out var member) ? member : default;
-
-    private static bool IsNumber(Type type) =>
-        !type.IsEnum && (type == typeof(Half) || Type.GetTypeCode(type) is >= TypeCode.SByte and <= TypeCode.Decimal);
-
-    private static bool AreSame(JsonElement a, JsonElement b) =>
-        a.ValueKind == b.ValueKind ? JsonData.From(a) == JsonData.From(b) : a.ToString() == b.ToString();
-
-    private static bool IsBlank(JsonElement value) =>
-        value.ValueKind != JsonValueKind.Undefined && value.GetRawText() is "null" or "0" or "\"\"" or "[]" or "{}";
+    private static void Note(ref List<string>? paths, string path)
+    {
+        var place = path.Length == 0 ? "the value" : path.TrimStart('.');
+        paths ??= [];
+        paths.Add(Text.Quote(place));
+    }
 
     private void Check(JsonElement data, JsonElement again, Type type, string path)
     {
@@ -80,7 +70,8 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
         switch (contract.Kind, data.ValueKind)
         {
             case (JsonTypeInfoKind.Object, JsonValueKind.Object):
-                CheckObject(data, again, CaseOf(contract, data, out var discriminator), discriminator, path);
+                var (actual, discriminator) = CaseOf(contract, data);
+                CheckObject(data, again, actual, discriminator, path);
                 break;
             case (JsonTypeInfoKind.Enumerable, JsonValueKind.Array):
                 CheckItems(data, again, contract, path);
@@ -96,38 +87,15 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
 
     private void CheckSimple(JsonElement data, JsonElement again, Type type, string path)
     {
-        if (again.ValueKind != JsonValueKind.Undefined && !contracts.HasConverter(type) && Changes(data, again, type))
+        if (again.ValueKind == JsonValueKind.Undefined || contracts.HasConverter(type))
+        {
+            return;
+        }
+
+        if (SimpleValues.ReadingChanges(data, again, type, fit))
         {
             NoteChange(path);
         }
-    }
-
-    private bool Changes(JsonElement data, JsonElement again, Type type)
-    {
-        if (type == typeof(string) || IsNumber(type))
-        {
-            return !AreSame(data, again);
-        }
-
-        if (data.ValueKind != JsonValueKind.String)
-        {
-            return false;
-        }
-
-        if (type == typeof(DateTimeOffset))
-        {
-            return data.TryGetDateTime(out var time) && time.Kind == DateTimeKind.Unspecified;
-        }
-
-        if (type == typeof(DateTime) && fit.HasFlag(Fit.NothingWorkedOutAnew))
-        {
-            return data.GetDateTime().Kind == DateTimeKind.Local
-                && data.GetDateTimeOffset().Offset != again.GetDateTimeOffset().Offset;
-        }
-
-        // Other types have several spellings for one value, and fail to read what they cannot hold.
-        var namesSeveral = type.IsEnum && data.GetString()!.Contains(',', StringComparison.Ordinal);
-        return namesSeveral && !type.IsDefined(typeof(FlagsAttribute), inherit: false);
     }
 
     private void NoteChange(string path)
@@ -138,30 +106,37 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
         }
     }
 
-    private JsonTypeInfo CaseOf(JsonTypeInfo contract, JsonElement data, out string? discriminator)
+    /// <summary>The contract of the type that the data says it is, and the member that says so.</summary>
+    private (JsonTypeInfo Contract, string? Discriminator) CaseOf(JsonTypeInfo contract, JsonElement data)
     {
-        discriminator = contract.PolymorphismOptions?.TypeDiscriminatorPropertyName;
-        if (discriminator is null || MemberOf(data, discriminator) is not { ValueKind: not JsonValueKind.Undefined } name)
+        if (contract.PolymorphismOptions is not { TypeDiscriminatorPropertyName: { } discriminator } hierarchy)
         {
-            return contract;
+            return (contract, null);
         }
 
-        foreach (var derived in contract.PolymorphismOptions!.DerivedTypes)
+        var name = MemberOf(data, discriminator);
+        if (name.ValueKind == JsonValueKind.Undefined)
+        {
+            return (contract, discriminator);
+        }
+
+        foreach (var derived in hierarchy.DerivedTypes)
         {
             if (derived.TypeDiscriminator?.ToString() == name.ToString())
             {
-                return contracts.Of(derived.DerivedType);
+                return (contracts.Of(derived.DerivedType), discriminator);
             }
         }
 
-        discriminator = null;
-        return contract;
+        return (contract, null);
     }
 
-    private void CheckObject(JsonElement data, JsonElement again, JsonTypeInfo contract, string? discriminator, string path)
+    private void CheckObject(
+        JsonElement data, JsonElement again, JsonTypeInfo contract, string? discriminator, string path)
     {
         var absent = contract.Properties.ToList();
-        var takesAnyMember = absent.RemoveAll(property => property.IsExtensionData) > 0;
+        var extensionMembers = absent.RemoveAll(property => property.IsExtensionData);
+        var takesAnyMember = extensionMembers > 0;
         List<string> unknown = [];
         foreach (var member in data.EnumerateObject().Where(member => member.Name != discriminator))
         {
@@ -182,7 +157,10 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
         var looksRenamed = fit.HasFlag(Fit.NothingRenamed) && unknown.Count > 0 && absent.Count > 0;
         if (looksRenamed || fit.HasFlag(Fit.NothingDropped))
         {
-            unknown.ForEach(name => Note(ref _dropped, $"{path}.{name}"));
+            foreach (var name in unknown)
+            {
+                Note(ref _dropped, $"{path}.{name}");
+            }
         }
 
         foreach (var property in absent.Where(property => !contracts.Members[property].IsOptional))
@@ -195,7 +173,8 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
     private static bool NamesItsOwnType(JsonProperty member, JsonTypeInfo contract) =>
         member.Name == "$type" && member.Value.ToString() == contract.Type.Name;
 
-    private void CheckMember(JsonElement data, JsonElement again, JsonTypeInfo owner, JsonPropertyInfo property, string path)
+    private void CheckMember(
+        JsonElement data, JsonElement again, JsonTypeInfo owner, JsonPropertyInfo property, string path)
     {
         if (property.CustomConverter is not null || property.Get is null)
         {
@@ -234,7 +213,8 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
         }
         else if (again.ValueKind != JsonValueKind.Undefined)
         {
-            (Initialized ??= []).Add(Text.Quote(path.TrimStart('.')));
+            Initialized ??= [];
+            Initialized.Add(Text.Quote(path.TrimStart('.')));
         }
     }
 
@@ -278,10 +258,14 @@ internal sealed class FitCheck(Contracts contracts, Fit fit)
         var copies = isKnown ? again.EnumerateArray().ToList() : null;
         foreach (var (index, item) in data.EnumerateArray().Index())
         {
-            // A set has another order in each process, so each of its items is read and written alone.
-            var copy = copies is not null && Collections.IsUnordered(contract.Type)
-                ? JsonSerializer.SerializeToElement(item.Deserialize(type, contracts.Options), type, contracts.Options)
-                : copies?[index] ?? default;
+            var copy = copies?[index] ?? default;
+            if (copies is not null && Collections.IsUnordered(contract.Type))
+            {
+                // A set has another order in each process, so each of its items is read and written alone.
+                var read = item.Deserialize(type, contracts.Options);
+                copy = JsonSerializer.SerializeToElement(read, type, contracts.Options);
+            }
+
             Check(item, copy, type, $"{path}[]");
         }
     }

@@ -7,14 +7,18 @@ using Lifecycle.Core.Values.Comparing;
 
 namespace Lifecycle.Core.Values.Storing;
 
-/// <summary>Lets a member hold a type that derives from its own. The JSON then names that type under <c>$type</c>.</summary>
+/// <summary>
+/// Lets a member hold a type that derives from its own. The JSON then names that type under <c>$type</c>.
+/// </summary>
 /// <param name="unchanged">The options without our changes, which can be asked while a contract is being made.</param>
 /// <param name="assemblies">Where to look, beside a base type's own assembly.</param>
 [RequiresUnreferencedCode(ValueJson.Reflects)]
 [RequiresDynamicCode(ValueJson.Reflects)]
 internal sealed class Hierarchies(JsonSerializerOptions unchanged, Assembly[] assemblies)
 {
-    /// <summary>The types in some assemblies that a member of a type can hold, that type too if it is not abstract.</summary>
+    /// <summary>
+    /// The types in some assemblies that a member of a type can hold, that type too if it is not abstract.
+    /// </summary>
     public static List<Type> CasesOf(Type type, IEnumerable<Assembly> assemblies)
     {
         if (type.IsSealed)
@@ -36,7 +40,8 @@ internal sealed class Hierarchies(JsonSerializerOptions unchanged, Assembly[] as
     /// <summary>Makes writing fail where it would leave out what a derived type adds.</summary>
     public static void ForbidSlicing(JsonTypeInfo contract)
     {
-        var (type, before) = (contract.Type, contract.OnSerializing);
+        var type = contract.Type;
+        var before = contract.OnSerializing;
         if (type.IsSealed)
         {
             return;
@@ -49,7 +54,10 @@ internal sealed class Hierarchies(JsonSerializerOptions unchanged, Assembly[] as
                 throw new SlicedException(type, value.GetType());
             }
 
-            before?.Invoke(value);
+            if (before is not null)
+            {
+                before(value);
+            }
         };
     }
 
@@ -77,21 +85,33 @@ internal sealed class Hierarchies(JsonSerializerOptions unchanged, Assembly[] as
         ];
     }
 
+    /// <summary>Tells a contract of its derived types, unless its own type deals with them.</summary>
     public void Declare(JsonTypeInfo contract)
     {
         ForbidSlicing(contract);
-        var namesItsOwnType = contract.Properties.Any(property => property.Name.StartsWith('$'));
-        if (contract.PolymorphismOptions is not null || namesItsOwnType || DerivedFrom(contract.Type) is not [_, ..] types)
+        if (NamesItsOwnType(contract) || contract.PolymorphismOptions is not null)
         {
             return;
         }
 
-        contract.PolymorphismOptions = new() { UnknownDerivedTypeHandling = JsonUnknownDerivedTypeHandling.FallBackToBaseType };
+        var types = DerivedFrom(contract.Type);
+        if (types.Count == 0)
+        {
+            return;
+        }
+
+        contract.PolymorphismOptions = new()
+        {
+            UnknownDerivedTypeHandling = JsonUnknownDerivedTypeHandling.FallBackToBaseType,
+        };
         foreach (var derived in types)
         {
             contract.PolymorphismOptions.DerivedTypes.Add(new(derived, derived.Name));
         }
     }
+
+    private static bool NamesItsOwnType(JsonTypeInfo contract) =>
+        contract.Properties.Any(property => property.Name.StartsWith('$'));
 
     private static IEnumerable<Type> TypesIn(Assembly assembly)
     {
@@ -105,7 +125,9 @@ internal sealed class Hierarchies(JsonSerializerOptions unchanged, Assembly[] as
         }
     }
 
-    /// <summary>A generic type with the arguments of its generic base, as <c>Some&lt;T&gt;</c> has those of its option.</summary>
+    /// <summary>
+    /// A generic type with the arguments of its generic base, as <c>Some&lt;T&gt;</c> has those of its option.
+    /// </summary>
     private static Type Closed(Type candidate, Type type)
     {
         var definition = Collections.DefinitionOf(type);
@@ -142,8 +164,8 @@ internal sealed class Hierarchies(JsonSerializerOptions unchanged, Assembly[] as
     {
         try
         {
-            return unchanged.GetTypeInfo(type) is { Kind: JsonTypeInfoKind.Object } contract
-                && !contract.Properties.Any(property => property.Name.StartsWith('$'));
+            var contract = unchanged.GetTypeInfo(type);
+            return contract.Kind == JsonTypeInfoKind.Object && !NamesItsOwnType(contract);
         }
         catch (Exception error) when (error is InvalidOperationException or NotSupportedException or ArgumentException)
         {

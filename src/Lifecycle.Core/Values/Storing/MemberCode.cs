@@ -5,7 +5,9 @@ using System.Runtime.CompilerServices;
 
 namespace Lifecycle.Core.Values.Storing;
 
-/// <summary>Tells from their instructions the getters and constructors that do nothing but copy. Names could mislead.</summary>
+/// <summary>
+/// Tells from their instructions the getters and constructors that do nothing but copy. Names could mislead.
+/// </summary>
 [RequiresUnreferencedCode(ValueJson.Reflects)]
 internal static class MemberCode
 {
@@ -21,6 +23,9 @@ internal static class MemberCode
     private const byte LoadField = 0x7B;
     private const byte StoreField = 0x7D;
     private const int TokenSize = 4;
+
+    // The instance comes just before the first parameter, whose place is 0.
+    private const int Instance = -1;
 
     /// <summary>The field that a member is, or that its getter returns as it is.</summary>
     public static FieldInfo? FieldOf(ICustomAttributeProvider? member)
@@ -48,7 +53,9 @@ internal static class MemberCode
 
     public static bool IsAutomatic(MethodInfo accessor) => accessor.IsDefined(typeof(CompilerGeneratedAttribute));
 
-    /// <summary>Each field that a constructor sets, with the place of its argument, or null if it does anything else.</summary>
+    /// <summary>
+    /// Each field that a constructor sets, with the place of its argument, or null if it does anything else.
+    /// </summary>
     public static List<(FieldInfo Field, int Place)>? CopiesOf(ConstructorInfo constructor)
     {
         if (constructor.DeclaringType == typeof(object))
@@ -56,10 +63,11 @@ internal static class MemberCode
             return [];
         }
 
-        // The stack holds places of parameters, and -1 for the instance.
+        // The stack holds the places of parameters, and the instance.
         List<(FieldInfo, int)> copies = [];
         List<int> stack = [];
-        for (var code = CodeOf(constructor); ;)
+        var code = CodeOf(constructor);
+        while (true)
         {
             switch (code)
             {
@@ -76,12 +84,12 @@ internal static class MemberCode
                     stack.Add(number - 1);
                     code = code[2..];
                     break;
-                case [StoreField, ..] when stack is [-1, var place]:
+                case [StoreField, ..] when stack is [Instance, var place]:
                     copies.Add((FieldAt(constructor, code[1..]), place));
                     stack.Clear();
                     code = code[(1 + TokenSize)..];
                     break;
-                case [Call, ..] when stack is [-1, ..] && CopiesOfCalled(constructor, code[1..]) is { } inherited:
+                case [Call, ..] when stack is [Instance, ..] && CopiesOfCalled(constructor, code[1..]) is { } inherited:
                     copies.AddRange(inherited.Select(copy => (copy.Field, stack[copy.Place + 1])));
                     stack.Clear();
                     code = code[(1 + TokenSize)..];

@@ -24,7 +24,8 @@ internal sealed class PlainTypes(Contracts contracts)
 
     private static readonly Type[] Callbacks =
     [
-        typeof(IJsonOnSerializing), typeof(IJsonOnSerialized), typeof(IJsonOnDeserializing), typeof(IJsonOnDeserialized),
+        typeof(IJsonOnSerializing), typeof(IJsonOnSerialized),
+        typeof(IJsonOnDeserializing), typeof(IJsonOnDeserialized),
     ];
 
     private readonly ConcurrentDictionary<Type, (bool IsPlain, bool HasTimes)> _known = new();
@@ -76,7 +77,9 @@ internal sealed class PlainTypes(Contracts contracts)
 
         HashSet<Type> seen = [];
         var isPlain = IsPlain(type, seen);
-        return _known[type] = (isPlain, seen.Contains(typeof(DateTime)));
+        known = (isPlain, HasTimes: seen.Contains(typeof(DateTime)));
+        _known[type] = known;
+        return known;
     }
 
     /// <param name="type">The type.</param>
@@ -84,7 +87,8 @@ internal sealed class PlainTypes(Contracts contracts)
     private bool IsPlain(Type type, HashSet<Type> seen)
     {
         var contract = contracts.Of(type);
-        if (!seen.Add(contract.Type))
+        var isNew = seen.Add(contract.Type);
+        if (!isNew)
         {
             return true;
         }
@@ -96,12 +100,14 @@ internal sealed class PlainTypes(Contracts contracts)
 
         return contract.Kind switch
         {
-            JsonTypeInfoKind.None => contract.Type.IsPrimitive || contract.Type.IsEnum || Simple.Contains(contract.Type),
+            JsonTypeInfoKind.None => IsSimple(contract.Type),
             JsonTypeInfoKind.Enumerable => IsSealedList(contract.Type) && IsPlain(contract.ElementType!, seen),
             JsonTypeInfoKind.Object => IsPlainObject(contract, seen),
             _ => false,
         };
     }
+
+    private static bool IsSimple(Type type) => type.IsPrimitive || type.IsEnum || Simple.Contains(type);
 
     // Any other collection may be of a derived type, or have a comparer.
     private static bool IsSealedList(Type type) =>
@@ -133,11 +139,14 @@ internal sealed class PlainTypes(Contracts contracts)
     }
 
     private bool IsPlainMember(JsonPropertyInfo property, HashSet<Type> seen) =>
-        property is { CustomConverter: null, ShouldSerialize: null, ObjectCreationHandling: null, IsExtensionData: false }
+        property is { CustomConverter: null, ShouldSerialize: null, ObjectCreationHandling: null }
+        && !property.IsExtensionData
         && IsAutomatic(property)
         && IsPlain(property.PropertyType, seen);
 
-    /// <summary>Whether the constructor puts each of its arguments into that argument's own member, and does no more.</summary>
+    /// <summary>
+    /// Whether the constructor puts each of its arguments into that argument's own member, and does no more.
+    /// </summary>
     private bool OnlyCopies(JsonTypeInfo contract)
     {
         if (contract.ConstructorAttributeProvider is not ConstructorInfo constructor

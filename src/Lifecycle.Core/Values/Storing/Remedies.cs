@@ -6,7 +6,9 @@ using Lifecycle.Core.Values.Comparing;
 
 namespace Lifecycle.Core.Values.Storing;
 
-/// <summary>Says why a value cannot be stored, and what to do. It names members and types, and never users' values.</summary>
+/// <summary>
+/// Says why a value cannot be stored, and what to do. It names members and types, and never users' values.
+/// </summary>
 internal static class Remedies
 {
     [RequiresUnreferencedCode(ValueJson.Reflects)]
@@ -34,6 +36,16 @@ internal static class Remedies
             path += step.ToString();
         }
 
+        return ForEndOfPath(change, path, contracts);
+    }
+
+    /// <summary>
+    /// Explains a change by what differs at the end of its path, where nothing on the way explains it.
+    /// </summary>
+    [RequiresUnreferencedCode(ValueJson.Reflects)]
+    [RequiresDynamicCode(ValueJson.Reflects)]
+    private static string ForEndOfPath(ValueDifference change, string path, Contracts contracts)
+    {
         return change switch
         {
             { Second: JsonElement, Kind: DifferenceKind.Type } => ForObject(path),
@@ -43,7 +55,8 @@ internal static class Remedies
             { Kind: DifferenceKind.Comparer } =>
                 $"{path} has a comparer of its own, which is not stored. "
                 + "Use the default one with keys in one spelling, or add a JSON converter.",
-            { First: { } given } when contracts.HasConverter(given.GetType()) => ForLossyConverter(path, given.GetType()),
+            { First: { } given } when contracts.HasConverter(given.GetType()) =>
+                ForLossyConverter(path, given.GetType()),
             { First: string text } when !Text.IsValidUnicode(text) => ForBadText(path),
             { First: char half } when char.IsSurrogate(half) => ForBadText(path),
             { First: { } given, Kind: DifferenceKind.Value } when IsSealedOff(given.GetType(), contracts) =>
@@ -55,9 +68,11 @@ internal static class Remedies
 
     public static string ForHidden(string path, Type owner, FieldInfo field)
     {
-        var (type, member) = (TypeFields.NameOf(owner), TypeFields.NameOf(field));
+        var type = TypeFields.NameOf(owner);
+        var member = TypeFields.NameOf(field);
         return $"{path} holds {member}, a member of {type} that is not stored. Add a JSON converter for {type}; "
-            + $"or in a type of your own, make {member} public or mark it [JsonInclude], or [JsonIgnore] if it may be lost.";
+            + $"or in a type of your own, make {member} public or mark it [JsonInclude], "
+            + "or [JsonIgnore] if it may be lost.";
     }
 
     public static string ForComputed(string path, Exception error)
@@ -68,7 +83,8 @@ internal static class Remedies
     }
 
     public static string ForObject(string path) =>
-        $"{path} is declared as object, so its type is not stored. Declare it as its own type, a base record or JsonData.";
+        $"{path} is declared as object, so its type is not stored. "
+        + "Declare it as its own type, a base record or JsonData.";
 
     public static string ForUnmakeable(string path, Type type) =>
         $"{path} is a {TypeFields.NameOf(type)}, which cannot be made from JSON. "
@@ -78,7 +94,8 @@ internal static class Remedies
         $"{path} holds half of a surrogate pair, which is not valid Unicode. Keep bytes in a byte array.";
 
     public static string ForSlicing(Type declared, Type actual) =>
-        $"A {TypeFields.NameOf(actual)} would come back as a {TypeFields.NameOf(declared)}. Give it a name of its own in "
+        $"A {TypeFields.NameOf(actual)} would come back as a {TypeFields.NameOf(declared)}. "
+        + "Give it a name of its own in "
         + "the assembly of its base or of the machine, list it with [JsonDerivedType], or add a JSON converter.";
 
     public static string ForError(Exception error) => error switch
@@ -92,11 +109,17 @@ internal static class Remedies
     public static string Describe(Exception error)
     {
         var message = error.Message.Split(" Path: ")[0].TrimEnd('.');
-        return error is JsonException { Path: ['$', '.', .. var path] } ? $"At {Text.Quote(path)}: {message}." : $"{message}.";
+        if (error is JsonException { Path: ['$', '.', .. var path] })
+        {
+            return $"At {Text.Quote(path)}: {message}.";
+        }
+
+        return $"{message}.";
     }
 
     private static string ForLossyConverter(string path, Type type) =>
-        $"{path} would come back with another value. The JSON converter for {TypeFields.NameOf(type)} must keep all of it.";
+        $"{path} would come back with another value. "
+        + $"The JSON converter for {TypeFields.NameOf(type)} must keep all of it.";
 
     private static string NameOf(object value) => TypeFields.NameOf(value.GetType());
 

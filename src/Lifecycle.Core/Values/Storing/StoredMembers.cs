@@ -12,10 +12,14 @@ namespace Lifecycle.Core.Values.Storing;
 /// <param name="Field">The field that holds it, where its getter does nothing but read one.</param>
 /// <param name="IsRead">Whether it is taken from the data. If not, it is computed or ignored.</param>
 /// <param name="IsNullable">Whether it is declared so.</param>
-/// <param name="IsOptional">Whether its declaration lets the data lack it. An initializer shows only in an instance.</param>
+/// <param name="IsOptional">
+/// Whether its declaration lets the data lack it. An initializer shows only in an instance.
+/// </param>
 internal sealed record StoredMember(FieldInfo? Field, bool IsRead, bool IsNullable, bool IsOptional);
 
-/// <summary>Makes members that are written readable too: those with a private setter or none, and readonly fields.</summary>
+/// <summary>
+/// Makes members that are written readable too: those with a private setter or none, and readonly fields.
+/// </summary>
 /// <param name="unchanged">The options without our changes, which can be asked while a contract is being made.</param>
 /// <param name="hierarchies">Knows which abstract types can be read.</param>
 [RequiresUnreferencedCode(ValueJson.Reflects)]
@@ -33,9 +37,8 @@ internal sealed class StoredMembers(JsonSerializerOptions unchanged, Hierarchies
     {
         var field = MemberCode.FieldOf(property.AttributeProvider);
         var isIgnored = property is { Get: null, Set: null };
-        var isNullable = property.Set is null && property.AssociatedParameter is null
-            ? property.IsGetNullable
-            : property.IsSetNullable;
+        var isOnlyWritten = property.Set is null && property.AssociatedParameter is null;
+        var isNullable = isOnlyWritten ? property.IsGetNullable : property.IsSetNullable;
         if (property is { Get: not null, Set: null, AssociatedParameter: null, IsExtensionData: false })
         {
             property.Set = SetterOf(property, field);
@@ -43,7 +46,9 @@ internal sealed class StoredMembers(JsonSerializerOptions unchanged, Hierarchies
 
         var isRead = !isIgnored && (property.Set is not null || property.AssociatedParameter is not null);
         var isOptional = !property.IsRequired && (isNullable || HasDefault(owner, property));
-        return _members[property] = new(field, isRead, isNullable, isOptional);
+        var member = new StoredMember(field, isRead, isNullable, isOptional);
+        _members[property] = member;
+        return member;
     }
 
     /// <summary>The fields of a type that no member of its contract stands for.</summary>
@@ -62,12 +67,19 @@ internal sealed class StoredMembers(JsonSerializerOptions unchanged, Hierarchies
             var contract = unchanged.GetTypeInfo(Nullable.GetUnderlyingType(type) ?? type);
             if (contract.Kind == JsonTypeInfoKind.Object)
             {
-                return type.IsAbstract ? hierarchies.DerivedFrom(type).Count > 0 : Creation.IsPossible(contract);
+                if (type.IsAbstract)
+                {
+                    return hierarchies.DerivedFrom(type).Count > 0;
+                }
+
+                return Creation.IsPossible(contract);
             }
 
             if (contract.Kind != JsonTypeInfoKind.None)
             {
-                JsonSerializer.Deserialize(contract.Kind == JsonTypeInfoKind.Dictionary ? "{}" : "[]", contract);
+                // Reading an empty collection throws if none can be made.
+                var empty = contract.Kind == JsonTypeInfoKind.Dictionary ? "{}" : "[]";
+                JsonSerializer.Deserialize(empty, contract);
             }
 
             return !contract.Converter.GetType().Name.StartsWith("Unsupported", StringComparison.Ordinal);
@@ -94,7 +106,9 @@ internal sealed class StoredMembers(JsonSerializerOptions unchanged, Hierarchies
         return SaysDefaultIsZero(property) || Creation.ParameterWithDefault(owner, property) is not null;
     }
 
-    /// <summary>The compiler drops an initializer such as <c>= 0</c> or <c>= false</c>, so an attribute has to say it.</summary>
+    /// <summary>
+    /// The compiler drops an initializer such as <c>= 0</c> or <c>= false</c>, so an attribute has to say it.
+    /// </summary>
     private static bool SaysDefaultIsZero(JsonPropertyInfo property)
     {
         var declared = (property.AttributeProvider as MemberInfo)?.GetCustomAttribute<DefaultValueAttribute>();
@@ -109,7 +123,12 @@ internal sealed class StoredMembers(JsonSerializerOptions unchanged, Hierarchies
     private Action<object, object?>? SetterOf(JsonPropertyInfo property, FieldInfo? field)
     {
         var setter = (property.AttributeProvider as PropertyInfo)?.GetSetMethod(nonPublic: true);
-        if ((setter is null && field is null) || (property.CustomConverter is null && !CanBeMade(property.PropertyType)))
+        if (setter is null && field is null)
+        {
+            return null;
+        }
+
+        if (property.CustomConverter is null && !CanBeMade(property.PropertyType))
         {
             return null;
         }
@@ -117,7 +136,8 @@ internal sealed class StoredMembers(JsonSerializerOptions unchanged, Hierarchies
         var isSimple = property.CustomConverter is not null || Wholes.IsWhole(property.PropertyType);
         return (owner, value) =>
         {
-            // What a constructor derived from the other members may be more than its JSON says, so it stays if it agrees.
+            // What a constructor derived from the other members may be more than its JSON says, so it
+            // stays if it agrees.
             if (!isSimple && AgreesWith(property, owner, value))
             {
                 return;

@@ -27,7 +27,8 @@ internal sealed class TypeFaults(Contracts contracts)
             return;
         }
 
-        if (!_seen.Add(type))
+        var isNew = _seen.Add(type);
+        if (!isNew)
         {
             return;
         }

@@ -3,7 +3,9 @@ namespace Lifecycle.Core.Values.Storing;
 /// <summary>How the data of users' modes, events and commands becomes JSON and comes back.</summary>
 internal abstract class ValueFormat
 {
-    /// <summary>Writes a value, and makes sure that it comes back: finding out after the commit would be too late.</summary>
+    /// <summary>
+    /// Writes a value, and makes sure that it comes back: finding out after the commit would be too late.
+    /// </summary>
     /// <exception cref="UnstorableException">It would not come back as it is.</exception>
     public abstract JsonData Write(object? value, Type type);
 
