@@ -6,7 +6,8 @@ namespace Lifecycle.Interfaces.Calls;
 /// <param name="IsFirst">Whether these are known never to have been sent before.</param>
 /// <param name="MachineVersion">The version of the machine that the lifecycle is at.</param>
 [GenerateSerializer, Immutable, Alias("lifecycle.deliver")]
-internal sealed record DeliveryCall(string Machine, string Subject, PendingCommand[] Commands, bool IsFirst = false, int MachineVersion = 0);
+internal sealed record DeliveryCall(
+    string Machine, string Subject, PendingCommand[] Commands, bool IsFirst = false, int MachineVersion = 0);
 
 /// <summary>What became of the command after those that were delivered.</summary>
 internal enum Setback
@@ -20,7 +21,9 @@ internal enum Setback
     /// <summary>It was refused for good.</summary>
     Refused,
 
-    /// <summary>The connector takes nothing now. That is no attempt, and the command waits until it is called for.</summary>
+    /// <summary>
+    /// The connector takes nothing now. That is no attempt, and the command waits until it is called for.
+    /// </summary>
     Postponed,
 
     /// <summary>It is an activity that is still at work.</summary>

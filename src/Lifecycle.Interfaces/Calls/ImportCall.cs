@@ -15,7 +15,9 @@ internal readonly record struct ImportRow(LifecycleEvent Event, int Tie, long Fi
 [GenerateSerializer, Immutable, Alias("lifecycle.import")]
 internal sealed record ImportCall(ImportRow[] Rows, DateTimeOffset? Until);
 
-/// <param name="Results">An answer for each row that was dealt with, null for one that was skipped. The rest must be sent again.</param>
+/// <param name="Results">
+/// An answer for each row that was dealt with, null for one that was skipped. The rest must be sent again.
+/// </param>
 /// <param name="DeadlinesFired">How many fired in this call.</param>
 /// <param name="Commands">How many were emitted in this call.</param>
 /// <param name="Done">Whether nothing of the call is left to do.</param>

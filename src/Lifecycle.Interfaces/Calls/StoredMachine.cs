@@ -1,4 +1,3 @@
-using Lifecycle.Core.Machines;
 using Lifecycle.Core.Values;
 
 namespace Lifecycle.Interfaces.Calls;
@@ -7,10 +6,15 @@ namespace Lifecycle.Interfaces.Calls;
 /// <param name="Machine">The machine's name.</param>
 /// <param name="Version">From 1.</param>
 /// <param name="Format">Its chart file's format, or null for a machine written in C#.</param>
-/// <param name="Fingerprint">Identifies what the chart file means, whatever its layout. Null for a machine written in C#.</param>
-/// <param name="HasConnectors">Whether the last live silo to add it gave it connectors of its own, which the store does not keep.</param>
+/// <param name="Fingerprint">
+/// Identifies what the chart file means, whatever its layout. Null for a machine written in C#.
+/// </param>
+/// <param name="HasConnectors">
+/// Whether the last live silo to add it gave it connectors of its own, which the store does not keep.
+/// </param>
 [GenerateSerializer, Immutable, Alias("lifecycle.stored")]
-internal sealed record StoredMachine(string Machine, int Version, string? Format, string? Fingerprint, bool HasConnectors = false)
+internal sealed record StoredMachine(
+    string Machine, int Version, string? Format, string? Fingerprint, bool HasConnectors = false)
 {
     /// <summary>The state in this version for each of the version before.</summary>
     [Id(0)]
@@ -25,23 +29,6 @@ internal sealed record StoredMachine(string Machine, int Version, string? Format
     public Edition Edition { get; init; } = Edition.First;
 
     /// <summary>Whether another version has the same chart file, and would run it by the same rules.</summary>
-    public bool RunsAs(StoredMachine other) => Fingerprint is not null && Fingerprint == other.Fingerprint && Edition >= other.Edition;
-}
-
-/// <summary>Where one lifecycle stands in the store, for a survey. With no time it is from the index, and stands for all in those states.</summary>
-[GenerateSerializer, Immutable, Alias("lifecycle.standing")]
-internal sealed record StoredStanding(int MachineVersion, string ModeName, JsonData ModeData, string[] Leaves, string[] States, long Time, long Count = 1)
-{
-    public Standing Standing => new(new(ModeName, ModeData), new(Leaves, States), []) { Known = Time == 0 ? Known.States : Known.Mode };
-
-    /// <summary>Its commands, and the events of its deadlines.</summary>
-    [Id(0)]
-    public StoredPending[] Pending { get; init; } = [];
-}
-
-/// <summary>A pending command or a pending deadline's event, with the version of the machine that wrote it.</summary>
-[GenerateSerializer, Immutable, Alias("lifecycle.pending")]
-internal sealed record StoredPending(bool IsCommand, string Name, JsonData Data, int MachineVersion)
-{
-    public Value Value => new(Name, Data);
+    public bool RunsAs(StoredMachine other) =>
+        Fingerprint is not null && Fingerprint == other.Fingerprint && Edition >= other.Edition;
 }

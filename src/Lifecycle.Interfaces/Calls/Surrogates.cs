@@ -1,6 +1,8 @@
 namespace Lifecycle.Interfaces.Calls;
 
-/// <summary>Carries <see cref="JsonData"/> over the wire, so that Lifecycle.Core needs no reference to Orleans.</summary>
+/// <summary>
+/// Carries <see cref="JsonData"/> over the wire, so that Lifecycle.Core needs no reference to Orleans.
+/// </summary>
 [GenerateSerializer, Alias("lifecycle.json")]
 internal readonly record struct JsonDataSurrogate(byte[]? Utf8);
 

@@ -16,7 +16,9 @@ public sealed record ClusterReport
     [Id(1)]
     public IReadOnlyList<string> Silent { get; internal init; } = [];
 
-    /// <summary>How long ago the oldest work that is still undone fell due. It is zero while the cluster keeps up.</summary>
+    /// <summary>
+    /// How long ago the oldest work that is still undone fell due. It is zero while the cluster keeps up.
+    /// </summary>
     [Id(2)]
     public TimeSpan Overdue { get; internal init; }
 }

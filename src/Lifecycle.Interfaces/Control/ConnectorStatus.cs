@@ -9,7 +9,9 @@ public enum ConnectorHealth
     /// <summary>Its last attempt failed, or it reports a problem of its own.</summary>
     Failing,
 
-    /// <summary>So many attempts in a row failed that its breaker is open. Commands wait, and one is tried now and then.</summary>
+    /// <summary>
+    /// So many attempts in a row failed that its breaker is open. Commands wait, and one is tried now and then.
+    /// </summary>
     Broken,
 
     /// <summary>An operator stopped it, or it is being restarted. Commands wait.</summary>

@@ -3,7 +3,10 @@ namespace Lifecycle;
 /// <summary>What a sender can say about a typed event, to guard against repeats and disorder.</summary>
 public sealed record EventOptions
 {
-    /// <summary>With <see cref="Source"/>, identifies the event, so that sending it again takes effect once. The client makes one if there is none.</summary>
+    /// <summary>
+    /// With <see cref="Source"/>, identifies the event, so that sending it again takes effect once.
+    /// The client makes one if there is none.
+    /// </summary>
     public string? Id { get; init; }
 
     /// <summary>Who sent it. Ids and sequence numbers count for each source apart.</summary>
@@ -15,6 +18,8 @@ public sealed record EventOptions
     /// <summary>The source's boot or connection number. A higher one lets <see cref="Sequence"/> start again.</summary>
     public long Epoch { get; init; }
 
-    /// <summary>The event's number from its source. One that is not past the last seen is <see cref="Outcome.Late"/>.</summary>
+    /// <summary>
+    /// The event's number from its source. One that is not past the last seen is <see cref="Outcome.Late"/>.
+    /// </summary>
     public long? Sequence { get; init; }
 }

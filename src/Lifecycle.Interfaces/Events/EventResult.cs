@@ -40,17 +40,26 @@ public sealed record EventResult
     [Id(7)]
     public Refusal? Refusal { get; internal init; }
 
-    /// <summary>The event's id, which the client made if it had none. Null for an event that was certainly not taken.</summary>
+    /// <summary>
+    /// The event's id, which the client made if it had none. Null for an event that was certainly not taken.
+    /// </summary>
     [Id(8)]
     public string? EventId { get; internal init; }
 
     /// <summary>The outcome, the states, and the commands or the reason.</summary>
-    public override string ToString() =>
-        Refusal is not null
-            ? $"{Subject}: refused ({Refusal.Code}): {Reason}"
-            : $"{Subject}: {Outcome.ToString().ToLowerInvariant()}, now {string.Join(", ", States)}"
-                + (Commands.Count > 0 ? $", emitted {string.Join(", ", Commands)}" : "")
-                + (Reason is null ? "" : $": {Reason}");
+    public override string ToString()
+    {
+        if (Refusal is not null)
+        {
+            return $"{Subject}: refused ({Refusal.Code}): {Reason}";
+        }
+
+        var outcome = Outcome.ToString().ToLowerInvariant();
+        var states = string.Join(", ", States);
+        var commands = Commands.Count > 0 ? $", emitted {string.Join(", ", Commands)}" : "";
+        var reason = Reason is null ? "" : $": {Reason}";
+        return $"{Subject}: {outcome}, now {states}{commands}{reason}";
+    }
 
     internal static EventResult Refused(string subject, Refusal refusal) =>
         new() { Subject = subject, Outcome = Outcome.Refused, Reason = refusal.Message, Refusal = refusal };

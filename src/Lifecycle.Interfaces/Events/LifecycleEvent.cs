@@ -7,7 +7,10 @@ namespace Lifecycle;
 /// <param name="Type">The event's name.</param>
 /// <param name="Data">What the event carries.</param>
 [GenerateSerializer(IncludePrimaryConstructorParameters = false), Immutable, Alias("lifecycle.event")]
-public sealed record LifecycleEvent([property: Id(0)] string Subject, [property: Id(1)] string Type, [property: Id(2)] JsonData Data = default)
+public sealed record LifecycleEvent(
+    [property: Id(0)] string Subject,
+    [property: Id(1)] string Type,
+    [property: Id(2)] JsonData Data = default)
 {
     /// <inheritdoc cref="EventOptions.Id"/>
     [Id(3)]
@@ -37,12 +40,13 @@ public sealed record LifecycleEvent([property: Id(0)] string Subject, [property:
 
     internal Value Value => new(Type, Data);
 
-    internal static LifecycleEvent Of(string subject, Value value, EventOptions? options = null) => new(subject, value.Name, value.Data)
-    {
-        Id = options?.Id,
-        Source = options?.Source,
-        Time = options?.Time,
-        Epoch = options?.Epoch ?? 0,
-        Sequence = options?.Sequence,
-    };
+    internal static LifecycleEvent Of(string subject, Value value, EventOptions? options = null) =>
+        new(subject, value.Name, value.Data)
+        {
+            Id = options?.Id,
+            Source = options?.Source,
+            Time = options?.Time,
+            Epoch = options?.Epoch ?? 0,
+            Sequence = options?.Sequence,
+        };
 }

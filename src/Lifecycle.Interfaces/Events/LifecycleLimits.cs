@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.ComponentModel.DataAnnotations;
 using System.Text;
 using Lifecycle.Core.Values;
@@ -10,12 +11,22 @@ public sealed class LifecycleLimits
     // More than anything reaches, and still small enough for the bounds that are multiples of a limit.
     private const int OutOfReach = int.MaxValue / 256;
 
-    /// <summary>UTF-8 bytes in a lifecycle id, and in an event's type, id or source. 256 by default, at most 512.</summary>
-    [Range(32, 512)]
+    private const int HighestMaxIdBytes = 512;
+    private const int HighestMaxDataBytes = 1 << 20;
+    private const int MaxMachineNameBytes = 64;
+    private const long MaxUtf8BytesPerChar = 3;
+
+    /// <summary>
+    /// UTF-8 bytes in a lifecycle id, and in an event's type, id or source. 256 by default, at most 512.
+    /// </summary>
+    [Range(32, HighestMaxIdBytes)]
     public int MaxIdBytes { get; set; } = 256;
 
-    /// <summary>Bytes of JSON in an event's data, a command's data, or a mode with its context. 64 KiB by default, at most 1 MiB.</summary>
-    [Range(1_024, 1 << 20)]
+    /// <summary>
+    /// Bytes of JSON in an event's data, a command's data, or a mode with its context.
+    /// 64 KiB by default, at most 1 MiB.
+    /// </summary>
+    [Range(1_024, HighestMaxDataBytes)]
     public int MaxDataBytes { get; set; } = 64 * 1_024;
 
     /// <summary>
@@ -46,7 +57,11 @@ public sealed class LifecycleLimits
     public int MaxQueuedPerSilo { get; set; } = 16_384;
 
     /// <summary>The limits with which clients check what every silo would refuse.</summary>
-    internal static LifecycleLimits Widest { get; } = new() { MaxIdBytes = 512, MaxDataBytes = 1 << 20 };
+    internal static LifecycleLimits Widest { get; } = new()
+    {
+        MaxIdBytes = HighestMaxIdBytes,
+        MaxDataBytes = HighestMaxDataBytes,
+    };
 
     /// <summary>For a replay, which cannot know the limits of the silo that wrote its journal.</summary>
     internal static LifecycleLimits None { get; } = new()
@@ -64,10 +79,19 @@ public sealed class LifecycleLimits
     /// </summary>
     internal int MaxCommitBytes { get; set; } = 128 * 1_024;
 
-    internal static Refusal? CheckMachine(string name) =>
-        new LifecycleLimits { MaxIdBytes = 64 }.CheckName("machine's name", name) is not null || name is "." or ".."
-            ? new(RefusalCodes.Invalid, $"A machine's name is 1 to 64 UTF-8 bytes with no control characters, and not \".\" or \"..\". {Text.Quote(name ?? "")} is not.")
-            : null;
+    internal static Refusal? CheckMachine(string name)
+    {
+        var limits = new LifecycleLimits { MaxIdBytes = MaxMachineNameBytes };
+        if (limits.CheckName("machine's name", name) is null && !IsDotSegment(name))
+        {
+            return null;
+        }
+
+        return new(
+            RefusalCodes.Invalid,
+            "A machine's name is 1 to 64 UTF-8 bytes with no control characters, and not \".\" or \"..\". "
+            + $"{Text.Quote(name ?? "")} is not.");
+    }
 
     internal static Refusal TooLarge(string what, long value, string limitName, long limit) =>
         new(RefusalCodes.TooLarge, $"{what} is {value}, past the limit {limitName} of {limit}.");
@@ -81,18 +105,30 @@ public sealed class LifecycleLimits
 
         return CheckSubject(e.Subject)
             ?? CheckName("event type", e.Type)
-            ?? (e.Id is null ? null : CheckName("event id", e.Id))
-            ?? (e.Source is null ? null : CheckName("event source", e.Source))
+            ?? CheckOptionalName("event id", e.Id)
+            ?? CheckOptionalName("event source", e.Source)
             ?? CheckData("the event's data", e.Data);
     }
 
-    internal Refusal? CheckSubject(string subject) =>
-        subject is "." or ".."
-            ? new(RefusalCodes.Invalid, $"A lifecycle id cannot be \"{subject}\", since no URL could name it.")
-            : CheckName("lifecycle id", subject);
+    internal Refusal? CheckSubject(string subject)
+    {
+        if (IsDotSegment(subject))
+        {
+            return new(RefusalCodes.Invalid, $"A lifecycle id cannot be \"{subject}\", since no URL could name it.");
+        }
 
-    internal Refusal? CheckData(string what, JsonData data) =>
-        data.Utf8.Length > MaxDataBytes ? TooLarge($"The size in bytes of {what}", data.Utf8.Length, nameof(MaxDataBytes), MaxDataBytes) : null;
+        return CheckName("lifecycle id", subject);
+    }
+
+    internal Refusal? CheckData(string what, JsonData data)
+    {
+        if (data.Utf8.Length > MaxDataBytes)
+        {
+            return TooLarge($"The size in bytes of {what}", data.Utf8.Length, nameof(MaxDataBytes), MaxDataBytes);
+        }
+
+        return null;
+    }
 
     internal Refusal? CheckName(string what, string? name)
     {
@@ -101,21 +137,54 @@ public sealed class LifecycleLimits
             return new(RefusalCodes.Invalid, $"The {what} is empty.");
         }
 
-        if (name.Length * 3L > MaxIdBytes && Encoding.UTF8.GetByteCount(name) is var bytes && bytes > MaxIdBytes)
+        if (CheckNameSize(what, name) is { } tooLarge)
         {
-            return TooLarge($"The size in bytes of the {what} {Text.Quote(name)}", bytes, nameof(MaxIdBytes), MaxIdBytes);
+            return tooLarge;
         }
 
-        return name.AsSpan().ContainsAnyExceptInRange(' ', '~') && !IsPlainText(name)
-            ? new(RefusalCodes.Invalid, $"The {what} {Text.Quote(name)} holds a control character or broken Unicode.")
-            : null;
+        if (!IsPlainText(name))
+        {
+            return new(
+                RefusalCodes.Invalid, $"The {what} {Text.Quote(name)} holds a control character or broken Unicode.");
+        }
+
+        return null;
     }
+
+    private Refusal? CheckOptionalName(string what, string? name) => name is null ? null : CheckName(what, name);
+
+    private Refusal? CheckNameSize(string what, string name)
+    {
+        // Most names are too short to need counting.
+        if (name.Length * MaxUtf8BytesPerChar <= MaxIdBytes)
+        {
+            return null;
+        }
+
+        var bytes = Encoding.UTF8.GetByteCount(name);
+        if (bytes <= MaxIdBytes)
+        {
+            return null;
+        }
+
+        return TooLarge($"The size in bytes of the {what} {Text.Quote(name)}", bytes, nameof(MaxIdBytes), MaxIdBytes);
+    }
+
+    /// <summary>Whether a URL's path would take it as a step to the same folder or the one above.</summary>
+    private static bool IsDotSegment(string name) => name is "." or "..";
 
     private static bool IsPlainText(ReadOnlySpan<char> text)
     {
+        var isPrintableAscii = !text.ContainsAnyExceptInRange(' ', '~');
+        if (isPrintableAscii)
+        {
+            return true;
+        }
+
         while (!text.IsEmpty)
         {
-            if (Rune.DecodeFromUtf16(text, out var rune, out var length) != System.Buffers.OperationStatus.Done || Rune.IsControl(rune))
+            var status = Rune.DecodeFromUtf16(text, out var rune, out var length);
+            if (status != OperationStatus.Done || Rune.IsControl(rune))
             {
                 return false;
             }

@@ -2,7 +2,10 @@ using System.Text.Json.Serialization;
 
 namespace Lifecycle.Interfaces.Events;
 
-/// <summary>The data of an operator's action on one lifecycle. It is sent, remembered and journalled as an event of one of these types.</summary>
+/// <summary>
+/// The data of an operator's action on one lifecycle.
+/// It is sent, remembered and journalled as an event of one of these types.
+/// </summary>
 internal sealed record OperatorAct
 {
     public const string RetryCommand = "lifecycle.command.retry";

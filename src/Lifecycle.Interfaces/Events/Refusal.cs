@@ -8,17 +8,35 @@ namespace Lifecycle;
 [GenerateSerializer(IncludePrimaryConstructorParameters = false), Immutable, Alias("lifecycle.refusal")]
 public sealed record Refusal([property: Id(0)] string Code, [property: Id(1)] string Message)
 {
+    private const int MaxListedMachines = 10;
+
     /// <summary>Whether the same request may succeed a little later.</summary>
-    public bool Retryable => Code is RefusalCodes.Overloaded or RefusalCodes.OutboxFull or RefusalCodes.Unavailable or RefusalCodes.NewerRecord;
+    public bool Retryable => Code
+        is RefusalCodes.Overloaded or RefusalCodes.OutboxFull or RefusalCodes.Unavailable or RefusalCodes.NewerRecord;
 
     internal void Throw() => throw new LifecycleException(this);
 
     internal static Refusal UnknownMachine(string name, IEnumerable<string> known)
     {
         string[] names = [.. known.Order(StringComparer.Ordinal)];
-        var hint = Text.Suggest(name, names) is { Length: > 0 } near ? near
-            : names.Length == 0 ? " There are none yet." : $" There are: {string.Join(", ", names.Take(10).Select(Text.Quote))}.";
+        var hint = HintFor(name, names);
         return new(RefusalCodes.UnknownMachine, $"There is no machine named {Text.Quote(name)}.{hint}");
+    }
+
+    private static string HintFor(string unknown, string[] names)
+    {
+        var suggestion = Text.Suggest(unknown, names);
+        if (suggestion.Length > 0)
+        {
+            return suggestion;
+        }
+
+        if (names.Length == 0)
+        {
+            return " There are none yet.";
+        }
+
+        return $" There are: {string.Join(", ", names.Take(MaxListedMachines).Select(Text.Quote))}.";
     }
 }
 
@@ -49,16 +67,24 @@ public static class RefusalCodes
     /// <summary>The lifecycle has too many commands waiting for a connector. Retryable.</summary>
     public const string OutboxFull = "outbox_full";
 
-    /// <summary>The store or a silo did not answer, so the outcome is unknown. Retryable with the same event id.</summary>
+    /// <summary>
+    /// The store or a silo did not answer, so the outcome is unknown. Retryable with the same event id.
+    /// </summary>
     public const string Unavailable = "unavailable";
 
-    /// <summary>The record was written by newer code than this silo's, or this silo lacks its machine. Retryable.</summary>
+    /// <summary>
+    /// The record was written by newer code than this silo's, or this silo lacks its machine. Retryable.
+    /// </summary>
     public const string NewerRecord = "newer_record";
 
-    /// <summary>The machine cannot start, or has no place for the stored mode. The lifecycle is kept as it is.</summary>
+    /// <summary>
+    /// The machine cannot start, or has no place for the stored mode. The lifecycle is kept as it is.
+    /// </summary>
     public const string Held = "held";
 
-    /// <summary>The machine cannot follow the one that the store knows by this name, or another deploy came first.</summary>
+    /// <summary>
+    /// The machine cannot follow the one that the store knows by this name, or another deploy came first.
+    /// </summary>
     public const string MachineChanged = "machine_changed";
 
     /// <summary>A chart was not deployed, since it has no place for some lifecycles.</summary>

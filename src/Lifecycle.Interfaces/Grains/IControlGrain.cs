@@ -31,7 +31,9 @@ internal interface ISiloGrain : IGrainWithStringKey
     [Alias("report"), ResponseTimeout("00:00:03")]
     Task<SiloReport> Report();
 
-    /// <summary>Takes up what the store says of machines and connectors, and returns once that has taken effect.</summary>
+    /// <summary>
+    /// Takes up what the store says of machines and connectors, and returns once that has taken effect.
+    /// </summary>
     [Alias("refresh"), ResponseTimeout("00:10:30")]
     Task Refresh();
 

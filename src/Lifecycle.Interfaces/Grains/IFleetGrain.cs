@@ -17,11 +17,17 @@ internal interface IFleetGrain : IGrainWithIntegerKey
     [Alias("versions")]
     Task<StoredMachine[]> Versions(string machine);
 
-    /// <summary>Stores a version, and has every silo take it up. It must be the next after the store's latest, or be stored already.</summary>
+    /// <summary>
+    /// Stores a version, and has every silo take it up.
+    /// It must be the next after the store's latest, or be stored already.
+    /// </summary>
     [Alias("deploy")]
     Task Deploy(StoredMachine version, string chart);
 
-    /// <summary>Where the lifecycles stand: from their records, or if that will do and they all have the latest version, from the index's counts.</summary>
+    /// <summary>
+    /// Where the lifecycles stand: from their records, or if that will do and they all have the latest
+    /// version, from the index's counts.
+    /// </summary>
     [Alias("standings")]
     Task<Page<StoredStanding>> Standings(string machine, bool statesSuffice, string? after);
 
@@ -50,7 +56,9 @@ internal interface IFleetGrain : IGrainWithIntegerKey
     [Alias("due")]
     Task<Page<string>> Due(string machine, DateTimeOffset until, string? after);
 
-    /// <summary>Notes when a broadcast began. Returns the silo's time, and for a repeat the time of the first beginning.</summary>
+    /// <summary>
+    /// Notes when a broadcast began. Returns the silo's time, and for a repeat the time of the first beginning.
+    /// </summary>
     [Alias("broadcast")]
     Task<(DateTimeOffset Now, DateTimeOffset? FirstBegan)> BeginBroadcast(string machine, LifecycleEvent e);
 

@@ -8,7 +8,9 @@ namespace Lifecycle.Interfaces.Grains;
 internal interface ILifecycleGrain : IGrainWithStringKey
 {
     /// <summary>Takes events in order. An exception means that the outcome is unknown.</summary>
-    /// <remarks>A retry is safe, so a call that went down with its silo is given up on sooner than Orleans would.</remarks>
+    /// <remarks>
+    /// A retry is safe, so a call that went down with its silo is given up on sooner than Orleans would.
+    /// </remarks>
     [Alias("send"), ResponseTimeout("00:00:08")]
     Task<SendReply> Send(SendCall call);
 
@@ -25,11 +27,16 @@ internal interface ILifecycleGrain : IGrainWithStringKey
     [Alias("resume"), ResponseTimeout("00:11:30")]
     Task<bool> Resume(string connector);
 
-    /// <summary>Erases one incarnation of the lifecycle, and returns once nothing of it is left. A later one is left alone.</summary>
+    /// <summary>
+    /// Erases one incarnation of the lifecycle, and returns once nothing of it is left. A later one is left alone.
+    /// </summary>
     [Alias("erase"), ResponseTimeout("00:10:00")]
     Task Erase(Guid incarnation);
 
-    /// <summary>Commits a new beginning of the journal. Returns false if the journal is not the one that the cut was worked out from.</summary>
+    /// <summary>
+    /// Commits a new beginning of the journal.
+    /// Returns false if the journal is not the one that the cut was worked out from.
+    /// </summary>
     [Alias("cut")]
     Task<bool> Cut(Guid incarnation, JournalCut cut);
 

@@ -1,6 +1,8 @@
 namespace Lifecycle.Interfaces.Grains;
 
-/// <summary>Goes over all of one machine's lifecycles, to migrate them and trim their journals. Its key is the machine's name.</summary>
+/// <summary>
+/// Goes over all of one machine's lifecycles, to migrate them and trim their journals. Its key is the machine's name.
+/// </summary>
 [Alias("lifecycle.sweep")]
 internal interface ISweepGrain : IGrainWithStringKey
 {

@@ -7,7 +7,9 @@ namespace Lifecycle.Interfaces.Journals;
 /// <param name="Version">Its first version.</param>
 /// <param name="ModeName">The name of the mode before that version, from which a replay starts.</param>
 /// <param name="ModeData">That mode's data.</param>
-/// <param name="Cleared">Where the cut before this one was. Below that all is deleted; from there on a crash may have left some.</param>
+/// <param name="Cleared">
+/// Where the cut before this one was. Below that all is deleted; from there on a crash may have left some.
+/// </param>
 [GenerateSerializer, Immutable, Alias("lifecycle.cut")]
 internal sealed record JournalCut(int Segment, long Version, string ModeName, JsonData ModeData, int Cleared)
 {

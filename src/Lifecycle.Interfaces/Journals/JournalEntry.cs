@@ -44,7 +44,9 @@ public sealed record JournalEntry
     /// <summary>The states that were entered, re-entries and parents too.</summary>
     public IReadOnlyList<string> Entered { get; internal init; } = [];
 
-    /// <summary>The states that were active before, or were entered on the way, and are not active after. Parents too.</summary>
+    /// <summary>
+    /// The states that were active before, or were entered on the way, and are not active after. Parents too.
+    /// </summary>
     public IReadOnlyList<string> Left { get; internal init; } = [];
 
     /// <summary>The commands that it emitted, in order.</summary>
@@ -70,7 +72,12 @@ public sealed record JournalEntry
 /// <summary>A command in a journal entry.</summary>
 public sealed record JournalCommand
 {
-    internal JournalCommand(Value command, bool routed) => (Name, Data, Routed) = (command.Name, command.Data, routed);
+    internal JournalCommand(Value command, bool routed)
+    {
+        Name = command.Name;
+        Data = command.Data;
+        Routed = routed;
+    }
 
     /// <summary>The command's name.</summary>
     public string Name { get; }

@@ -13,12 +13,18 @@ internal static class JournalJson
     public static void WriteCommands(this Utf8JsonWriter json, List<Value> commands)
     {
         json.WriteStrings("commands", commands.Select(command => command.Name));
-        if (commands.Exists(command => !command.Data.IsEmpty))
+        if (commands.TrueForAll(command => command.Data.IsEmpty))
         {
-            json.WriteStartArray("commandData");
-            commands.ForEach(command => command.Data.WriteTo(json));
-            json.WriteEndArray();
+            return;
         }
+
+        json.WriteStartArray("commandData");
+        foreach (var command in commands)
+        {
+            command.Data.WriteTo(json);
+        }
+
+        json.WriteEndArray();
     }
 
     public static void WriteTime(this Utf8JsonWriter json, string name, DateTimeOffset? time)
@@ -60,7 +66,7 @@ internal static class JournalJson
     private static class Words<T>
         where T : struct, Enum
     {
-        public static readonly Dictionary<T, string> Of =
-            Enum.GetValues<T>().ToDictionary(value => value, value => JsonNamingPolicy.CamelCase.ConvertName(value.ToString()));
+        public static readonly Dictionary<T, string> Of = Enum.GetValues<T>()
+            .ToDictionary(value => value, value => JsonNamingPolicy.CamelCase.ConvertName(value.ToString()));
     }
 }

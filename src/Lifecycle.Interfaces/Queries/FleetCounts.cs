@@ -22,5 +22,6 @@ public sealed record FleetCounts
 
     /// <summary>Lifecycles that need an operator, by why. A kind with none is left out.</summary>
     [Id(3)]
-    public IReadOnlyDictionary<AttentionKind, long> Attention { get; internal init; } = new Dictionary<AttentionKind, long>();
+    public IReadOnlyDictionary<AttentionKind, long> Attention { get; internal init; } =
+        new Dictionary<AttentionKind, long>();
 }

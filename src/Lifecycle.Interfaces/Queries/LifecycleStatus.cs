@@ -32,7 +32,9 @@ public record LifecycleStatus
     [Id(5)]
     public IReadOnlyList<PendingDeadline> Deadlines { get; internal init; } = [];
 
-    /// <summary>The event types that the machine would not ignore here, as far as it can tell without their data.</summary>
+    /// <summary>
+    /// The event types that the machine would not ignore here, as far as it can tell without their data.
+    /// </summary>
     [Id(6)]
     public IReadOnlyList<string> Accepts { get; internal init; } = [];
 
@@ -52,7 +54,9 @@ public record LifecycleStatus
     [Id(12)]
     public IReadOnlyList<long> Failures { get; internal init; } = [];
 
-    /// <summary>Why its machine cannot take it up, if so. It is kept as it is until a deploy or an override gives it a place.</summary>
+    /// <summary>
+    /// Why its machine cannot take it up, if so. It is kept as it is until a deploy or an override gives it a place.
+    /// </summary>
     [Id(13)]
     public string? Held { get; internal init; }
 

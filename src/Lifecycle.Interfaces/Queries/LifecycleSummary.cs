@@ -4,7 +4,12 @@ namespace Lifecycle;
 [GenerateSerializer, Immutable, Alias("lifecycle.summary")]
 public sealed record LifecycleSummary
 {
-    internal LifecycleSummary(string subject, IReadOnlyList<string> states, DateTimeOffset since) => (Subject, States, Since) = (subject, states, since);
+    internal LifecycleSummary(string subject, IReadOnlyList<string> states, DateTimeOffset since)
+    {
+        Subject = subject;
+        States = states;
+        Since = since;
+    }
 
     /// <summary>The lifecycle's id.</summary>
     [Id(0)]

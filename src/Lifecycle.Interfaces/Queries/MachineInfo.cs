@@ -16,7 +16,9 @@ public sealed record MachineInfo
     [Id(1)]
     public int Version { get; internal init; }
 
-    /// <summary>The format of the chart file that the store keeps, such as <c>json</c>. Null for a machine written in C#.</summary>
+    /// <summary>
+    /// The format of the chart file that the store keeps, such as <c>json</c>. Null for a machine written in C#.
+    /// </summary>
     [Id(2)]
     public string? ChartFormat { get; internal init; }
 

@@ -5,7 +5,11 @@ namespace Lifecycle;
 [GenerateSerializer, Immutable, Alias("lifecycle.page`1")]
 public sealed class Page<T>
 {
-    internal Page(IReadOnlyList<T> items, string? next) => (Items, Next) = (items, next);
+    internal Page(IReadOnlyList<T> items, string? next)
+    {
+        Items = items;
+        Next = next;
+    }
 
     /// <summary>The items, in the list's order.</summary>
     [Id(0)]

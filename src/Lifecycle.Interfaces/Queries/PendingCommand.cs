@@ -69,7 +69,9 @@ public sealed record PendingCommand
     [Id(10)]
     internal long Version { get; init; }
 
-    /// <summary>The version of the machine that emitted it, if its lifecycle has been migrated since. Otherwise 0.</summary>
+    /// <summary>
+    /// The version of the machine that emitted it, if its lifecycle has been migrated since. Otherwise 0.
+    /// </summary>
     [Id(11)]
     internal int MachineVersion { get; init; }
 }
