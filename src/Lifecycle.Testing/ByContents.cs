@@ -2,7 +2,9 @@ using Lifecycle.Core.Values.Comparing;
 
 namespace Lifecycle.Testing;
 
-/// <summary>A key that tells values apart by all that they hold: their collections' items, and their private state.</summary>
+/// <summary>
+/// A key that tells values apart by all that they hold: their collections' items, and their private state.
+/// </summary>
 internal sealed class ByContents<T>(T value) : IEquatable<ByContents<T>>
 {
     private readonly T _value = value;

@@ -8,8 +8,19 @@ public sealed class Exploration<TMode, TEvent>
     private readonly string _story;
     private readonly Exception? _error;
 
-    internal Exploration(IReadOnlyList<TMode> modes, bool complete, IReadOnlyList<TEvent>? counterexample, string story, Exception? error) =>
-        (Modes, IsComplete, Counterexample, _story, _error) = (modes, complete, counterexample, story, error);
+    internal Exploration(
+        IReadOnlyList<TMode> modes,
+        bool complete,
+        IReadOnlyList<TEvent>? counterexample,
+        string story,
+        Exception? error)
+    {
+        Modes = modes;
+        IsComplete = complete;
+        Counterexample = counterexample;
+        _story = story;
+        _error = error;
+    }
 
     /// <summary>The modes that were reached, nearest first.</summary>
     public IReadOnlyList<TMode> Modes { get; }
@@ -30,8 +41,19 @@ public sealed class Exploration<TMode, TEvent>
     }
 
     /// <summary>The finding, with each step of a counter-example.</summary>
-    public override string ToString() =>
-        Counterexample is not null ? $"The invariant does not hold. The shortest way to break it:\n{_story}"
-        : IsComplete ? $"The invariant holds in all {Modes.Count} modes."
-        : $"The invariant holds in the first {Modes.Count} modes, but there are more. Raise maxModes, or look only at Counterexample.";
+    public override string ToString()
+    {
+        if (Counterexample is not null)
+        {
+            return $"The invariant does not hold. The shortest way to break it:\n{_story}";
+        }
+
+        if (IsComplete)
+        {
+            return $"The invariant holds in all {Modes.Count} modes.";
+        }
+
+        return $"The invariant holds in the first {Modes.Count} modes, but there are more. "
+            + "Raise maxModes, or look only at Counterexample.";
+    }
 }

@@ -7,7 +7,8 @@ using Orleans.TestingHost;
 namespace Lifecycle.Testing;
 
 /// <summary>
-/// Real silos in this process, with real grains and connectors, on a store of their own and a clock that moves only when told to.
+/// Real silos in this process, with real grains and connectors, on a store of their own and a clock
+/// that moves only when told to.
 /// </summary>
 public sealed class LifecycleTestCluster : IAsyncDisposable
 {
@@ -22,12 +23,21 @@ public sealed class LifecycleTestCluster : IAsyncDisposable
     {
         _store = new(_folder.FullName, readOnly: false, SqliteStore.MaxBatch, NullLogger.Instance);
         var builder = new InProcessTestClusterBuilder((short)silos);
-        (builder.Options.InitializeClientOnDeploy, builder.Options.ConfigureFileLogging) = (false, false);
+        builder.Options.InitializeClientOnDeploy = false;
+        builder.Options.ConfigureFileLogging = false;
         builder.ConfigureSilo((_, silo) =>
         {
             silo.Services.AddSingleton(_store);
-            services?.Invoke(silo.Services);
-            silo.AddLifecycles(lifecycles => configure(lifecycles.UseRegisteredSqlite().Configure(options => options.Clock = _clock)));
+            if (services is not null)
+            {
+                services(silo.Services);
+            }
+
+            silo.AddLifecycles(lifecycles =>
+            {
+                var prepared = lifecycles.UseRegisteredSqlite().Configure(options => options.Clock = _clock);
+                configure(prepared);
+            });
         });
         _cluster = builder.Build();
     }
@@ -42,7 +52,8 @@ public sealed class LifecycleTestCluster : IAsyncDisposable
     /// <param name="configure">Adds machines and connectors, as for <c>AddLifecycles</c>, but no store.</param>
     /// <param name="services">Adds what machines and connectors need from dependency injection.</param>
     /// <param name="silos">How many silos.</param>
-    public static async Task<LifecycleTestCluster> StartAsync(Action<LifecyclesBuilder> configure, Action<IServiceCollection>? services = null, int silos = 1)
+    public static async Task<LifecycleTestCluster> StartAsync(
+        Action<LifecyclesBuilder> configure, Action<IServiceCollection>? services = null, int silos = 1)
     {
         ArgumentNullException.ThrowIfNull(configure);
         ArgumentOutOfRangeException.ThrowIfLessThan(silos, 1);
@@ -60,10 +71,14 @@ public sealed class LifecycleTestCluster : IAsyncDisposable
         }
     }
 
-    /// <summary>Waits until every due deadline has fired, and every command has been delivered or waits for its retry.</summary>
+    /// <summary>
+    /// Waits until every due deadline has fired, and every command has been delivered or waits for its retry.
+    /// </summary>
     public Task SettleAsync() => _time.AdvanceAsync(TimeSpan.Zero);
 
-    /// <summary>Moves the clock, stopping at each deadline and retry on the way until the cluster has settled there.</summary>
+    /// <summary>
+    /// Moves the clock, stopping at each deadline and retry on the way until the cluster has settled there.
+    /// </summary>
     public Task AdvanceAsync(TimeSpan time) => _time.AdvanceAsync(time);
 
     /// <summary>Stops the oldest silo and starts a new one, which has nothing but the store to go by.</summary>

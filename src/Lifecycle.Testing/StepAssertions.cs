@@ -13,38 +13,60 @@ public static class StepAssertions
         where TCommand : notnull
     {
         /// <summary>The active states changed, and the mode is this one.</summary>
-        public Step<TMode, TEvent, TCommand> ShouldTransitionTo(TMode mode) =>
-            Expect(step, step.Outcome == Outcome.Transitioned && Contents.AreEqual(step.To, mode), $"a transition to {mode}");
+        public Step<TMode, TEvent, TCommand> ShouldTransitionTo(TMode mode)
+        {
+            var holds = step.Outcome == Outcome.Transitioned && Contents.AreEqual(step.To, mode);
+            return Expect(step, holds, $"a transition to {mode}");
+        }
 
         /// <summary>The event was handled, and the active states are the same.</summary>
         public Step<TMode, TEvent, TCommand> ShouldStay() => Expect(step, step.Outcome == Outcome.Stayed, "it to stay");
 
         /// <summary>Nothing handled the event.</summary>
-        public Step<TMode, TEvent, TCommand> ShouldBeIgnored() => Expect(step, step.Outcome == Outcome.Ignored, "it to be ignored");
+        public Step<TMode, TEvent, TCommand> ShouldBeIgnored() =>
+            Expect(step, step.Outcome == Outcome.Ignored, "it to be ignored");
 
         /// <summary>The machine refused the event, with this domain error if one is given.</summary>
-        public Step<TMode, TEvent, TCommand> ShouldBeRejected(object? error = null) =>
-            Expect(step, step.Outcome == Outcome.Rejected && (error is null || Contents.AreEqual(error, step.Error)), $"a rejection{(error is null ? "" : $" with {error}")}");
+        public Step<TMode, TEvent, TCommand> ShouldBeRejected(object? error = null)
+        {
+            var isRejected = step.Outcome == Outcome.Rejected;
+            if (error is null)
+            {
+                return Expect(step, isRejected, "a rejection");
+            }
+
+            return Expect(step, isRejected && Contents.AreEqual(error, step.Error), $"a rejection with {error}");
+        }
 
         /// <summary>The policy forbade the transition.</summary>
-        public Step<TMode, TEvent, TCommand> ShouldBeDenied() => Expect(step, step.Outcome == Outcome.Denied, "a denial");
+        public Step<TMode, TEvent, TCommand> ShouldBeDenied() =>
+            Expect(step, step.Outcome == Outcome.Denied, "a denial");
 
         /// <summary>Exactly these commands were emitted, in this order.</summary>
-        public Step<TMode, TEvent, TCommand> ShouldEmit(TCommand first, params IEnumerable<TCommand> more) => ExpectCommands(step, step.Commands, [first, .. more]);
+        public Step<TMode, TEvent, TCommand> ShouldEmit(TCommand first, params IEnumerable<TCommand> more) =>
+            ExpectCommands(step, step.Commands, [first, .. more]);
 
         /// <summary>There is no command.</summary>
         public Step<TMode, TEvent, TCommand> ShouldEmitNothing() => ExpectCommands(step, step.Commands, []);
 
         /// <summary>A deadline was set with this delay and event.</summary>
-        public Step<TMode, TEvent, TCommand> ShouldSetDeadline(TimeSpan delay, TEvent e) => Expect(
-            step, step.Deadlines.Any(change => change.Delay == delay && Contents.AreEqual(e, change.Event)), $"{e} after {Durations.Format(delay)} among [{string.Join(", ", step.Deadlines)}]");
+        public Step<TMode, TEvent, TCommand> ShouldSetDeadline(TimeSpan delay, TEvent e)
+        {
+            var changes = step.Deadlines;
+            var holds = changes.Any(change => change.Delay == delay && Contents.AreEqual(e, change.Event));
+            return Expect(step, holds, $"{e} after {Durations.Format(delay)} among [{string.Join(", ", changes)}]");
+        }
     }
 
     extension<TContext>(Step<ChartMode<TContext>, ChartEvent, ChartCommand> step)
     {
         /// <summary>The active states changed, and the leaves are exactly these.</summary>
-        public Step<ChartMode<TContext>, ChartEvent, ChartCommand> ShouldTransitionTo(params IEnumerable<string> states) => Expect(
-            step, step.Outcome == Outcome.Transitioned && step.To.States.SequenceEqual(states.Order(StringComparer.Ordinal)), $"a transition to {string.Join(", ", states)}");
+        public Step<ChartMode<TContext>, ChartEvent, ChartCommand> ShouldTransitionTo(params IEnumerable<string> states)
+        {
+            var holds = step.Outcome == Outcome.Transitioned
+                && step.To.States.SequenceEqual(states.Order(StringComparer.Ordinal));
+            return Expect(step, holds, $"a transition to {string.Join(", ", states)}");
+        }
     }
 
     extension<TMode, TEvent, TCommand>(Decision<TMode, TEvent, TCommand> decision)
@@ -53,14 +75,19 @@ public static class StepAssertions
         where TCommand : notnull
     {
         /// <summary>The decision is a transition to this mode.</summary>
-        public Decision<TMode, TEvent, TCommand> ShouldTransitionTo(TMode mode) =>
-            Expect(decision, decision.Kind == DecisionKind.Transition && Contents.AreEqual(decision.Target, mode), $"a transition to {mode}");
+        public Decision<TMode, TEvent, TCommand> ShouldTransitionTo(TMode mode)
+        {
+            var holds = decision.Kind == DecisionKind.Transition && Contents.AreEqual(decision.Target, mode);
+            return Expect(decision, holds, $"a transition to {mode}");
+        }
 
         /// <summary>The decision is to stay.</summary>
-        public Decision<TMode, TEvent, TCommand> ShouldStay() => Expect(decision, decision.Kind == DecisionKind.Stay, "it to stay");
+        public Decision<TMode, TEvent, TCommand> ShouldStay() =>
+            Expect(decision, decision.Kind == DecisionKind.Stay, "it to stay");
 
         /// <summary>The decision has exactly these commands, in this order.</summary>
-        public Decision<TMode, TEvent, TCommand> ShouldEmit(TCommand first, params IEnumerable<TCommand> more) => ExpectCommands(decision, decision.Commands, [first, .. more]);
+        public Decision<TMode, TEvent, TCommand> ShouldEmit(TCommand first, params IEnumerable<TCommand> more) =>
+            ExpectCommands(decision, decision.Commands, [first, .. more]);
 
         /// <summary>There is no command.</summary>
         public Decision<TMode, TEvent, TCommand> ShouldEmitNothing() => ExpectCommands(decision, decision.Commands, []);
@@ -69,5 +96,13 @@ public static class StepAssertions
     private static T ExpectCommands<T, TCommand>(T actual, CommandList<TCommand> commands, TCommand[] expected) =>
         Expect(actual, Contents.AreEqualLists(commands, expected), $"the commands [{string.Join(", ", expected)}]");
 
-    private static T Expect<T>(T actual, bool holds, string expected) => holds ? actual : throw new MachineAssertionException($"Expected {expected}, but got: {actual}");
+    private static T Expect<T>(T actual, bool holds, string expected)
+    {
+        if (!holds)
+        {
+            throw new MachineAssertionException($"Expected {expected}, but got: {actual}");
+        }
+
+        return actual;
+    }
 }

@@ -14,7 +14,9 @@ public static class StorageAssertions
     /// and checks every event, mode, command and deadline on the way as a silo does before it commits them.
     /// </summary>
     /// <param name="machine">The machine.</param>
-    /// <param name="events">The events to try, in every order. With none, only the types and the start are checked.</param>
+    /// <param name="events">
+    /// The events to try, in every order. With none, only the types and the start are checked.
+    /// </param>
     /// <param name="converters">The JSON converters that the host adds.</param>
     /// <param name="maxModes">Where the walk stops, since a mode with a counter has no end of values.</param>
     /// <exception cref="MachineAssertionException">Something would not come back from storage as it is.</exception>
@@ -29,26 +31,40 @@ public static class StorageAssertions
     {
         ArgumentNullException.ThrowIfNull(machine);
         var codecs = ValueCodecs.With(converters ?? []);
-        if (BoundMachine.Of(machine, null, codecs).FindFaults().ToList() is [_, ..] faults)
+        var faults = BoundMachine.Of(machine, null, codecs).FindFaults().ToList();
+        if (faults.Count > 0)
         {
-            throw new MachineAssertionException($"The machine's types cannot be stored whole.\n{string.Join('\n', faults)}");
+            throw new MachineAssertionException(
+                $"The machine's types cannot be stored whole.\n{string.Join('\n', faults)}");
         }
 
         TEvent[] sent = [.. events ?? []];
         var check = new Check<TMode, TEvent, TCommand>(codecs, machine.GetType());
-        if (!Array.TrueForAll(sent, check.Stores))
+        foreach (var e in sent)
         {
-            throw new MachineAssertionException(check.Fault!);
+            if (!check.Stores(e))
+            {
+                throw new MachineAssertionException(check.Fault!);
+            }
         }
 
         var found = machine.Explore(sent, check.Stores, maxModes: maxModes);
-        if (found.Counterexample is { } way)
+        if (found.Counterexample is not { } way)
         {
-            var when = way is [] ? "At the start" : $"After {string.Join(", ", way)}";
-            throw new MachineAssertionException(check.Fault is null ? found.ToString() : $"{when}: {check.Fault}");
+            return;
         }
+
+        // With no fault of storage, the walk ended because the machine threw.
+        if (check.Fault is null)
+        {
+            throw new MachineAssertionException(found.ToString());
+        }
+
+        var when = way is [] ? "At the start" : $"After {string.Join(", ", way)}";
+        throw new MachineAssertionException($"{when}: {check.Fault}");
     }
 
+    /// <summary>Tries to encode values. It keeps why one failed, since a walk's invariant can only say no.</summary>
     private sealed class Check<TMode, TEvent, TCommand>(ValueCodecs codecs, Type machine)
         where TMode : notnull
         where TEvent : notnull

@@ -8,15 +8,25 @@ using Lifecycle.Storage.Sqlite;
 
 namespace Lifecycle.Testing;
 
-/// <summary>Moves a test cluster's clock, and does at once what its wake-up shards would do at their next sweep.</summary>
+/// <summary>
+/// Moves a test cluster's clock, and does at once what its wake-up shards would do at their next sweep.
+/// </summary>
 internal sealed class VirtualTime(ManualClock clock, SqliteStore store, LifecycleClient client)
 {
-    private const string Marked = """
+    private const int MaxWokenAtOnce = 1_024;
+
+    private const string SelectMarked = """
         SELECT r.key, s.state FROM states s CROSS JOIN records r ON r.id = s.record
         WHERE s.machine IN (SELECT machine FROM counts WHERE states < char(2)) AND s.state < char(2)
         """;
 
+    private const string SelectNextWake =
+        "SELECT min(coalesce(min(wake_at), ?1), ?1) FROM records WHERE wake_at IS NOT NULL";
+
+    private const string SelectWakingBy = "SELECT key, data FROM records WHERE wake_at <= ?";
+
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan DeliveryPause = TimeSpan.FromMilliseconds(1);
 
     private long Now => clock.GetUtcNow().UtcTicks;
 
@@ -28,7 +38,7 @@ internal sealed class VirtualTime(ManualClock clock, SqliteStore store, Lifecycl
         while (Now < until)
         {
             var next = await store.QueryAsync(connection =>
-                connection["SELECT min(coalesce(min(wake_at), ?1), ?1) FROM records WHERE wake_at IS NOT NULL"].With(until).FirstRow(row => row.Number(0)));
+                connection[SelectNextWake].With(until).FirstRow(row => row.Number(0)));
             clock.Advance(TimeSpan.FromTicks(Math.Max(0, next - Now)));
             await SettleAsync();
         }
@@ -36,49 +46,85 @@ internal sealed class VirtualTime(ManualClock clock, SqliteStore store, Lifecycl
 
     private async Task SettleAsync()
     {
+        bool anyResumed;
         do
         {
             await WakeDueAsync();
+            anyResumed = await ResumeWaitingAsync();
         }
-        while (await ResumeWaitingAsync());
+        while (anyResumed);
     }
 
     /// <summary>Does what the connectors' backlogs would. Returns whether any command got through.</summary>
     private async Task<bool> ResumeWaitingAsync()
     {
-        var waiting = await store.QueryAsync(connection => connection[Marked].Rows(row => (Key: row.Text(0), Connector: IndexMarks.ConnectorOf(row.Text(1)))));
-        var any = false;
-        foreach (var (key, connector) in waiting.Where(one => one.Connector is not null).Distinct())
+        var marked = await store.QueryAsync(connection => connection[SelectMarked]
+            .Rows(row => (Key: row.Text(0), Connector: IndexMarks.ConnectorOf(row.Text(1)))));
+        var waiting = marked.Where(mark => mark.Connector is not null).Distinct();
+        var anyResumed = false;
+        foreach (var (key, connector) in waiting)
         {
-            any |= await client.Cluster.RetryAsync(() => client.Cluster.Lifecycle(key).Resume(connector!), CancellationToken.None);
+            anyResumed |= await ResumeAsync(key, connector!);
         }
 
-        return any;
+        return anyResumed;
     }
 
+    /// <summary>Wakes the lifecycles that have work, over and over until none has.</summary>
     private async Task WakeDueAsync()
     {
-        for (var watch = Stopwatch.StartNew(); await BusyAsync() is [var first, ..] busy; await Task.Delay(busy.Exists(b => b.WakeAt <= Now) ? 0 : 1))
+        var watch = Stopwatch.StartNew();
+        var busy = await FindBusyAsync();
+        while (busy.Count > 0)
         {
             if (watch.Elapsed > Patience)
             {
-                throw new MachineAssertionException($"The cluster does not settle: {Text.Quote(LifecycleKey.Parse(first.Key).Subject)} is still busy. A connector may hang, or answer without end.");
+                var subject = LifecycleKey.Parse(busy[0].Key).Subject;
+                throw new MachineAssertionException(
+                    $"The cluster does not settle: {Text.Quote(subject)} is still busy. "
+                    + "A connector may hang, or answer without end.");
             }
 
-            await Task.WhenAll(busy.Select(lifecycle => client.Cluster.RetryAsync(() => client.Cluster.Lifecycle(lifecycle.Key).Wake(lifecycle.WakeAt), CancellationToken.None)));
+            await Task.WhenAll(busy.Select(WakeAsync));
+
+            // If none was due, they only wait for connectors, which need real time.
+            if (!busy.Exists(lifecycle => lifecycle.WakeAt <= Now))
+            {
+                await Task.Delay(DeliveryPause);
+            }
+
+            busy = await FindBusyAsync();
         }
     }
 
-    /// <summary>The lifecycles that have work now, in one snapshot. One whose commands are on their way has a wake time within the lease.</summary>
-    private async Task<List<DueLifecycle>> BusyAsync()
+    /// <summary>
+    /// The lifecycles that have work now, in one snapshot.
+    /// One whose commands are on their way has a wake time within the lease.
+    /// </summary>
+    private async Task<List<DueLifecycle>> FindBusyAsync()
     {
         var now = Now;
-        var near = await store.QueryAsync(connection => connection["SELECT key, data FROM records WHERE wake_at <= ?"].With(now + WakeRules.DeliveryLease)
+        var near = await store.QueryAsync(connection => connection[SelectWakingBy]
+            .With(now + WakeRules.DeliveryLease)
             .Rows(row => (Key: row.Text(0), Record: RecordFormat.Read(row.Bytes(1), null))));
-        return
-        [
-            .. near.Where(row => row.Record.WakeAt <= now || row.Record.Outbox.Heads.Any(head => head is { Status: CommandStatus.Pending, Activity: null } && head.NotBefore <= now))
-                .Take(1_024).Select(row => new DueLifecycle(row.Key, row.Record.WakeAt)),
-        ];
+        var busy = near.Where(row => HasWork(row.Record, now)).Take(MaxWokenAtOnce);
+        return [.. busy.Select(row => new DueLifecycle(row.Key, row.Record.WakeAt))];
     }
+
+    private static bool HasWork(LifecycleRecord record, long now)
+    {
+        if (record.WakeAt <= now)
+        {
+            return true;
+        }
+
+        return record.Outbox.Heads.Any(
+            head => head is { Status: CommandStatus.Pending, Activity: null } && head.NotBefore <= now);
+    }
+
+    private Task<bool> ResumeAsync(string key, string connector) =>
+        client.Cluster.RetryAsync(() => client.Cluster.Lifecycle(key).Resume(connector), CancellationToken.None);
+
+    private Task WakeAsync(DueLifecycle due) =>
+        client.Cluster.RetryAsync(() => client.Cluster.Lifecycle(due.Key).Wake(due.WakeAt), CancellationToken.None);
 }
