@@ -1,3 +1,4 @@
+using System.IO.Enumeration;
 using System.Text.Json;
 using Lifecycle.Charts.Running;
 using Lifecycle.Core.Values;
@@ -6,11 +7,19 @@ using Lifecycle.Core.Values.Storing;
 
 namespace Lifecycle.Charts;
 
-/// <summary>Where a lifecycle stands in a chart: its active states and context, with what the chart remembers for it.</summary>
+/// <summary>
+/// Where a lifecycle stands in a chart: its active states and context, with what the chart remembers for it.
+/// </summary>
 /// <typeparam name="TContext">The chart's context. A chart from a file has <see cref="JsonData"/>.</typeparam>
-public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, INamed, IWhole, ICoded<ChartMode<TContext>>
+public readonly struct ChartMode<TContext>
+    : IEquatable<ChartMode<TContext>>, INamed, IWhole, ICoded<ChartMode<TContext>>
 {
-    internal ChartMode(Configuration configuration, TContext context, ChartMemory? memory) => (Configuration, Context, Memory) = (configuration, context, memory);
+    internal ChartMode(Configuration configuration, TContext context, ChartMemory? memory)
+    {
+        Configuration = configuration;
+        Context = context;
+        Memory = memory;
+    }
 
     /// <summary>The sorted leaf states: dotted paths from the root, or SCXML's ids.</summary>
     public IReadOnlyList<string> States => Array.AsReadOnly(Configuration.States.Leaves);
@@ -26,9 +35,20 @@ public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, IN
     internal ChartMemory? Memory { get; }
 
     /// <summary>The context for people to read. It is not what is stored, and may leave things out.</summary>
-    internal JsonData ContextJson => Context is JsonData json
-        ? json
-        : JsonData.Trusted(JsonSerializer.SerializeToUtf8Bytes(Context, ValueJson.Options));
+    internal JsonData ContextJson
+    {
+        get
+        {
+            if (Context is JsonData json)
+            {
+                return json;
+            }
+
+            return JsonData.Trusted(JsonSerializer.SerializeToUtf8Bytes(Context, ValueJson.Options));
+        }
+    }
+
+    private JsonData MemoryJson => ChartMemory.Write(context: default, Memory);
 
     string INamed.Name => string.Join(',', States);
 
@@ -41,15 +61,19 @@ public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, IN
     /// <summary>Whether two modes differ.</summary>
     public static bool operator !=(ChartMode<TContext> left, ChartMode<TContext> right) => !left.Equals(right);
 
-    /// <summary>Whether a state is active, as a leaf or an ancestor. In the name, <c>*</c> stands for any text, as in <c>*.fault</c>.</summary>
+    /// <summary>
+    /// Whether a state is active, as a leaf or an ancestor.
+    /// In the name, <c>*</c> stands for any text, as in <c>*.fault</c>.
+    /// </summary>
     public bool Matches(string pattern) =>
-        Configuration.States.All.Any(state => System.IO.Enumeration.FileSystemName.MatchesSimpleExpression(pattern, state, ignoreCase: false));
+        Configuration.States.All.Any(
+            state => FileSystemName.MatchesSimpleExpression(pattern, state, ignoreCase: false));
 
     /// <inheritdoc/>
     public bool Equals(ChartMode<TContext> other) =>
         Configuration.StoredName == other.Configuration.StoredName
         && Contents.AreEqual(Context, other.Context)
-        && ChartMemory.Write(default, Memory) == ChartMemory.Write(default, other.Memory);
+        && MemoryJson == other.MemoryJson;
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is ChartMode<TContext> other && Equals(other);
@@ -57,8 +81,7 @@ public readonly struct ChartMode<TContext> : IEquatable<ChartMode<TContext>>, IN
     /// <inheritdoc/>
     public override int GetHashCode() => Configuration.StoredName.GetHashCode(StringComparison.Ordinal);
 
-    int IWhole.HashContents() => HashCode.Combine(
-        GetHashCode(), ContentHash.Of(Context), ContentHash.Of(ChartMemory.Write(default, Memory)));
+    int IWhole.HashContents() => HashCode.Combine(GetHashCode(), ContentHash.Of(Context), ContentHash.Of(MemoryJson));
 
     /// <summary>The leaf states, and the context and memory if there are any.</summary>
     public override string ToString() =>

@@ -7,7 +7,9 @@ using Lifecycle.Core.Values;
 
 namespace Lifecycle.Charts;
 
-/// <summary>A statechart: a machine like any other, checked and compiled once, and shared by all its lifecycles.</summary>
+/// <summary>
+/// A statechart: a machine like any other, checked and compiled once, and shared by all its lifecycles.
+/// </summary>
 /// <typeparam name="TContext">The data that each lifecycle carries beside its states.</typeparam>
 public partial class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, ChartCommand>, IChart
 {
@@ -19,29 +21,24 @@ public partial class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, 
 
     internal Chart(ChartDefinition definition, TContext context, Edition edition = Edition.Latest)
     {
-        (_engine, _context) = (new(definition, edition), context);
-        try
-        {
-            var step = new Macrostep(_engine, [], context, null);
-            _start = ToDecision(step.Start(), step);
-        }
-        catch (Exception error) when (error is ExpressionException or InvalidOperationException or ArgumentOutOfRangeException)
-        {
-            throw definition.Fatal((error as ExpressionException)?.Line ?? 0, $"the chart cannot start: {error.Message}");
-        }
+        _engine = new(definition, edition);
+        _context = context;
+        _start = DecideStart();
     }
 
     /// <summary>The chart's name.</summary>
     public string Name => _engine.Chart.Name;
 
     /// <summary>The names of the states, in document order.</summary>
-    public IReadOnlyList<string> States => [.. _engine.Chart.States.Skip(1).Where(state => !state.IsHistory).Select(state => state.Name)];
+    public IReadOnlyList<string> States =>
+        [.. _engine.Chart.States.Skip(1).Where(state => !state.IsHistory).Select(state => state.Name)];
 
     /// <summary>The event types that the rules name, sorted.</summary>
     public IReadOnlyList<string> Events => Array.AsReadOnly(_engine.Events);
 
     /// <summary>The rules, state by state, each state's in the order in which they are tried.</summary>
-    public IReadOnlyList<ChartTransition> Transitions => [.. _engine.Chart.Transitions.Where(rule => !rule.IsImplied).Select(rule => new ChartTransition(rule))];
+    public IReadOnlyList<ChartTransition> Transitions =>
+        [.. _engine.Chart.Transitions.Where(rule => !rule.IsImplied).Select(rule => new ChartTransition(rule))];
 
     /// <summary>The warnings and notes from the chart's checks.</summary>
     public IReadOnlyList<ChartProblem> Problems => _engine.Chart.Problems;
@@ -61,12 +58,19 @@ public partial class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, 
     public sealed override Decision<ChartMode<TContext>, ChartEvent, ChartCommand> Start() => _start;
 
     /// <inheritdoc/>
-    public sealed override Decision<ChartMode<TContext>, ChartEvent, ChartCommand> Decide(ChartMode<TContext> mode, ChartEvent e)
+    public sealed override Decision<ChartMode<TContext>, ChartEvent, ChartCommand> Decide(
+        ChartMode<TContext> mode, ChartEvent e)
     {
         var from = _engine.Own(mode.Configuration);
-        return mode.Memory is not { Deferred.Length: > 0 } && _engine.Shortcut(from, e.Type) is { } known
-            ? ToDecision(known, mode.Context, mode.Memory)
-            : Work(from, mode, e);
+
+        // A remembered result does not allow for deferred events, which this event may release.
+        var hasDeferred = mode.Memory is { HasDeferred: true };
+        if (!hasDeferred && _engine.Shortcut(from, e.Type) is { } remembered)
+        {
+            return ToDecision(remembered, mode.Context, mode.Memory);
+        }
+
+        return DecideAfresh(from, mode, e);
     }
 
     /// <inheritdoc/>
@@ -79,70 +83,135 @@ public partial class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, 
     /// <summary>A mode to start from or to ask about. No entry action runs.</summary>
     /// <param name="states">The states to be in. Initial children and other regions are filled in.</param>
     /// <param name="context">The context.</param>
-    public ChartMode<TContext> ModeIn(IEnumerable<string> states, TContext context) => new(_engine.Containing(states), context, null);
+    public ChartMode<TContext> ModeIn(IEnumerable<string> states, TContext context) =>
+        new(_engine.Containing(states), context, memory: null);
 
     /// <summary>The event types that have a rule in a mode, sorted. Their guards are not asked.</summary>
-    public IReadOnlyList<string> EventsAt(ChartMode<TContext> mode) =>
-        IsFinal(mode) ? [] : ChartDefinition.EventsOf(_engine.Own(mode.Configuration).Active.SelectMany(state => state.Transitions));
+    public IReadOnlyList<string> EventsAt(ChartMode<TContext> mode)
+    {
+        var configuration = _engine.Own(mode.Configuration);
+        if (configuration.Ended)
+        {
+            return [];
+        }
 
-    /// <summary>The states whose rules would take an event in a mode. The chart's own rules count under the empty name.</summary>
+        return ChartDefinition.EventsOf(configuration.Active.SelectMany(state => state.Transitions));
+    }
+
+    /// <summary>
+    /// The states whose rules would take an event in a mode. The chart's own rules count under the empty name.
+    /// </summary>
     public IReadOnlyList<string> HandlersOf(ChartMode<TContext> mode, ChartEvent e)
     {
         var from = _engine.Own(mode.Configuration);
-        var step = new Macrostep(_engine, from.Active, mode.Context, mode.Memory);
-        return from.Ended || step.Take(e, from).Kind == DecisionKind.Ignore ? [] : [.. step.Handlers.Select(state => state.Name)];
+        if (from.Ended)
+        {
+            return [];
+        }
+
+        var macrostep = new Macrostep(_engine, from.Active, mode.Context, mode.Memory);
+        var result = macrostep.Take(e, from);
+        if (result.Kind == DecisionKind.Ignore)
+        {
+            return [];
+        }
+
+        return [.. macrostep.Handlers.Select(state => state.Name)];
     }
 
     /// <summary>Draws the chart.</summary>
     /// <exception cref="ChartException">It is too large for <see cref="DiagramFormat.Svg"/>.</exception>
-    public string Draw(DiagramFormat format, DiagramOptions? options = null) => Sketch.Draw(_engine.Chart, format, options);
+    public string Draw(DiagramFormat format, DiagramOptions? options = null) =>
+        Sketch.Draw(_engine.Chart, format, options);
 
-    internal sealed override StateSet ActiveStates(ChartMode<TContext> mode) => _engine.Own(mode.Configuration).States;
+    internal sealed override StateSet ActiveStates(ChartMode<TContext> mode) =>
+        _engine.Own(mode.Configuration).States;
 
     internal sealed override bool SameStates(ChartMode<TContext> a, ChartMode<TContext> b) =>
         a.Configuration == b.Configuration || a.Configuration.StoredName == b.Configuration.StoredName;
 
     internal sealed override IReadOnlyList<string> EventsIn(ChartMode<TContext> mode) => EventsAt(mode);
 
-    internal sealed override ActivityOwner OwnerOf(Value command, StateSet states) =>
-        Activity.PartOf(command, "activity")?.ToString() is { } id && _engine.Chart.Activities.Find(a => a.Activity.Id == id).State is { } state
-            ? new(state.Parent is null ? null : state.Name, id)
-            : base.OwnerOf(command, states);
+    internal sealed override ActivityOwner OwnerOf(Value command, StateSet states)
+    {
+        var id = Activity.PartOf(command, "activity")?.ToString();
+        foreach (var (activity, state) in _engine.Chart.Activities)
+        {
+            if (activity.Id == id)
+            {
+                return new(state.IsRoot ? null : state.Name, activity.Id);
+            }
+        }
 
-    // A rule for any event does not ask for failures, or it would swallow them unseen.
+        return base.OwnerOf(command, states);
+    }
+
     internal sealed override bool TryEventFor(ChartCommand command, string reason, out ChartEvent e)
     {
-        if (Activity.PartOf(new(command.Name, command.Data), "error") is { } error)
+        if (Activity.PartOf(new(command.Name, command.Data), "error") is { } errorType)
         {
-            e = new(error.ToString(), JsonData.From(new { message = reason }));
+            e = new(errorType.ToString(), JsonData.From(new { message = reason }));
             return true;
         }
 
         var type = $"{FailedCommand}.{command.Name}";
         e = new(type, JsonData.From(new { command = command.Name, data = command.Data, message = reason }));
-        return _engine.Chart.Transitions.SelectMany(rule => rule.Events).Any(pattern => pattern.Stem.StartsWith(FailedCommand, StringComparison.Ordinal) && pattern.Matches(type));
+        return HasRuleForFailure(type);
     }
 
-    private static Decision<ChartMode<TContext>, ChartEvent, ChartCommand> ToDecision(StepResult result, Macrostep step) =>
-        ToDecision(result, (TContext)step.Context!, step.Memory.IsEmpty ? null : step.Memory);
+    private static Decision<ChartMode<TContext>, ChartEvent, ChartCommand> ToDecision(
+        MacrostepResult result, Macrostep macrostep) =>
+        ToDecision(result, (TContext)macrostep.Context!, macrostep.Memory.NullIfEmpty());
 
-    private static Decision<ChartMode<TContext>, ChartEvent, ChartCommand> ToDecision(StepResult result, TContext context, ChartMemory? memory) =>
-        result.Effects is { } effects ? new(result.Kind, new(result.Next, context, memory), effects) : new(result.Kind, error: result.Reason);
+    private static Decision<ChartMode<TContext>, ChartEvent, ChartCommand> ToDecision(
+        MacrostepResult result, TContext context, ChartMemory? memory)
+    {
+        if (result.Effects is not { } effects)
+        {
+            return new(result.Kind, error: result.Reason);
+        }
 
-    private Decision<ChartMode<TContext>, ChartEvent, ChartCommand> Work(Configuration from, ChartMode<TContext> mode, ChartEvent e)
+        return new(result.Kind, new ChartMode<TContext>(result.Next, context, memory), effects);
+    }
+
+    /// <summary>A rule for any event does not count, or it would swallow failures unseen.</summary>
+    private bool HasRuleForFailure(string type) =>
+        _engine.Chart.Transitions
+            .SelectMany(rule => rule.Events)
+            .Any(pattern => pattern.Stem.StartsWith(FailedCommand, StringComparison.Ordinal) && pattern.Matches(type));
+
+    private Decision<ChartMode<TContext>, ChartEvent, ChartCommand> DecideStart()
+    {
+        try
+        {
+            var macrostep = new Macrostep(_engine, active: [], _context, memory: null);
+            var result = macrostep.Start();
+            return ToDecision(result, macrostep);
+        }
+        catch (Exception error)
+            when (error is ExpressionException or InvalidOperationException or ArgumentOutOfRangeException)
+        {
+            var line = error is ExpressionException failed ? failed.Line : 0;
+            throw _engine.Chart.Fatal(line, $"the chart cannot start: {error.Message}");
+        }
+    }
+
+    /// <summary>Runs a macrostep, and remembers its result if that can be reused.</summary>
+    private Decision<ChartMode<TContext>, ChartEvent, ChartCommand> DecideAfresh(
+        Configuration from, ChartMode<TContext> mode, ChartEvent e)
     {
         if (from.Ended)
         {
             return Ignore("The lifecycle has ended.");
         }
 
-        var step = new Macrostep(_engine, from.Active, mode.Context, mode.Memory);
-        var result = step.Take(e, from);
-        if (step.IsRepeatable)
+        var macrostep = new Macrostep(_engine, from.Active, mode.Context, mode.Memory);
+        var result = macrostep.Take(e, from);
+        if (macrostep.IsRepeatable)
         {
             _engine.Remember(from, e.Type, result);
         }
 
-        return ToDecision(result, step);
+        return ToDecision(result, macrostep);
     }
 }

@@ -5,8 +5,13 @@ namespace Lifecycle.Charts;
 /// <summary>One rule of a chart, for listing.</summary>
 public sealed record ChartTransition
 {
-    internal ChartTransition(Transition rule) =>
-        (From, Trigger, Guard, To) = (rule.Source.Name, rule.Label, rule.Guard?.Name is { Length: > 0 } guard ? guard : null, [.. rule.Targets.Select(target => target.Name)]);
+    internal ChartTransition(Transition rule)
+    {
+        From = rule.Source.Name;
+        Trigger = rule.Label;
+        Guard = string.IsNullOrEmpty(rule.Guard?.Name) ? null : rule.Guard.Name;
+        To = [.. rule.Targets.Select(target => target.Name)];
+    }
 
     /// <summary>The state that has the rule. Empty for a rule of the whole chart.</summary>
     public string From { get; }

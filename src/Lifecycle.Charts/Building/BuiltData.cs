@@ -6,7 +6,13 @@ namespace Lifecycle.Charts.Building;
 /// <summary>The data that a chart's C# gives to a command, an event or an activity.</summary>
 internal static class BuiltData
 {
-    public static JsonData Of(object? value, Edition edition) => edition == Edition.First
-        ? JsonData.Trusted(JsonSerializer.SerializeToUtf8Bytes(value, ValueJson.Options))
-        : JsonData.From(value);
+    public static JsonData Of(object? value, Edition edition)
+    {
+        if (edition == Edition.First)
+        {
+            return JsonData.Trusted(JsonSerializer.SerializeToUtf8Bytes(value, ValueJson.Options));
+        }
+
+        return JsonData.From(value);
+    }
 }

@@ -21,7 +21,10 @@ public partial class Chart<TContext>
 
     IReadOnlyDictionary<string, string> IChart.Migrate => _migrate ?? _engine.Chart.Migrate;
 
-    /// <summary>This chart as a later version of its machine. It is for one that is built or bound in C#, which the store cannot keep and count.</summary>
+    /// <summary>
+    /// This chart as a later version of its machine.
+    /// It is for one that is built or bound in C#, which the store cannot keep and count.
+    /// </summary>
     /// <param name="version">See <see cref="Machine.Version"/>.</param>
     /// <param name="migrate">The state here for each that any earlier version had and this one lacks.</param>
     public Chart<TContext> AsVersion(int version, IReadOnlyDictionary<string, string>? migrate = null)
@@ -29,12 +32,20 @@ public partial class Chart<TContext>
         ArgumentOutOfRangeException.ThrowIfLessThan(version, 1);
         if (_engine.Chart.Source is not null)
         {
-            throw new InvalidOperationException("The store counts the versions of a chart file itself. Put the mappings under \"migrate\" in the file.");
+            throw new InvalidOperationException(
+                "The store counts the versions of a chart file itself. "
+                + "Put the mappings under \"migrate\" in the file.");
+        }
+
+        if (migrate is not null)
+        {
+            RequireValidMappings(migrate);
         }
 
         var chart = (Chart<TContext>)MemberwiseClone();
-        (chart._version, chart._migrate) = (version, migrate ?? _migrate);
-        return migrate?.Select(pair => _engine.Chart.CheckMapping(pair.Key, pair.Value)).OfType<string>().FirstOrDefault() is { } problem ? throw new ArgumentException(problem) : chart;
+        chart._version = version;
+        chart._migrate = migrate ?? _migrate;
+        return chart;
     }
 
     /// <summary>This chart, with a function that brings the context of an earlier version up to its own.</summary>
@@ -92,18 +103,32 @@ public partial class Chart<TContext>
 
     Standing IChart.Place(Standing from, string[] states, JsonData context, long time, ValueFormat format)
     {
-        var (kept, memory) = ChartMemory.Read(from.Mode.Data);
+        var (storedContext, memory) = ChartMemory.Read(from.Mode.Data);
         var unchanged = new StateMap(_engine.Chart, _engine.Chart, new Dictionary<string, string>());
         var names = from.States.All.ToDictionary(state => state);
         var relocation = new Relocation(_engine, _engine.Chart, _engine.Containing(states), unchanged, names);
         var codec = new ChartModeCodec<TContext>(format);
-        var typed = context.IsEmpty ? ReadFilled(codec, kept, Fit.Stored) : ReadFilled(codec, context, Fit.Given);
+        var typed = context.IsEmpty
+            ? ReadFilled(codec, storedContext, Fit.Stored)
+            : ReadFilled(codec, context, Fit.Given);
         return relocation.Move(from, typed, memory ?? ChartMemory.Empty, time, codec);
+    }
+
+    private void RequireValidMappings(IReadOnlyDictionary<string, string> mappings)
+    {
+        foreach (var (old, target) in mappings)
+        {
+            if (_engine.Chart.CheckMapping(old, target) is { } problem)
+            {
+                throw new ArgumentException(problem);
+            }
+        }
     }
 
     private TContext ReadFilled(ChartModeCodec<TContext> codec, JsonData context, Fit fit)
     {
         var ignoresCase = typeof(TContext) != typeof(JsonData);
-        return codec.Read(Relocation.Filled(context, codec.Write(_context), ignoresCase), fit);
+        var filled = ContextFilling.Fill(context, codec.Write(_context), ignoresCase);
+        return codec.Read(filled, fit);
     }
 }

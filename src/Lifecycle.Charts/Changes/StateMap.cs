@@ -8,7 +8,7 @@ namespace Lifecycle.Charts.Changes;
 /// <summary>Finds the state of a new chart that stands for one of an old chart.</summary>
 /// <param name="chart">The new chart.</param>
 /// <param name="old">The old one, if it is known.</param>
-/// <param name="map">The mappings that were given. A parent's holds for its descendants.</param>
+/// <param name="map">The mappings that were given. Mapping a parent maps its descendants too.</param>
 internal sealed class StateMap(ChartDefinition chart, ChartDefinition? old, IReadOnlyDictionary<string, string> map)
 {
     public StateNode? Find(string name)
@@ -18,72 +18,180 @@ internal sealed class StateMap(ChartDefinition chart, ChartDefinition? old, IRea
             return chart.Find(mapped);
         }
 
+        var namesake = chart.Find(name);
         foreach (var ancestor in AncestorsOf(name))
         {
-            // A mapping of a state into itself is for when it was a leaf, and says nothing of the children that it has got since.
-            if (map.TryGetValue(ancestor, out mapped) && chart.Find(mapped) is { } target && !(LeadsInside(ancestor, target) && chart.Find(name) is not null))
+            if (!map.TryGetValue(ancestor, out mapped) || chart.Find(mapped) is not { } target)
             {
-                // A child that the new parent lacks does not fall to its initial child, which would be a reset.
-                return target.IsLeaf ? target : chart.Find(chart.Dialect == Dialect.Scxml ? name : mapped + name[Math.Min(name.Length, ancestor.Length)..]);
+                continue;
             }
+
+            // A mapping of a state into itself is for when it was a leaf,
+            // and says nothing of the children that it has got since.
+            if (namesake is not null && LeadsInside(ancestor, target))
+            {
+                continue;
+            }
+
+            return FindBelow(target, name, ancestor);
         }
 
-        return chart.Find(name);
+        return namesake;
     }
 
-    /// <summary>The new name of an old state as a rule's target. One that was mapped into itself keeps its name.</summary>
-    public string? NameOf(string name) => Find(name) is { } target ? LeadsInside(name, target) ? name : target.Name : null;
+    /// <summary>
+    /// The new name of an old state as a rule's target. One that was mapped into itself keeps its name.
+    /// </summary>
+    public string? NameOf(string name)
+    {
+        if (Find(name) is not { } target)
+        {
+            return null;
+        }
+
+        return LeadsInside(name, target) ? name : target.Name;
+    }
 
     /// <summary>The states to be in for some old leaves.</summary>
     /// <exception cref="ArgumentException">One has no place.</exception>
     public string[] Targets(string[] leaves)
     {
-        var targets = Array.ConvertAll(leaves, leaf => Find(leaf) switch
-        {
-            null or { IsHistory: true } => throw new ArgumentException($"It has no state {Text.Quote(leaf)}, and no mapping for it."),
-            { IsLeaf: false } parent when !map.ContainsKey(leaf) =>
-                throw new ArgumentException($"{Text.Quote(leaf)} has children there. Map it to one of them, such as {Text.Quote(parent.Children[0].Name)}."),
-            var state => state,
-        });
-        return [.. targets.Where(state => !Array.Exists(targets, other => other.IsInside(state))).Select(state => state.Name).Distinct()];
+        var targets = Array.ConvertAll(leaves, TargetOf);
+        var innermost = targets.Where(state => !Array.Exists(targets, other => other.IsInside(state)));
+        return [.. innermost.Select(state => state.Name).Distinct()];
     }
 
     /// <summary>The new name of each old active state. A parent with no place of its own follows its child.</summary>
     public Dictionary<string, string> Names(StateSet states)
     {
-        var names = states.All.Where(name => Find(name) is not null).ToDictionary(name => name, name => KeepsItsWork(name) ? name : Find(name)!.Name);
+        Dictionary<string, string> names = [];
+        foreach (var name in states.All)
+        {
+            if (Find(name) is { } target)
+            {
+                names.Add(name, KeepsItsWork(name, target) ? name : target.Name);
+            }
+        }
+
         foreach (var leaf in states.Leaves)
         {
-            foreach (var (ancestor, above) in AncestorsOf(leaf).Zip(Find(leaf)?.SelfAndAncestors.Skip(1).SkipLast(1) ?? []))
-            {
-                _ = !names.ContainsValue(above.Name) && names.TryAdd(ancestor, above.Name);
-            }
+            NameAncestorsAfter(leaf, names);
         }
 
         return names;
     }
 
-    /// <summary>What each history state remembers, in the new names. A memory that no longer fits is forgotten, so its default holds.</summary>
+    /// <summary>
+    /// What each history state remembers, in the new names.
+    /// A memory that no longer fits is forgotten, so its default applies.
+    /// </summary>
     public IEnumerable<KeyValuePair<string, string[]>> History(ChartMemory memory)
     {
         foreach (var (name, remembered) in memory.History)
         {
             var states = Array.ConvertAll(remembered, Find);
-            if (Find(name) is { IsHistory: true, Parent: var parent } history
-                && Array.TrueForAll(states, state => state is { IsHistory: false } && (history.Kind == StateKind.DeepHistory ? state.IsInside(parent) : state.Parent == parent)))
+            if (Find(name) is { IsHistory: true } history && states.All(state => CanRemember(history, state)))
             {
                 yield return new(history.Name, [.. states.Select(state => state!.Name).Distinct()]);
             }
         }
     }
 
-    private bool LeadsInside(string name, StateNode target) => chart.Find(name) is { } same && target.IsInside(same);
+    private static bool CanRemember(StateNode history, StateNode? state)
+    {
+        if (state is null || state.IsHistory)
+        {
+            return false;
+        }
 
-    /// <summary>Whether a state that is mapped into itself stays the owner of its deadlines and activities, which may have moved to the child.</summary>
-    private bool KeepsItsWork(string name) => LeadsInside(name, Find(name)!) && chart.Find(name) is { } same
-        && (old?.Find(name) is { IsLeaf: false } || same.Timers.Count > 0 || chart.Activities.Exists(one => one.State == same));
+        var isDeep = history.Kind == StateKind.DeepHistory;
+        return isDeep ? state.IsInside(history.Parent) : state.Parent == history.Parent;
+    }
 
-    /// <summary>Nearest first.</summary>
-    private IEnumerable<string> AncestorsOf(string name) =>
-        old?.Find(name)?.SelfAndAncestors.Skip(1).SkipLast(1).Select(state => state.Name) ?? Configuration.Paths(name).Reverse().Skip(1);
+    /// <summary>
+    /// Finds an old state whose ancestor is mapped to a target. A child that the new parent lacks does not fall to its
+    /// initial child, which would be a reset.
+    /// </summary>
+    private StateNode? FindBelow(StateNode target, string name, string ancestor)
+    {
+        if (target.IsLeaf)
+        {
+            return target;
+        }
+
+        // SCXML's ids are not paths, so a state keeps its name under a new parent.
+        if (chart.Dialect == Dialect.Scxml)
+        {
+            return chart.Find(name);
+        }
+
+        var pathBelowAncestor = name[Math.Min(name.Length, ancestor.Length)..];
+        return chart.Find(target.Name + pathBelowAncestor);
+    }
+
+    private StateNode TargetOf(string leaf)
+    {
+        if (Find(leaf) is not { IsHistory: false } target)
+        {
+            throw new ArgumentException($"It has no state {Text.Quote(leaf)}, and no mapping for it.");
+        }
+
+        if (!target.IsLeaf && !map.ContainsKey(leaf))
+        {
+            throw new ArgumentException(
+                $"{Text.Quote(leaf)} has children there. "
+                + $"Map it to one of them, such as {Text.Quote(target.Children[0].Name)}.");
+        }
+
+        return target;
+    }
+
+    /// <summary>Gives each nameless ancestor of a leaf the state that is as far above the leaf's new place.</summary>
+    private void NameAncestorsAfter(string leaf, Dictionary<string, string> names)
+    {
+        if (Find(leaf) is not { } target)
+        {
+            return;
+        }
+
+        foreach (var (oldAncestor, newAncestor) in AncestorsOf(leaf).Zip(target.AncestorsBelowRoot))
+        {
+            var isTaken = names.ContainsValue(newAncestor.Name);
+            if (!isTaken)
+            {
+                names.TryAdd(oldAncestor, newAncestor.Name);
+            }
+        }
+    }
+
+    /// <summary>Whether a state is mapped into itself: to a descendant of the new state of the same name.</summary>
+    private bool LeadsInside(string name, StateNode target) =>
+        chart.Find(name) is { } namesake && target.IsInside(namesake);
+
+    /// <summary>
+    /// Whether a state that is mapped into itself stays the owner of its deadlines and activities,
+    /// which may have moved to the child.
+    /// </summary>
+    private bool KeepsItsWork(string name, StateNode target)
+    {
+        if (!LeadsInside(name, target))
+        {
+            return false;
+        }
+
+        var namesake = chart.Find(name)!;
+        var wasParent = old?.Find(name) is { IsLeaf: false };
+        return wasParent || namesake.Timers.Count > 0 || chart.Activities.Exists(one => one.State == namesake);
+    }
+
+    /// <summary>Nearest first. For a state that the old chart cannot give, they are what its path gives.</summary>
+    private IEnumerable<string> AncestorsOf(string name)
+    {
+        if (old?.Find(name) is { } state)
+        {
+            return state.AncestorsBelowRoot.Select(ancestor => ancestor.Name);
+        }
+
+        return Configuration.Paths(name).Reverse().Skip(1);
+    }
 }

@@ -3,7 +3,9 @@ using Lifecycle.Core.Values;
 
 namespace Lifecycle.Charts.Checks;
 
-/// <summary>The checks that every chart goes through, however it was written. Each reports all that it finds.</summary>
+/// <summary>
+/// The checks that every chart goes through, however it was written. Each reports all that it finds.
+/// </summary>
 internal static class ChartChecks
 {
     public static void Run(ChartDefinition chart)
@@ -14,67 +16,116 @@ internal static class ChartChecks
             return;
         }
 
-        var sound = true;
+        var isSound = true;
         foreach (var state in chart.States)
         {
-            sound &= CheckShape(chart, state);
-            CheckShadows(chart, state);
-            foreach (var transition in state.Transitions.Append(state.Initial).OfType<Transition>())
+            isSound &= CheckShape(chart, state);
+            ShadowChecks.Run(chart, state);
+            foreach (var transition in state.Transitions)
             {
-                sound &= CheckTargets(chart, transition);
+                isSound &= CheckTargets(chart, transition);
+            }
+
+            if (state.Initial is not null)
+            {
+                isSound &= CheckTargets(chart, state.Initial);
             }
         }
 
-        foreach (var twins in chart.Activities.GroupBy(a => a.Activity.Id).Where(group => group.Count() > 1))
-        {
-            foreach (var ((_, first), (_, second)) in twins.Zip(twins.Skip(1)).Where(pair => CanBeActiveTogether(pair.First.State, pair.Second.State)))
-            {
-                chart.Error(second.Line, $"{first.Title} and {second.Title} can both run an activity with the id {Text.Quote(twins.Key)}. Give one another id.");
-            }
-        }
+        CheckActivityIds(chart);
 
-        if (sound)
+        // These follow the transitions, which only works in a chart whose shape and targets are sound.
+        if (isSound)
         {
             FlowChecks.Run(chart);
         }
     }
 
-    private static bool CanBeActiveTogether(StateNode a, StateNode b) => CommonAncestor(a, b) is var common && (common.IsParallel || common == a || common == b);
-
-    private static StateNode CommonAncestor(StateNode a, StateNode b) => a.SelfAndAncestors.First(state => state == b || b.IsInside(state));
-
+    /// <summary>Returns whether the state is sound.</summary>
     private static bool CheckShape(ChartDefinition chart, StateNode state)
     {
-        var problem = state switch
-        {
-            { Kind: StateKind.Final, IsLeaf: false } => "is final, so it cannot have states inside it.",
-            { IsHistory: true, Parent.IsLeaf: true } => "is a history state, but its parent has no other states to remember.",
-            { IsHistory: true } when !state.IsLeaf || state.Transitions.Count + state.Entry.Count + state.Exit.Count > 0 =>
-                "is a history state, which is never active, so it can have only a default target.",
-            { IsHistory: true } when state.Initial!.Targets.Find(t => t != state.Parent && (!t.IsInside(state.Parent) || (t.IsHistory && t.Parent == state.Parent))) is { } bad =>
-                $"has the default {Text.Quote(bad.Name)}, which is not an ordinary state inside its parent.",
-            { IsHistory: true, Parent.IsParallel: false } when state.Initial!.Targets.Contains(state.Parent) => "has its own parent as its default.",
-            { IsCompound: true } when state.Initial!.Targets.Find(target => !target.IsInside(state)) is { } outside =>
-                $"starts in {Text.Quote(outside.Name)}, which is not inside it.",
-            _ => null,
-        };
-        if (problem is not null)
+        if (ShapeProblemOf(state) is { } problem)
         {
             chart.Error(state.Line, $"{state.Title} {problem}");
+            return false;
         }
 
-        return problem is null;
+        return true;
     }
 
+    private static string? ShapeProblemOf(StateNode state)
+    {
+        if (state.Kind == StateKind.Final && !state.IsLeaf)
+        {
+            return "is final, so it cannot have states inside it.";
+        }
+
+        if (state.IsHistory)
+        {
+            return HistoryProblemOf(state);
+        }
+
+        if (state.IsCompound && state.Initial!.Targets.Find(target => !target.IsInside(state)) is { } outside)
+        {
+            return $"starts in {Text.Quote(outside.Name)}, which is not inside it.";
+        }
+
+        return null;
+    }
+
+    private static string? HistoryProblemOf(StateNode history)
+    {
+        var parent = history.Parent;
+        if (parent is { IsLeaf: true })
+        {
+            return "is a history state, but its parent has no other states to remember.";
+        }
+
+        var hasRulesOrActions = history.Transitions.Count > 0 || history.Entry.Count > 0 || history.Exit.Count > 0;
+        if (!history.IsLeaf || hasRulesOrActions)
+        {
+            return "is a history state, which is never active, so it can have only a default target.";
+        }
+
+        var defaults = history.Initial!.Targets;
+        if (defaults.Find(target => target != parent && !CanBeDefaultIn(parent, target)) is { } unfit)
+        {
+            return $"has the default {Text.Quote(unfit.Name)}, which is not an ordinary state inside its parent.";
+        }
+
+        if (parent is { IsParallel: false } && defaults.Contains(parent))
+        {
+            return "has its own parent as its default.";
+        }
+
+        return null;
+    }
+
+    private static bool CanBeDefaultIn(StateNode? parent, StateNode target)
+    {
+        var isSiblingHistory = target.IsHistory && target.Parent == parent;
+        return target.IsInside(parent) && !isSiblingHistory;
+    }
+
+    /// <summary>Returns whether the transition's targets are all in different regions.</summary>
     private static bool CheckTargets(ChartDefinition chart, Transition transition)
     {
+        var targets = transition.Targets
+            .Distinct()
+            .Select(target => target.IsHistory ? target.Parent! : target)
+            .OrderBy(target => target.Order)
+            .ToList();
+
         // In document order, if any two cannot be active together then two neighbours cannot.
-        List<StateNode> targets = [.. transition.Targets.Distinct().Select(t => t.IsHistory ? t.Parent! : t).OrderBy(t => t.Order)];
-        foreach (var (a, b) in targets.Zip(targets.Skip(1)))
+        foreach (var (first, second) in targets.Zip(targets.Skip(1)))
         {
-            if (CommonAncestor(a, b) is var common && (!common.IsParallel || common == a))
+            var common = CommonAncestor(first, second);
+            if (!common.IsParallel || common == first)
             {
-                chart.Error(transition.Line, $"{transition.Source.Title} targets both {Text.Quote(a.Name)} and {Text.Quote(b.Name)}, which are not in different regions of a parallel state.");
+                chart.Error(
+                    transition.Line,
+                    $"{transition.Source.Title} targets both {Text.Quote(first.Name)} and {Text.Quote(second.Name)}, "
+                    + "which are not in different regions of a parallel state.");
                 return false;
             }
         }
@@ -82,51 +133,29 @@ internal static class ChartChecks
         return true;
     }
 
-    private static void CheckShadows(ChartDefinition chart, StateNode state)
+    private static void CheckActivityIds(ChartDefinition chart)
     {
-        // Rules by the stem of their event, so that a state with thousands of rules is not compared pair by pair.
-        Dictionary<(string Stem, string? Guard), List<(EventPattern Pattern, Transition Rule)>> earlier = [];
-        foreach (var rule in state.Transitions)
+        foreach (var owners in chart.Activities.GroupBy(one => one.Activity.Id, one => one.State))
         {
-            var patterns = rule.IsEventless ? [EventPattern.Exactly("\0")] : rule.Events;
-            var shadows = Array.ConvertAll(patterns, pattern => Shadow(pattern, null, rule) ?? Shadow(pattern, rule.Guard?.Name, rule));
-            if (shadows.All(shadow => shadow is not null) && shadows[0] is { } first)
+            foreach (var (first, second) in owners.Zip(owners.Skip(1)))
             {
-                var duplicate = first.Label == rule.Label && first.Guard?.Name == rule.Guard?.Name;
-                var what = rule.IsEventless ? "eventless rule" : $"rule for {Text.Quote(rule.Label)}";
-                var where = first.Line > 0 ? $" on line {first.Line}" : "";
-
-                // A file's format says which of two rules wins. In C# there is no such excuse for a duplicate.
-                chart.Report(duplicate && rule.Line == 0 ? ProblemLevel.Error : ProblemLevel.Warning, rule.Line, duplicate
-                    ? $"{state.Title} has a duplicate {what}, and the one{where} before it always wins. Remove one, or guard the first."
-                    : $"{state.Title} has a {what} that is shadowed: the rule{where} before it always wins. Put this one first, or guard the other.");
-            }
-
-            foreach (var pattern in patterns)
-            {
-                var key = (pattern.Stem, rule.Guard?.Name);
-                var list = earlier.GetValueOrDefault(key) ?? (earlier[key] = []);
-                if (!list.Exists(known => known.Pattern.Covers(pattern)))
+                if (CanBeActiveTogether(first, second))
                 {
-                    list.Add((pattern, rule));
-                }
-            }
-        }
-
-        Transition? Shadow(EventPattern pattern, string? guard, Transition rule)
-        {
-            for (var stem = pattern.Stem; ; stem = stem[..Math.Max(0, stem.LastIndexOf('.'))])
-            {
-                if (earlier.GetValueOrDefault((stem, guard))?.Find(known => known.Pattern.Covers(pattern)).Rule is { } shadow)
-                {
-                    return shadow;
-                }
-
-                if (stem.Length == 0 || rule.IsEventless)
-                {
-                    return null;
+                    chart.Error(
+                        second.Line,
+                        $"{first.Title} and {second.Title} can both run an activity "
+                        + $"with the id {Text.Quote(owners.Key)}. Give one another id.");
                 }
             }
         }
     }
+
+    private static bool CanBeActiveTogether(StateNode a, StateNode b)
+    {
+        var common = CommonAncestor(a, b);
+        return common.IsParallel || common == a || common == b;
+    }
+
+    private static StateNode CommonAncestor(StateNode a, StateNode b) =>
+        a.SelfAndAncestors.First(state => state == b || b.IsInside(state));
 }

@@ -18,7 +18,13 @@ public enum ProblemLevel
 /// <summary>Something that is wrong with a chart.</summary>
 public sealed record ChartProblem
 {
-    internal ChartProblem(ProblemLevel level, string file, int line, string message) => (Level, File, Line, Message) = (level, file, line, message);
+    internal ChartProblem(ProblemLevel level, string file, int line, string message)
+    {
+        Level = level;
+        File = file;
+        Line = line;
+        Message = message;
+    }
 
     /// <summary>How much it matters.</summary>
     public ProblemLevel Level { get; internal init; }
@@ -36,16 +42,15 @@ public sealed record ChartProblem
     internal bool IsUnbound { get; init; }
 
     /// <summary>The problem as <c>file:line: message</c>, which editors can follow.</summary>
-    public override string ToString() =>
-        $"{Text.Printable(File)}{(Line > 0 ? $":{Line}" : "")}: {Level switch { ProblemLevel.Note => "note: ", ProblemLevel.Warning => "warning: ", _ => "" }}{Message}";
-}
-
-/// <summary>A chart cannot run. The message lists every error in it.</summary>
-public sealed class ChartException : Exception
-{
-    internal ChartException(IReadOnlyList<ChartProblem> problems)
-        : base(string.Join(Environment.NewLine, problems.Where(problem => problem.Level == ProblemLevel.Error))) => Problems = problems;
-
-    /// <summary>The errors, and any lesser problems.</summary>
-    public IReadOnlyList<ChartProblem> Problems { get; }
+    public override string ToString()
+    {
+        var line = Line > 0 ? $":{Line}" : "";
+        var level = Level switch
+        {
+            ProblemLevel.Note => "note: ",
+            ProblemLevel.Warning => "warning: ",
+            _ => "",
+        };
+        return $"{Text.Printable(File)}{line}: {level}{Message}";
+    }
 }

@@ -3,12 +3,12 @@ using Jint;
 using Jint.Native;
 using Jint.Native.Json;
 using Jint.Runtime;
-using Jint.Runtime.Interop;
 using Lifecycle.Charts.Model;
 using Lifecycle.Charts.Reading;
 using Lifecycle.Charts.Running;
 using Lifecycle.Core.Deadlines;
 using Lifecycle.Core.Values;
+using ParseErrorException = Acornima.ParseErrorException;
 
 namespace Lifecycle.Charts.Expressions;
 
@@ -16,16 +16,22 @@ namespace Lifecycle.Charts.Expressions;
 internal sealed class JintExpression : Expression
 {
     private readonly Prepared<Script> _script;
+
+    // The same with its long numbers written as BigInts, if it spells out any.
     private readonly Prepared<Script>? _exactScript;
     private readonly bool _mayMakeLongNumbers;
-    private readonly string _source;
+    private readonly ExpressionScope _scope;
     private readonly string _what;
     private readonly int _line;
 
     private JintExpression(Prepared<Script> script, Prepared<Script>? exactScript, string source, int line, string what)
     {
-        (_script, _exactScript, _source, _line, _what) = (script, exactScript, source, line, what);
-        _mayMakeLongNumbers = exactScript is not null || Mentions("BigInt") || Mentions("parse");
+        _script = script;
+        _exactScript = exactScript;
+        _scope = new(source);
+        _line = line;
+        _what = what;
+        _mayMakeLongNumbers = exactScript is not null || _scope.Mentions("BigInt") || _scope.Mentions("parse");
     }
 
     public override bool IsValid => _script.IsValid;
@@ -36,56 +42,109 @@ internal sealed class JintExpression : Expression
         {
             // Parsed bare first, so that text such as "a) + (b" cannot pass for one expression.
             var tree = new Acornima.Parser().ParseExpression(source, strict: true);
-            var exact = LongNumbers.WithExactLiterals(source, tree);
+            var exactSource = LongNumbers.WithExactLiterals(source, tree);
             chart.Edition = Edition.Second;
-            return new(ScriptOf(source), exact == source ? null : ScriptOf(exact), source, line, what);
+
+            var script = ScriptOf(source);
+            Prepared<Script>? exactScript = exactSource == source ? null : ScriptOf(exactSource);
+            return new(script, exactScript, source, line, what);
         }
-        catch (Exception error) when (error is Acornima.ParseErrorException or ScriptPreparationException or InsufficientExecutionStackException)
+        catch (Exception error)
+            when (error is ParseErrorException or ScriptPreparationException or InsufficientExecutionStackException)
         {
-            var cause = (error as Acornima.ParseErrorException ?? error.InnerException as Acornima.ParseErrorException)?.Description ?? "It is nested too deep";
-            chart.Error(line, $"{what} has {Text.Quote(source)}, which is not a JavaScript expression: {Text.Printable(cause)}. Text goes in single quotes.");
-            return new(default, null, source, line, what);
+            chart.Error(
+                line,
+                $"{what} has {Text.Quote(source)}, which is not a JavaScript expression: "
+                + $"{Text.Printable(WhyUnparsed(error))}. Text goes in single quotes.");
+            return new(script: default, exactScript: null, source, line, what);
         }
     }
 
-    public override bool Test(Macrostep step, JsonData parameters = default) => Evaluate(step, parameters, (_, value) => TypeConverter.ToBoolean(value));
+    public override bool Test(Macrostep macrostep, JsonData parameters = default) =>
+        Evaluate(macrostep, parameters, (_, value) => TypeConverter.ToBoolean(value));
 
-    public override JsonData Data(Macrostep step, JsonData parameters = default) =>
-        Evaluate(step, parameters, (engine, value) => new JsonSerializer(engine).Serialize(value) is JsString json ? JsonData.Parse(json.ToString()) : default);
+    public override JsonData Data(Macrostep macrostep, JsonData parameters = default) =>
+        Evaluate(macrostep, parameters, ToData);
 
-    public override string String(Macrostep step) =>
-        Evaluate(step, default, (_, value) => value is JsString text ? text.ToString() : throw new FormatException($"it gave {value}, where text was expected"));
+    public override string String(Macrostep macrostep) =>
+        Evaluate(macrostep, parameters: default, (_, value) => ToText(value));
 
-    public override TimeSpan Delay(Macrostep step) => Evaluate(step, default, (_, value) =>
-        value.IsNumber() && value.AsNumber() is >= 0 and var ms && ms <= DeadlineRules.MaxDelay.TotalMilliseconds ? TimeSpan.FromTicks((long)Math.Round(ms * TimeSpan.TicksPerMillisecond))
-        : value.IsString() && Durations.TryParse(value.AsString(), out var delay) && delay <= DeadlineRules.MaxDelay ? delay
-        : throw new FormatException($"it gave {value}, but a delay is milliseconds or a duration, from 0 to 100 years"));
+    public override TimeSpan Delay(Macrostep macrostep) =>
+        Evaluate(macrostep, parameters: default, (_, value) => ToDelay(value));
 
     private static Prepared<Script> ScriptOf(string source) => Engine.PrepareScript($"({source}\n)", strict: true);
 
-    private T Evaluate<T>(Macrostep step, JsonData parameters, Func<Engine, JsValue, T> convert)
+    private static string WhyUnparsed(Exception error)
+    {
+        var parseError = error as ParseErrorException ?? error.InnerException as ParseErrorException;
+        return parseError?.Description ?? "It is nested too deep";
+    }
+
+    private static JsonData ToData(Engine engine, JsValue value)
+    {
+        var serialized = new JsonSerializer(engine).Serialize(value);
+        return serialized is JsString json ? JsonData.Parse(json.ToString()) : default;
+    }
+
+    private static string ToText(JsValue value)
+    {
+        if (value is not JsString text)
+        {
+            throw new FormatException($"it gave {value}, where text was expected");
+        }
+
+        return text.ToString();
+    }
+
+    private static TimeSpan ToDelay(JsValue value)
+    {
+        if (value.IsNumber())
+        {
+            var milliseconds = value.AsNumber();
+            if (milliseconds >= 0 && milliseconds <= DeadlineRules.MaxDelay.TotalMilliseconds)
+            {
+                return TimeSpan.FromTicks((long)Math.Round(milliseconds * TimeSpan.TicksPerMillisecond));
+            }
+        }
+
+        if (value.IsString() && Durations.TryParse(value.AsString(), out var delay) && delay <= DeadlineRules.MaxDelay)
+        {
+            return delay;
+        }
+
+        throw new FormatException($"it gave {value}, but a delay is milliseconds or a duration, from 0 to 100 years");
+    }
+
+    private static JsValue RunWithinMemoryLimit(Engine engine, in Prepared<Script> script)
+    {
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        var value = engine.Evaluate(script);
+
+        // Jint looks between statements, and so not after the last.
+        if (GC.GetAllocatedBytesForCurrentThread() - before > Sandbox.MaxMemoryBytes)
+        {
+            throw new MemoryLimitExceededException("");
+        }
+
+        return value;
+    }
+
+    private T Evaluate<T>(Macrostep macrostep, JsonData parameters, Func<Engine, JsValue, T> convert)
     {
         ScriptData? data = null;
         try
         {
             using var engine = Sandbox.Create();
-            var keepsDigits = step.Edition >= Edition.Second;
+            var keepsDigits = macrostep.Edition >= Edition.Second;
             data = new(engine, keepsDigits);
             if (keepsDigits && _mayMakeLongNumbers)
             {
                 data.ExpectLongNumbers();
             }
 
-            Bind(engine, data, step, parameters);
-            var before = GC.GetAllocatedBytesForCurrentThread();
-            var value = engine.Evaluate(keepsDigits ? _exactScript ?? _script : _script);
-
-            // Jint looks between statements, and so not after the last.
-            if (GC.GetAllocatedBytesForCurrentThread() - before > Sandbox.MaxMemoryBytes)
-            {
-                throw new MemoryLimitExceededException("");
-            }
-
+            _scope.Bind(engine, data, macrostep, parameters);
+            var script = keepsDigits && _exactScript is { } exact ? exact : _script;
+            var value = RunWithinMemoryLimit(engine, script);
             return convert(engine, value);
         }
         catch (Exception error)
@@ -95,59 +154,4 @@ internal sealed class JintExpression : Expression
             throw new ExpressionException(message, _line, Sandbox.IsLimit(error));
         }
     }
-
-    // Only what the text mentions is parsed and bound. That also lets the engine reuse steps that depend on neither context nor data.
-    private void Bind(Engine engine, ScriptData data, Macrostep step, JsonData parameters)
-    {
-        if (Mentions("In"))
-        {
-            engine.SetValue("In", new ClrFunction(engine, "In", (_, arguments) => step.IsIn(TypeConverter.ToString(arguments.At(0)))));
-        }
-
-        if (step.Chart.Dialect == Dialect.Scxml)
-        {
-            BindDataModel(engine, data, step);
-            return;
-        }
-
-        engine.SetValue("params", data.ParseObject(parameters));
-        if (Mentions("context"))
-        {
-            engine.SetValue("context", data.ParseObject((JsonData)step.Context!));
-        }
-
-        if (Mentions("event"))
-        {
-            var e = new JsObject(engine);
-            e.Set("type", step.Event.Type);
-            e.Set("data", data.ParseObject(step.Event.Data));
-            engine.SetValue("event", e);
-        }
-    }
-
-    private void BindDataModel(Engine engine, ScriptData data, Macrostep step)
-    {
-        if (step.Chart.Variables.Exists(Mentions))
-        {
-            var model = data.ParseObject((JsonData)step.Context!);
-            step.Chart.Variables.ForEach(name => engine.SetValue(name, model.Get(name)));
-        }
-
-        // A machine does not know whose lifecycle it decides for, so all sessions have one id.
-        Constant("_name", step.Chart.Name);
-        Constant("_sessionid", step.Chart.Name);
-        if (Mentions("_event"))
-        {
-            var e = new JsObject(engine);
-            e.Set("name", step.Event.Type);
-            e.Set("type", !step.EventIsInternal ? "external" : step.Event.Type == "error.execution" ? "platform" : "internal");
-            e.Set("data", data.Parse(step.Event.Data));
-            Array.ForEach(["sendid", "origin", "origintype", "invokeid"], field => e.Set(field, JsValue.Undefined));
-            Constant("_event", step.Event.Type == Macrostep.StartEvent ? JsValue.Undefined : e);
-        }
-
-        void Constant(string name, JsValue value) => engine.Global.FastSetProperty(name, new(value, writable: false, enumerable: false, configurable: false));
-    }
-
-    private bool Mentions(string name) => _source.Contains(name, StringComparison.Ordinal);
 }

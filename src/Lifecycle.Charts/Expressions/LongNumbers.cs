@@ -9,8 +9,9 @@ using SyntaxNode = Acornima.Ast.Node;
 namespace Lifecycle.Charts.Expressions;
 
 /// <summary>
-/// Whole numbers that JavaScript would round, such as 64-bit ids. They become BigInts, which keep their digits when passed
-/// on and compared, and fail in arithmetic with other numbers. One that a double gives back digit for digit stays a double.
+/// Whole numbers that JavaScript would round, such as 64-bit ids. They become BigInts, which keep their digits when
+/// passed on and compared, and fail in arithmetic with other numbers. One that a double gives back digit for digit
+/// stays a double.
 /// </summary>
 internal static class LongNumbers
 {
@@ -31,7 +32,8 @@ internal static class LongNumbers
         var reader = new Utf8JsonReader(json, new JsonReaderOptions { MaxDepth = 2 * JsonData.MaxDepth });
         while (reader.Read())
         {
-            if (reader.TokenType == JsonTokenType.Number && ExactOf(Encoding.UTF8.GetString(reader.ValueSpan)) is not null)
+            var isNumber = reader.TokenType == JsonTokenType.Number;
+            if (isNumber && ExactOf(Encoding.UTF8.GetString(reader.ValueSpan)) is not null)
             {
                 return true;
             }
@@ -52,13 +54,11 @@ internal static class LongNumbers
 
         if (!double.IsFinite(rounded) || !TryWhole(number, out var exact))
         {
-            throw new FormatException($"the number {Text.Quote(number)} is more than an expression can hold. {SendText}");
+            throw new FormatException(
+                $"the number {Text.Quote(number)} is more than an expression can hold. {SendText}");
         }
 
-        // The engine writes a double with all its digits in JSON, and with the fewest that tell it apart in text.
-        var shortest = rounded.ToString("R", CultureInfo.InvariantCulture);
-        var isHeld = new BigInteger(rounded) == exact || Math.Abs(rounded) >= WrittenWithExponent;
-        return isHeld && TryWhole(shortest, out var back) && back == exact ? null : exact;
+        return SurvivesAsDouble(exact, rounded) ? null : exact;
     }
 
     /// <summary>An expression with an <c>n</c> behind each long number that it spells out.</summary>
@@ -79,13 +79,38 @@ internal static class LongNumbers
             }
         }
 
-        return ends.OrderDescending().Aggregate(source, (text, end) => text.Insert(end, "n"));
+        // From the back, so that the places still to come do not move.
+        var exact = source;
+        foreach (var end in ends.OrderDescending())
+        {
+            exact = exact.Insert(end, "n");
+        }
+
+        return exact;
     }
 
     /// <summary>What to add to the message of an error that a BigInt caused.</summary>
-    public static string AdviceOn(Exception error) => error.Message.Contains("BigInt", StringComparison.Ordinal)
-        ? $" A whole number past {MaxSafe:F0} can be passed on and compared. {SendText}, or round it with Number()."
-        : "";
+    public static string AdviceOn(Exception error)
+    {
+        if (!error.Message.Contains("BigInt", StringComparison.Ordinal))
+        {
+            return "";
+        }
+
+        return $" A whole number past {MaxSafe:F0} can be passed on and compared. "
+            + $"{SendText}, or round it with Number().";
+    }
+
+    /// <summary>
+    /// Whether a double gives a whole number back digit for digit. The engine writes one with all its digits in JSON,
+    /// and with the fewest that tell it apart in text.
+    /// </summary>
+    private static bool SurvivesAsDouble(BigInteger exact, double rounded)
+    {
+        var survivesJson = new BigInteger(rounded) == exact || Math.Abs(rounded) >= WrittenWithExponent;
+        var shortest = rounded.ToString("R", CultureInfo.InvariantCulture);
+        return survivesJson && TryWhole(shortest, out var readBack) && readBack == exact;
+    }
 
     private static bool IsLong(string literal)
     {
@@ -103,18 +128,21 @@ internal static class LongNumbers
     private static bool TryWhole(string number, out BigInteger whole) =>
         BigInteger.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out whole);
 
-    /// <summary>A quick look, which spares nearly all data a second reading: for a long run of digits, or an exponent.</summary>
+    /// <summary>
+    /// A quick look, which spares nearly all data a second reading: for a long run of digits, or an exponent.
+    /// </summary>
     private static bool MayBeIn(ReadOnlySpan<byte> json)
     {
         var run = 0;
         foreach (var character in json)
         {
-            var isDigit = character is >= (byte)'0' and <= (byte)'9';
-            if (run > 0 && character is (byte)'e' or (byte)'E')
+            var isExponent = run > 0 && character is (byte)'e' or (byte)'E';
+            if (isExponent)
             {
                 return true;
             }
 
+            var isDigit = character is >= (byte)'0' and <= (byte)'9';
             run = isDigit ? run + 1 : 0;
             if (run == MinLongDigits)
             {

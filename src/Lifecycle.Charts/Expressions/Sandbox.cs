@@ -1,5 +1,7 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using Jint;
+using Jint.Native;
 using Jint.Runtime;
 using Jint.Runtime.Interop;
 using Lifecycle.Charts.Reading;
@@ -15,12 +17,19 @@ internal static class Sandbox
 {
     public const int MaxStatements = 10_000;
     public const int MaxRecursion = 64;
-    public const int MaxMemoryBytes = 16 << 20;
+    public const int MaxMemoryBytes = MaxMemoryMebibytes << 20;
 
-    // These read the clock, depend on the garbage collector or the machine, or take memory faster than it can be counted.
+    private const int MaxMemoryMebibytes = 16;
+    private const int MaxArrayLength = 1 << 20;
+    private const int MaxRegexSeconds = 1;
+    private const int MaxMessageLength = 300;
+
+    // These read the clock, depend on the garbage collector or the machine,
+    // or take memory faster than it can be counted.
     private static readonly string[] Withheld =
     [
-        "Temporal", "Intl", "WeakRef", "FinalizationRegistry", "Atomics", "SharedArrayBuffer", "ArrayBuffer", "DataView", "ShadowRealm",
+        "Temporal", "Intl", "WeakRef", "FinalizationRegistry", "Atomics",
+        "SharedArrayBuffer", "ArrayBuffer", "DataView", "ShadowRealm",
         "Int8Array", "Uint8Array", "Uint8ClampedArray", "Int16Array", "Uint16Array", "Int32Array", "Uint32Array",
         "Float16Array", "Float32Array", "Float64Array", "BigInt64Array", "BigUint64Array",
     ];
@@ -35,39 +44,71 @@ internal static class Sandbox
             engine.Global.RemoveOwnProperty(name);
         }
 
-        engine.Global.Get("Math").AsObject().Set("random", new ClrFunction(engine, "random", (_, _) => throw Impure("Math.random()")));
-
-        // Jint counts memory between statements, and this one call could take gigabytes before that.
-        var strings = engine.Global.Get("String").AsObject().Get("prototype").AsObject();
-        var repeat = strings.Get("repeat");
-        strings.Set("repeat", new ClrFunction(engine, "repeat", (text, arguments) =>
-            TypeConverter.ToString(text) is var part && TypeConverter.ToNumber(arguments.At(0)) is var count && part.Length * count * sizeof(char) > MaxMemoryBytes
-                ? throw new MemoryLimitExceededException("The text would be too long.")
-                : repeat.Call(part, [count])));
+        ForbidRandom(engine);
+        LimitRepeat(engine);
         return engine;
     }
 
     public static bool IsLimit(Exception error) =>
         error is StatementsCountOverflowException or RecursionDepthOverflowException or MemoryLimitExceededException
-            or System.Text.RegularExpressions.RegexMatchTimeoutException or OutOfMemoryException;
+            or RegexMatchTimeoutException or OutOfMemoryException;
 
     public static string Explain(Exception error) => error switch
     {
         StatementsCountOverflowException => $"it ran past the limit of {MaxStatements} statements",
         RecursionDepthOverflowException => $"it ran past the limit of {MaxRecursion} nested calls",
-        MemoryLimitExceededException or OutOfMemoryException => $"it ran past the limit of {MaxMemoryBytes >> 20} MiB of memory",
-        System.Text.RegularExpressions.RegexMatchTimeoutException => "a regular expression in it ran past the limit of 1s",
-        _ => Text.Printable(Text.Shorten(error.Message.TrimEnd('.'), 300)),
+        MemoryLimitExceededException or OutOfMemoryException =>
+            $"it ran past the limit of {MaxMemoryMebibytes} MiB of memory",
+        RegexMatchTimeoutException => $"a regular expression in it ran past the limit of {MaxRegexSeconds}s",
+        _ => Text.Printable(Text.Shorten(error.Message.TrimEnd('.'), MaxMessageLength)),
     };
 
-    private static InvalidOperationException Impure(string what) => new($"{what} is not available, since a replay must decide the same way");
+    private static void ForbidRandom(Engine engine)
+    {
+        var math = engine.Global.Get("Math").AsObject();
+        math.Set("random", new ClrFunction(engine, "random", (_, _) => throw Impure("Math.random()")));
+    }
+
+    /// <summary>Jint counts memory between statements, and this one call could take gigabytes before that.</summary>
+    private static void LimitRepeat(Engine engine)
+    {
+        var strings = engine.Global.Get("String").AsObject().Get("prototype").AsObject();
+        var repeat = strings.Get("repeat");
+        var limited = new ClrFunction(engine, "repeat", (text, arguments) => Repeat(repeat, text, arguments));
+        strings.Set("repeat", limited);
+    }
+
+    private static JsValue Repeat(JsValue builtInRepeat, JsValue text, JsValue[] arguments)
+    {
+        var part = TypeConverter.ToString(text);
+        var count = TypeConverter.ToNumber(arguments.At(0));
+        if (part.Length * count * sizeof(char) > MaxMemoryBytes)
+        {
+            throw new MemoryLimitExceededException("The text would be too long.");
+        }
+
+        return builtInRepeat.Call(part, [count]);
+    }
+
+    private static InvalidOperationException Impure(string what) =>
+        new($"{what} is not available, since a replay must decide the same way");
 
     private static Options Configure()
     {
-        var options = new Options { Strict = true, Culture = CultureInfo.InvariantCulture, TimeZone = TimeZoneInfo.Utc, TimeSystem = new NoClock(), AgentCanSuspend = false };
-        options.MaxStatements(MaxStatements).LimitRecursion(MaxRecursion).LimitMemory(MaxMemoryBytes).DisableStringCompilation();
-        options.Constraints.MaxArraySize = 1 << 20;
-        options.Constraints.RegexTimeout = TimeSpan.FromSeconds(1);
+        var options = new Options
+        {
+            Strict = true,
+            Culture = CultureInfo.InvariantCulture,
+            TimeZone = TimeZoneInfo.Utc,
+            TimeSystem = new NoClock(),
+            AgentCanSuspend = false,
+        };
+        options.MaxStatements(MaxStatements);
+        options.LimitRecursion(MaxRecursion);
+        options.LimitMemory(MaxMemoryBytes);
+        options.DisableStringCompilation();
+        options.Constraints.MaxArraySize = MaxArrayLength;
+        options.Constraints.RegexTimeout = TimeSpan.FromSeconds(MaxRegexSeconds);
         options.Constraints.StackOverflowGuard = true;
         options.Json.MaxParseDepth = JsonData.MaxDepth + 1;
         return options;

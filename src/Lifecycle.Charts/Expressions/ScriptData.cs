@@ -44,9 +44,11 @@ internal sealed class ScriptData(Engine engine, bool keepsDigits)
 
         MayHaveLongNumbers = true;
         var json = engine.Global.Get("JSON").AsObject();
-        var (raw, parse) = (json.Get("rawJSON"), json.Get("parse"));
-        var prototype = engine.Global.Get("BigInt").AsObject().Get("prototype").AsObject();
-        prototype.Set("toJSON", new ClrFunction(engine, "toJSON", (number, _) => raw.Call(TypeConverter.ToString(number))));
+        var rawJson = json.Get("rawJSON");
+        var parse = json.Get("parse");
+        var bigInts = engine.Global.Get("BigInt").AsObject().Get("prototype").AsObject();
+        var toJson = new ClrFunction(engine, "toJSON", (number, _) => rawJson.Call(TypeConverter.ToString(number)));
+        bigInts.Set("toJSON", toJson);
         json.Set("parse", new ClrFunction(engine, "parse", (_, arguments) => ParseText(parse, arguments)));
     }
 
@@ -56,7 +58,12 @@ internal sealed class ScriptData(Engine engine, bool keepsDigits)
         var parsed = parse.Call(arguments);
         var text = TypeConverter.ToString(arguments.At(0));
         var hasReviver = arguments.Length > 1;
-        return !hasReviver && LongNumbers.AreIn(Encoding.UTF8.GetBytes(text)) ? Convert(JsonElement.Parse(text)) : parsed;
+        if (hasReviver || !LongNumbers.AreIn(Encoding.UTF8.GetBytes(text)))
+        {
+            return parsed;
+        }
+
+        return Convert(JsonElement.Parse(text));
     }
 
     private JsValue Convert(JsonElement element)

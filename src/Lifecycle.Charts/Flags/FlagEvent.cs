@@ -14,7 +14,12 @@ public readonly struct FlagEvent : INamed, ICoded<FlagEvent>
     internal const string RemoveType = "remove";
     internal const string SetType = "set";
 
-    private FlagEvent(string type, string[] flags, JsonData data) => (Type, Flags, Data) = (type, flags, data);
+    private FlagEvent(string type, string[] flags, JsonData data)
+    {
+        Type = type;
+        Flags = flags;
+        Data = data;
+    }
 
     /// <summary>Whether it is <c>add</c>, <c>remove</c> or <c>set</c>.</summary>
     public string Type { get; }
@@ -39,7 +44,8 @@ public readonly struct FlagEvent : INamed, ICoded<FlagEvent>
     public static FlagEvent Set(params IEnumerable<string> flags) => new(SetType, [.. flags], default);
 
     /// <summary>Activates <see cref="FlagMachine.Error"/>, with a message as its data.</summary>
-    public static FlagEvent Error(string message) => Add(FlagMachine.Error) with { Data = JsonData.From(new { message }) };
+    public static FlagEvent Error(string message) =>
+        Add(FlagMachine.Error) with { Data = JsonData.From(new { message }) };
 
     /// <summary>The type and the flags.</summary>
     public override string ToString() => $"{Type} {string.Join(", ", Flags ?? [])}";
@@ -48,15 +54,32 @@ public readonly struct FlagEvent : INamed, ICoded<FlagEvent>
     {
         public IReadOnlyList<string> KnownNames { get; } = [AddType, RemoveType, SetType];
 
-        public Value Encode(FlagEvent value) => new(value.Type, value.Data.IsEmpty ? JsonData.From(new { value.Flags }) : JsonData.From(new { value.Flags, value.Data }));
+        public Value Encode(FlagEvent value)
+        {
+            if (value.Data.IsEmpty)
+            {
+                return new(value.Type, JsonData.From(new { value.Flags }));
+            }
+
+            return new(value.Type, JsonData.From(new { value.Flags, value.Data }));
+        }
 
         public bool TryDecode(Value value, Fit fit, out FlagEvent decoded)
         {
-            var known = KnownNames.Contains(value.Name);
-            decoded = !known ? default
-                : value.Data.As<Body>() is { Flags: { } flags } body && !flags.Contains(null) ? new(value.Name, flags!, body.Data)
-                : throw new JsonException("It needs \"flags\": a list of names.");
-            return known;
+            if (!KnownNames.Contains(value.Name))
+            {
+                decoded = default;
+                return false;
+            }
+
+            var body = value.Data.As<Body>();
+            if (body is not { Flags: { } flags } || flags.Contains(null))
+            {
+                throw new JsonException("It needs \"flags\": a list of names.");
+            }
+
+            decoded = new(value.Name, flags!, body.Data);
+            return true;
         }
 
         private sealed record Body(string?[]? Flags, JsonData Data);

@@ -6,8 +6,9 @@ using Lifecycle.Core.Values;
 namespace Lifecycle.Charts.Model;
 
 /// <summary>
-/// Work that a connector does while a state is active. Entering the state emits <c>work.start</c>, and leaving it <c>work.cancel</c>.
-/// The start names the events to answer with. They end in the visit's number, by which a result from an earlier visit is dropped.
+/// Work that a connector does while a state is active. Entering the state emits <c>work.start</c>, and leaving it
+/// <c>work.cancel</c>. The start names the events to answer with. They end in the visit's number, by which a result
+/// from an earlier visit is dropped.
 /// </summary>
 /// <param name="Id">Tells it apart from the chart's other activities.</param>
 /// <param name="Work">What is to be done, from which its commands are named.</param>
@@ -20,36 +21,78 @@ internal sealed record Activity(string Id, string Work, string DoneEvent, string
     public const string CancelSuffix = ".cancel";
 
     /// <summary>A member of a start command's data, or null if the command is no such thing.</summary>
-    public static JsonElement? PartOf(Value command, string name) =>
-        command.Name.EndsWith(StartSuffix, StringComparison.Ordinal) && command.Data.ToElement() is { ValueKind: JsonValueKind.Object } data
-        && data.TryGetProperty("visit", out _) && data.TryGetProperty(name, out var part) ? part : null;
+    public static JsonElement? PartOf(Value command, string name)
+    {
+        if (!command.Name.EndsWith(StartSuffix, StringComparison.Ordinal))
+        {
+            return null;
+        }
+
+        var data = command.Data.ToElement();
+        var isStart = data.ValueKind == JsonValueKind.Object && data.TryGetProperty("visit", out _);
+        if (isStart && data.TryGetProperty(name, out var part))
+        {
+            return part;
+        }
+
+        return null;
+    }
 
     /// <summary>Whether an event's type is that of some activity's result, in a chart file or a built chart.</summary>
-    public static bool IsResult(string type, out bool isDone) =>
-        (isDone = type.StartsWith("xstate.done.actor.", StringComparison.Ordinal) || type.StartsWith("done.activity.", StringComparison.Ordinal))
-        || type.StartsWith("xstate.error.actor.", StringComparison.Ordinal) || type.StartsWith("error.activity.", StringComparison.Ordinal);
+    public static bool IsResult(string type, out bool isDone)
+    {
+        isDone = type.StartsWith("xstate.done.actor.", StringComparison.Ordinal)
+            || type.StartsWith("done.activity.", StringComparison.Ordinal);
+        return isDone
+            || type.StartsWith("xstate.error.actor.", StringComparison.Ordinal)
+            || type.StartsWith("error.activity.", StringComparison.Ordinal);
+    }
+
+    /// <summary>Splits an event's type that ends in a visit's number, such as <c>done.activity.pay#3</c>.</summary>
+    public static bool TrySplitVisit(string markedType, out string type, out long visit)
+    {
+        type = markedType;
+        visit = 0;
+        var mark = markedType.LastIndexOf(VisitMark);
+        if (mark <= 0)
+        {
+            return false;
+        }
+
+        if (!long.TryParse(markedType.AsSpan(mark + 1), NumberStyles.None, CultureInfo.InvariantCulture, out visit))
+        {
+            return false;
+        }
+
+        type = markedType[..mark];
+        return true;
+    }
 
     public void AddTo(ChartDefinition chart, StateNode state, Func<Macrostep, JsonData>? input)
     {
         chart.Activities.Add((this, state));
-        state.Entry.Add(new($"start {Work}", step => Start(step, input?.Invoke(step) ?? default)));
-        state.Exit.Add(new(null, Cancel));
+        state.Entry.Add(new($"start {Work}", macrostep => Start(macrostep, input?.Invoke(macrostep) ?? default)));
+        state.Exit.Add(new(Label: null, Cancel));
     }
 
-    private void Start(Macrostep step, JsonData input)
+    private void Start(Macrostep macrostep, JsonData input)
     {
-        var visit = step.Memory.Visits + 1;
-        step.Memory = step.Memory with { Visits = visit, Activities = step.Memory.Activities.SetItem(Id, visit) };
+        var memory = macrostep.Memory;
+        var visit = memory.Visits + 1;
+        macrostep.Memory = memory with { Visits = visit, Activities = memory.Activities.SetItem(Id, visit) };
+
         var mark = string.Create(CultureInfo.InvariantCulture, $"{VisitMark}{visit}");
-        step.Commands.Add(new(Work + StartSuffix, JsonData.From(new { activity = Id, visit, input, done = DoneEvent + mark, error = ErrorEvent + mark })));
+        var data = new { activity = Id, visit, input, done = DoneEvent + mark, error = ErrorEvent + mark };
+        macrostep.Commands.Add(new(Work + StartSuffix, JsonData.From(data)));
     }
 
-    private void Cancel(Macrostep step)
+    private void Cancel(Macrostep macrostep)
     {
-        if (step.Memory.Activities.TryGetValue(Id, out var visit))
+        var memory = macrostep.Memory;
+        if (memory.Activities.TryGetValue(Id, out var visit))
         {
-            step.Memory = step.Memory with { Activities = step.Memory.Activities.Remove(Id) };
-            step.Commands.Add(new(Work + CancelSuffix, JsonData.From(new { activity = Id, visit })));
+            macrostep.Memory = memory with { Activities = memory.Activities.Remove(Id) };
+            macrostep.Commands.Add(new(Work + CancelSuffix, JsonData.From(new { activity = Id, visit })));
         }
     }
 }

@@ -13,13 +13,19 @@ internal enum StateKind
     DeepHistory,
 }
 
-/// <summary>One state of a chart. Readers and the builder fill it in; after <see cref="ChartDefinition.Finish"/> it never changes.</summary>
+/// <summary>
+/// One state of a chart.
+/// Readers and the builder fill it in; after <see cref="ChartDefinition.Finish"/> it never changes.
+/// </summary>
 /// <param name="parent">Null for the root, which stands for the chart itself.</param>
 /// <param name="key">Its name among its siblings.</param>
 /// <param name="name">Its name in the whole chart: a dotted path, or SCXML's id.</param>
 /// <param name="line">Where it stands in its file, or 0.</param>
 internal sealed class StateNode(StateNode? parent, string key, string name, int line)
 {
+    /// <summary>Sorts states by their <see cref="Order"/>.</summary>
+    public static readonly Comparer<StateNode> DocumentOrder = Comparer<StateNode>.Create((a, b) => a.Order - b.Order);
+
     public StateNode? Parent => parent;
 
     public string Key => key;
@@ -37,7 +43,9 @@ internal sealed class StateNode(StateNode? parent, string key, string name, int 
 
     public List<StateNode> Histories { get; } = [];
 
-    /// <summary>For a parent, the way to its initial child. For a history state, the way to take when nothing is remembered.</summary>
+    /// <summary>
+    /// For a parent, the way to its initial child. For a history state, the way to take when nothing is remembered.
+    /// </summary>
     public Transition? Initial { get; set; }
 
     /// <summary>In order of priority.</summary>
@@ -47,8 +55,8 @@ internal sealed class StateNode(StateNode? parent, string key, string name, int 
 
     public List<ChartAction> Exit { get; } = [];
 
-    /// <summary>The deadlines of its delayed transitions: how each is written, the type of its event, and the entry action that sets it.</summary>
-    public List<(string Key, string Type, ChartAction Set)> Timers { get; } = [];
+    /// <summary>The deadlines of its delayed transitions.</summary>
+    public List<StateTimer> Timers { get; } = [];
 
     public List<EventPattern> Defers { get; } = [];
 
@@ -64,6 +72,8 @@ internal sealed class StateNode(StateNode? parent, string key, string name, int 
     /// <summary>The <see cref="Order"/> of its last descendant.</summary>
     public int LastOrder { get; set; }
 
+    public bool IsRoot => parent is null;
+
     public bool IsHistory => Kind is StateKind.ShallowHistory or StateKind.DeepHistory;
 
     public bool IsLeaf => Children.Count == 0;
@@ -73,7 +83,7 @@ internal sealed class StateNode(StateNode? parent, string key, string name, int 
     public bool IsCompound => Kind == StateKind.Plain && !IsLeaf;
 
     /// <summary>How a message refers to it.</summary>
-    public string Title => parent is null ? "the chart" : $"state {Text.Quote(name)}";
+    public string Title => IsRoot ? "the chart" : $"state {Text.Quote(name)}";
 
     public IEnumerable<StateNode> SelfAndAncestors
     {
@@ -86,13 +96,23 @@ internal sealed class StateNode(StateNode? parent, string key, string name, int 
         }
     }
 
-    /// <summary>Has entering it set the deadline of a delayed transition. That is named after its event, and ends with the state.</summary>
+    /// <summary>Its ancestors without the root, nearest first.</summary>
+    public IEnumerable<StateNode> AncestorsBelowRoot => SelfAndAncestors.Skip(1).SkipLast(1);
+
+    /// <summary>
+    /// Adds an entry action that sets the deadline of a delayed transition.
+    /// The deadline is named after its event, and ends with the state.
+    /// </summary>
     public void AddTimer(string key, string type, Func<Macrostep, TimeSpan> delay)
     {
-        Entry.Add(new(null, step => step.Schedule(new(type, delay(step), new(type)) { State = name, AcrossStates = parent is null })));
-        Timers.Add((key, type, Entry[^1]));
+        var set = new ChartAction(Label: null, macrostep => SetDeadline(macrostep, type, delay(macrostep)));
+        Entry.Add(set);
+        Timers.Add(new(key, type, set));
     }
 
     /// <summary>Whether it is a proper descendant. Every state is inside null.</summary>
     public bool IsInside(StateNode? other) => other is null || (Order > other.Order && Order <= other.LastOrder);
+
+    private void SetDeadline(Macrostep macrostep, string type, TimeSpan delay) =>
+        macrostep.Schedule(new(type, delay, new ChartEvent(type)) { State = name, AcrossStates = IsRoot });
 }

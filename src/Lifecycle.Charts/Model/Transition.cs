@@ -1,8 +1,8 @@
-using Lifecycle.Charts.Running;
-
 namespace Lifecycle.Charts.Model;
 
-/// <summary>One rule of a state: on these events, if the guard agrees, run these actions and go to these targets.</summary>
+/// <summary>
+/// One rule of a state: on these events, if the guard agrees, run these actions and go to these targets.
+/// </summary>
 internal sealed class Transition(StateNode source, int line)
 {
     public StateNode Source => source;
@@ -20,7 +20,9 @@ internal sealed class Transition(StateNode source, int line)
     /// <summary>Empty for an internal transition, which leaves no state.</summary>
     public List<StateNode> Targets { get; } = [];
 
-    /// <summary>Whether it leaves its source even when the targets lie within it. If not, such a transition is local.</summary>
+    /// <summary>
+    /// Whether it leaves its source even when the targets lie within it. If not, such a transition is local.
+    /// </summary>
     public bool Reenters { get; set; }
 
     public List<ChartAction> Actions { get; } = [];
@@ -35,6 +37,10 @@ internal sealed class Transition(StateNode source, int line)
 
     public bool IsEventless => Events.Length == 0;
 
+    public bool HasTargets => Targets.Count > 0;
+
+    /// <param name="type">An event's type.</param>
+    /// <param name="exactly">Whether wildcards and prefixes do not count.</param>
     public bool Matches(string type, bool exactly = false)
     {
         foreach (var pattern in Events)
@@ -47,12 +53,4 @@ internal sealed class Transition(StateNode source, int line)
 
         return false;
     }
-}
-
-/// <summary>A condition on a transition.</summary>
-/// <param name="Name">Its name, or the text of its expression.</param>
-/// <param name="Test">Evaluates it.</param>
-internal sealed record Guard(string Name, Func<Macrostep, bool> Test)
-{
-    public Guard And(Guard? other) => other is null ? this : new($"{Name} and {other.Name}", step => Test(step) && other.Test(step));
 }

@@ -3,13 +3,24 @@ using System.Text.Json;
 
 namespace Lifecycle.Charts.Running;
 
-/// <summary>What a chart remembers for one lifecycle beside its states and context. It holds names, so it outlives a chart's version.</summary>
+/// <summary>
+/// What a chart remembers for one lifecycle beside its states and context.
+/// It knows states and activities by name, so it outlives a chart's version.
+/// </summary>
 internal sealed record ChartMemory
 {
     public static readonly ChartMemory Empty = new();
 
+    // The members of a mode's stored data.
+    private const string ContextKey = "context";
+    private const string HistoryKey = "history";
+    private const string DeferredKey = "deferred";
+    private const string VisitsKey = "visits";
+    private const string ActivitiesKey = "activities";
+
     /// <summary>For each history state, the states that were active when its parent was last left.</summary>
-    public ImmutableSortedDictionary<string, string[]> History { get; init; } = ImmutableSortedDictionary.Create<string, string[]>(StringComparer.Ordinal);
+    public ImmutableSortedDictionary<string, string[]> History { get; init; } =
+        ImmutableSortedDictionary.Create<string, string[]>(StringComparer.Ordinal);
 
     public ChartEvent[] Deferred { get; init; } = [];
 
@@ -17,24 +28,24 @@ internal sealed record ChartMemory
     public long Visits { get; init; }
 
     /// <summary>The visit of each running activity.</summary>
-    public ImmutableSortedDictionary<string, long> Activities { get; init; } = ImmutableSortedDictionary.Create<string, long>(StringComparer.Ordinal);
+    public ImmutableSortedDictionary<string, long> Activities { get; init; } =
+        ImmutableSortedDictionary.Create<string, long>(StringComparer.Ordinal);
 
-    public bool IsEmpty => History.IsEmpty && Deferred.Length == 0 && Visits == 0;
+    public bool HasDeferred => Deferred.Length > 0;
+
+    public bool IsEmpty => History.IsEmpty && !HasDeferred && Visits == 0;
 
     /// <summary>The stored data of a chart's mode, with each part that is empty left out.</summary>
-    public static JsonData Write(JsonData context, ChartMemory? memory) =>
-        context.IsEmpty && memory is null ? default : JsonData.Write((context, memory ?? Empty), static (json, mode) =>
+    public static JsonData Write(JsonData context, ChartMemory? memory)
+    {
+        if (context.IsEmpty && memory is null)
         {
-            json.WriteStartObject();
-            if (!mode.context.IsEmpty)
-            {
-                json.WritePropertyName("context");
-                mode.context.WriteTo(json);
-            }
+            return default;
+        }
 
-            mode.Item2.WriteParts(json);
-            json.WriteEndObject();
-        });
+        var parts = (Context: context, Memory: memory ?? Empty);
+        return JsonData.Write(parts, static (json, parts) => parts.Memory.WriteWith(parts.Context, json));
+    }
 
     public static (JsonData Context, ChartMemory? Memory) Read(JsonData data)
     {
@@ -43,50 +54,78 @@ internal sealed record ChartMemory
             return default;
         }
 
-        var (context, memory) = (default(JsonData), Empty);
+        JsonData context = default;
+        var memory = Empty;
         foreach (var part in data.ToElement().EnumerateObject())
         {
-            var value = part.Value;
-            context = part.Name == "context" ? JsonData.From(value) : context;
-            memory = part.Name switch
+            var key = part.Name;
+            if (key == ContextKey)
             {
-                "history" => memory with { History = memory.History.AddRange(Map(value, states => states.EnumerateArray().Select(s => s.GetString()!).ToArray())) },
-                "deferred" => memory with { Deferred = [.. value.EnumerateArray().Select(e => new ChartEvent(e[0].GetString()!, JsonData.From(e[1])))] },
-                "visits" => memory with { Visits = value.GetInt64() },
-                "activities" => memory with { Activities = memory.Activities.AddRange(Map(value, visit => visit.GetInt64())) },
-                _ => memory,
-            };
+                context = JsonData.From(part.Value);
+            }
+            else
+            {
+                memory = memory.WithPart(key, part.Value);
+            }
         }
 
-        return (context, memory.IsEmpty ? null : memory);
+        return (context, memory.NullIfEmpty());
     }
 
-    private static IEnumerable<KeyValuePair<string, T>> Map<T>(JsonElement map, Func<JsonElement, T> read) =>
+    /// <summary>This memory as a mode carries it.</summary>
+    public ChartMemory? NullIfEmpty() => IsEmpty ? null : this;
+
+    private static IEnumerable<KeyValuePair<string, T>> ReadMap<T>(JsonElement map, Func<JsonElement, T> read) =>
         map.EnumerateObject().Select(pair => KeyValuePair.Create(pair.Name, read(pair.Value)));
 
-    private static void WriteMap<T>(Utf8JsonWriter json, string name, ImmutableSortedDictionary<string, T> map)
+    private static string[] ReadNames(JsonElement names) =>
+        names.EnumerateArray().Select(name => name.GetString()!).ToArray();
+
+    private static long ReadVisit(JsonElement visit) => visit.GetInt64();
+
+    /// <summary>An event is stored as a pair of its type and its data.</summary>
+    private static ChartEvent ReadEvent(JsonElement pair) => new(pair[0].GetString()!, JsonData.From(pair[1]));
+
+    private static void WriteMap<T>(Utf8JsonWriter json, string key, ImmutableSortedDictionary<string, T> map)
     {
         if (!map.IsEmpty)
         {
-            json.WritePropertyName(name);
+            json.WritePropertyName(key);
             JsonSerializer.Serialize(json, map);
         }
     }
 
-    private void WriteParts(Utf8JsonWriter json)
+    private ChartMemory WithPart(string key, JsonElement value) => key switch
     {
-        WriteMap(json, "history", History);
-        if (Deferred.Length > 0)
+        HistoryKey => this with { History = History.AddRange(ReadMap(value, ReadNames)) },
+        DeferredKey => this with { Deferred = [.. value.EnumerateArray().Select(ReadEvent)] },
+        VisitsKey => this with { Visits = value.GetInt64() },
+        ActivitiesKey => this with { Activities = Activities.AddRange(ReadMap(value, ReadVisit)) },
+        _ => this,
+    };
+
+    private void WriteWith(JsonData context, Utf8JsonWriter json)
+    {
+        json.WriteStartObject();
+        if (!context.IsEmpty)
         {
-            json.WritePropertyName("deferred");
+            json.WritePropertyName(ContextKey);
+            context.WriteTo(json);
+        }
+
+        WriteMap(json, HistoryKey, History);
+        if (HasDeferred)
+        {
+            json.WritePropertyName(DeferredKey);
             JsonSerializer.Serialize(json, Deferred.Select(e => new object[] { e.Type, e.Data }));
         }
 
         if (Visits > 0)
         {
-            json.WriteNumber("visits", Visits);
+            json.WriteNumber(VisitsKey, Visits);
         }
 
-        WriteMap(json, "activities", Activities);
+        WriteMap(json, ActivitiesKey, Activities);
+        json.WriteEndObject();
     }
 }

@@ -16,14 +16,21 @@ internal sealed class ChartModeCodec<TContext>(ValueFormat format) : IValueCodec
     public bool TryDecode(Value value, Fit fit, out ChartMode<TContext> decoded)
     {
         var (context, memory) = ChartMemory.Read(value.Data);
-        decoded = new(new(value.Name), Read(context, fit), memory);
+        decoded = new(new Configuration(value.Name), Read(context, fit), memory);
         return true;
     }
 
     public IEnumerable<string> FindFaults() => IsJson ? [] : format.FaultsOf(typeof(TContext));
 
-    public JsonData Write(TContext context) =>
-        IsJson && context is JsonData json ? json : format.Write(context, typeof(TContext));
+    public JsonData Write(TContext context)
+    {
+        if (IsJson && context is JsonData json)
+        {
+            return json;
+        }
+
+        return format.Write(context, typeof(TContext));
+    }
 
     public TContext Read(JsonData context, Fit fit)
     {
@@ -32,6 +39,11 @@ internal sealed class ChartModeCodec<TContext>(ValueFormat format) : IValueCodec
             return json;
         }
 
-        return context.IsEmpty ? default! : (TContext)format.Read(context.Utf8, typeof(TContext), fit)!;
+        if (context.IsEmpty)
+        {
+            return default!;
+        }
+
+        return (TContext)format.Read(context.Utf8, typeof(TContext), fit)!;
     }
 }

@@ -6,13 +6,19 @@ namespace Lifecycle.Charts.Running;
 /// <summary>A legal set of active states. A chart shares one among all the lifecycles that stand in it.</summary>
 internal sealed class Configuration
 {
-    /// <summary>One that was read from storage, and has only the names of its leaves until a chart takes it up.</summary>
+    /// <summary>
+    /// One that was read from storage, and has only the names of its leaves until a chart takes it up.
+    /// </summary>
     public Configuration(string joinedLeaves) => StoredName = joinedLeaves;
 
     public Configuration(ChartEngine owner, ActiveSet active, string[] leaves)
     {
-        (Owner, Active, Ended) = (owner, [.. active.States], active.IsDone(owner.Chart.Root));
-        States = new(leaves, [.. Active.Skip(1).Select(state => state.Name).Order(StringComparer.Ordinal)]);
+        Owner = owner;
+        Active = [.. active.States];
+        Ended = active.IsDone(owner.Chart.Root);
+
+        var namesBelowRoot = Active.Skip(1).Select(state => state.Name);
+        States = new(leaves, [.. namesBelowRoot.Order(StringComparer.Ordinal)]);
         StoredName = States.JoinedLeaves;
     }
 
@@ -23,7 +29,7 @@ internal sealed class Configuration
     /// <summary>For a stored one, the ancestors are what the dotted paths give.</summary>
     public StateSet States
     {
-        get => field ??= new(StateSet.Split(StoredName), [.. StateSet.Split(StoredName).SelectMany(Paths).Distinct().Order(StringComparer.Ordinal)]);
+        get => field ??= StatesOf(StoredName);
         private init;
     }
 
@@ -35,16 +41,27 @@ internal sealed class Configuration
     /// <summary>The same states in the chart that last took this one up.</summary>
     public Configuration? Twin { get; set; }
 
-    /// <summary>For each of the chart's event types, the step from here if it depends on nothing else.</summary>
-    public StepResult?[]? Shortcuts { get; set; }
+    /// <summary>For each of the chart's event types, its result from here if that depends on nothing else.</summary>
+    public MacrostepResult?[]? Shortcuts { get; set; }
 
     /// <summary>A dotted path's ancestors from the outermost, and then itself.</summary>
-    public static IEnumerable<string> Paths(string leaf) => leaf.Select((c, i) => c == '.' ? leaf[..i] : null).OfType<string>().Append(leaf);
-}
+    public static IEnumerable<string> Paths(string leaf)
+    {
+        for (var i = 0; i < leaf.Length; i++)
+        {
+            if (leaf[i] == '.')
+            {
+                yield return leaf[..i];
+            }
+        }
 
-/// <summary>What a macrostep comes to.</summary>
-/// <param name="Kind">The kind of decision.</param>
-/// <param name="Next">The active states after it.</param>
-/// <param name="Effects">Its commands, deadlines and entered states, if it was handled.</param>
-/// <param name="Reason">Why not, if it was not.</param>
-internal sealed record StepResult(DecisionKind Kind, Configuration Next, Effects<ChartEvent, ChartCommand>? Effects, string? Reason);
+        yield return leaf;
+    }
+
+    private static StateSet StatesOf(string joinedLeaves)
+    {
+        var leaves = StateSet.Split(joinedLeaves);
+        var all = leaves.SelectMany(Paths).Distinct().Order(StringComparer.Ordinal);
+        return new(leaves, [.. all]);
+    }
+}

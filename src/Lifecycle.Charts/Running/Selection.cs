@@ -2,19 +2,15 @@ using Lifecycle.Charts.Model;
 
 namespace Lifecycle.Charts.Running;
 
-/// <summary>A transition that is to be taken, with the state whose descendants it leaves.</summary>
-internal readonly record struct Move(Transition Transition, StateNode? Domain)
-{
-    public bool Leaves(StateNode state) => Transition.Targets.Count > 0 && state.IsInside(Domain);
-}
-
-/// <summary>Chooses the transitions that an event enables in the active states, and settles conflicts between them.</summary>
-/// <param name="step">The step in progress.</param>
+/// <summary>
+/// Chooses the transitions that an event enables in the active states, and settles conflicts between them.
+/// </summary>
+/// <param name="macrostep">The macrostep in progress.</param>
 /// <param name="type">The event's type, or null to choose eventless transitions.</param>
-internal sealed class Selection(Macrostep step, string? type)
+internal sealed class Selection(Macrostep macrostep, string? type)
 {
     private readonly List<Transition> _enabled = [];
-    private readonly bool _shielded = type is not null && step.Chart.ShieldedEvents.Contains(type);
+    private readonly bool _isShielded = type is not null && macrostep.Chart.ShieldedEvents.Contains(type);
 
     /// <summary>Whether a state that had no rule for the event defers it.</summary>
     public bool Defers { get; private set; }
@@ -24,9 +20,9 @@ internal sealed class Selection(Macrostep step, string? type)
 
     public List<Move> Choose()
     {
-        if (step.Chart.Dialect == Dialect.XState && type is not null)
+        if (macrostep.Chart.Dialect == Dialect.XState && type is not null)
         {
-            ChooseWithin(step.Chart.Root);
+            ChooseWithin(macrostep.Chart.Root);
         }
         else
         {
@@ -38,63 +34,20 @@ internal sealed class Selection(Macrostep step, string? type)
             return [];
         }
 
-        var entry = new EntrySet(step.PeekMemory, step.Chart);
-        var moves = WithoutConflicts(_enabled.ConvertAll(transition => new Move(transition, transition.Targets.Count == 0 ? null : entry.DomainOf(transition))));
-        step.IsRepeatable &= !entry.UsedHistory;
-        return moves;
+        return WithoutConflicts(EnabledMoves());
     }
 
-    /// <summary>XState asks a parent only if nothing inside it took the event.</summary>
-    private bool ChooseWithin(StateNode state)
-    {
-        var taken = false;
-        foreach (var child in step.Active.ChildrenOf(state))
-        {
-            taken |= ChooseWithin(child);
-        }
-
-        return taken || Try(state);
-    }
-
-    /// <summary>SCXML goes up from each leaf, so one region may bring in a parent's rule although another region took the event.</summary>
-    private void ChooseFromLeaves()
-    {
-        Dictionary<StateNode, bool> asked = [];
-        foreach (var leaf in step.Active.States.Where(state => state.IsLeaf))
-        {
-            _ = leaf.SelfAndAncestors.Any(state => asked.TryGetValue(state, out var taken) ? taken : asked[state] = Try(state));
-        }
-    }
-
-    private bool Try(StateNode state)
-    {
-        foreach (var transition in state.Transitions)
-        {
-            if (type is null ? transition.IsEventless : transition.Matches(type, _shielded))
-            {
-                if (transition.Guard is not { } guard || step.Passes(guard))
-                {
-                    _enabled.Add(transition);
-                    return true;
-                }
-
-                Refusing ??= guard;
-            }
-        }
-
-        var defers = type is not null && !_shielded && state.Defers.Exists(pattern => pattern.Matches(type));
-        Defers |= defers;
-        return defers;
-    }
-
-    /// <summary>Of two transitions that would leave the same state, the one from deeper inside wins, and otherwise the earlier.</summary>
+    /// <summary>
+    /// Of two transitions that would leave the same state, the one from deeper inside wins, and otherwise the earlier.
+    /// </summary>
     private static List<Move> WithoutConflicts(List<Move> moves)
     {
         List<Move> kept = [];
         foreach (var move in moves)
         {
-            var rivals = kept.FindAll(other => Conflict(move, other));
-            if (rivals.TrueForAll(rival => move.Transition.Source.IsInside(rival.Transition.Source)))
+            var rivals = kept.FindAll(other => move.ConflictsWith(other));
+            var beatsAllRivals = rivals.TrueForAll(rival => move.Transition.Source.IsInside(rival.Transition.Source));
+            if (beatsAllRivals)
             {
                 kept.RemoveAll(rivals.Contains);
                 kept.Add(move);
@@ -104,8 +57,105 @@ internal sealed class Selection(Macrostep step, string? type)
         return kept;
     }
 
-    // A domain is active, so unless it is a leaf it has active descendants, and two exit sets meet when one domain holds the other.
-    private static bool Conflict(Move a, Move b) =>
-        a.Transition.Targets.Count > 0 && b.Transition.Targets.Count > 0 && a.Domain is not { IsLeaf: true } && b.Domain is not { IsLeaf: true }
-        && (a.Domain is null || b.Domain is null || a.Domain == b.Domain || a.Domain.IsInside(b.Domain) || b.Domain.IsInside(a.Domain));
+    /// <summary>XState asks a parent only if nothing inside it took the event.</summary>
+    private bool ChooseWithin(StateNode state)
+    {
+        var isTakenInside = false;
+        foreach (var child in macrostep.Active.ChildrenOf(state))
+        {
+            isTakenInside |= ChooseWithin(child);
+        }
+
+        if (isTakenInside)
+        {
+            return true;
+        }
+
+        return Ask(state);
+    }
+
+    /// <summary>
+    /// SCXML goes up from each leaf, so one region may bring in a parent's rule although another region took the event.
+    /// </summary>
+    private void ChooseFromLeaves()
+    {
+        Dictionary<StateNode, bool> answers = [];
+        foreach (var state in macrostep.Active.States)
+        {
+            if (state.IsLeaf)
+            {
+                AskUpwardsFrom(state, answers);
+            }
+        }
+    }
+
+    /// <summary>Asks a leaf and its ancestors until one takes the event. No state is asked twice.</summary>
+    private void AskUpwardsFrom(StateNode leaf, Dictionary<StateNode, bool> answers)
+    {
+        foreach (var state in leaf.SelfAndAncestors)
+        {
+            if (!answers.TryGetValue(state, out var isTaken))
+            {
+                isTaken = Ask(state);
+                answers[state] = isTaken;
+            }
+
+            if (isTaken)
+            {
+                return;
+            }
+        }
+    }
+
+    /// <summary>Returns whether a state takes the event, by enabling one of its rules or by deferring it.</summary>
+    private bool Ask(StateNode state)
+    {
+        foreach (var transition in state.Transitions)
+        {
+            if (!IsTriggered(transition))
+            {
+                continue;
+            }
+
+            if (transition.Guard is null || macrostep.Passes(transition.Guard))
+            {
+                _enabled.Add(transition);
+                return true;
+            }
+
+            Refusing ??= transition.Guard;
+        }
+
+        if (!IsDeferredBy(state))
+        {
+            return false;
+        }
+
+        Defers = true;
+        return true;
+    }
+
+    private bool IsTriggered(Transition transition) =>
+        type is null ? transition.IsEventless : transition.Matches(type, exactly: _isShielded);
+
+    private bool IsDeferredBy(StateNode state) =>
+        type is not null && !_isShielded && state.Defers.Exists(pattern => pattern.Matches(type));
+
+    private List<Move> EnabledMoves()
+    {
+        var entry = new EntrySet(macrostep.PeekMemory, macrostep.Chart);
+        var moves = new List<Move>(_enabled.Count);
+        foreach (var transition in _enabled)
+        {
+            var domain = transition.HasTargets ? entry.DomainOf(transition) : null;
+            moves.Add(new(transition, domain));
+        }
+
+        if (entry.UsedHistory)
+        {
+            macrostep.IsRepeatable = false;
+        }
+
+        return moves;
+    }
 }
