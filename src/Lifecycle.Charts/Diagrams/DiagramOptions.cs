@@ -19,9 +19,14 @@ public enum DiagramFormat
 /// <summary>How a chart is drawn.</summary>
 public sealed class DiagramOptions
 {
-    /// <summary>Whether the chart runs from left to right, and not from the top down. SVG always runs from the top down.</summary>
+    /// <summary>
+    /// Whether the chart runs from left to right, and not from the top down. SVG always runs from the top down.
+    /// </summary>
     public bool LeftToRight { get; init; }
 
-    /// <summary>For PlantUML, gives the arrow between two states by their names, such as <c>-right-></c> or <c>-[#red]-></c>. Null gives the usual one.</summary>
+    /// <summary>
+    /// For PlantUML, gives the arrow between two states by their names, such as <c>-right-></c> or <c>-[#red]-></c>.
+    /// Null gives the usual one.
+    /// </summary>
     public Func<string, string, string?>? Arrow { get; init; }
 }

@@ -4,6 +4,9 @@ namespace Lifecycle.Charts.Diagrams;
 
 internal sealed partial class PlantUmlWriter(DiagramOptions options) : TextDiagramWriter
 {
+    private const string Harmless = " _-.,/()?";
+    private const string UsualArrow = "-->";
+
     protected override void WriteChart(Shape root)
     {
         Line("@startuml");
@@ -18,8 +21,22 @@ internal sealed partial class PlantUmlWriter(DiagramOptions options) : TextDiagr
         Line("@enduml");
     }
 
-    private static string Lines(IEnumerable<string> lines) => string.Join("\\n", lines.Select(line =>
-        Doubled().Replace(Escape(line, " _-.,/()?", c => $"<U+{c:X4}>"), match => $"<U+{(int)match.Value[0]:X4}>")));
+    private static string Lines(IEnumerable<string> lines) => string.Join("\\n", lines.Select(EscapeLine));
+
+    private static string EscapeLine(string line)
+    {
+        var escaped = Escape(line, Harmless, Code);
+        return Doubled().Replace(escaped, match => Code(match.Value[0]));
+    }
+
+    private static string Code(int character) => $"<U+{character:X4}>";
+
+    private static string BorderOf(Shape shape) => shape switch
+    {
+        { Kind: ShapeKind.Final } => " ##[bold]",
+        { IsDashed: true } => " ##[dashed]",
+        _ => "",
+    };
 
     // Creole reads these marks as formatting when they come in pairs.
     [GeneratedRegex(@"([_\-./])(?=\1)")]
@@ -28,17 +45,29 @@ internal sealed partial class PlantUmlWriter(DiagramOptions options) : TextDiagr
     private void WriteInside(Shape parent)
     {
         WriteChildren(parent, WriteShape);
-        foreach (var (from, to, lines) in parent.Arrows)
+        foreach (var arrow in parent.Arrows)
         {
-            var arrow = (from.Kind == ShapeKind.Start ? null : options.Arrow?.Invoke(from.Name, to.Name)) ?? "-->";
-            Line($"{(from.Kind == ShapeKind.Start ? "[*]" : from.Id)} {arrow} {to.Id}{(lines.Count > 0 ? $" : {Lines(lines)}" : "")}");
+            WriteArrow(arrow);
         }
+    }
+
+    private void WriteArrow(Arrow arrow)
+    {
+        var (from, to, lines) = arrow;
+        var label = lines.Count > 0 ? $" : {Lines(lines)}" : "";
+        if (from.Kind == ShapeKind.Start)
+        {
+            Line($"[*] {UsualArrow} {to.Id}{label}");
+            return;
+        }
+
+        var style = options.Arrow?.Invoke(from.Name, to.Name) ?? UsualArrow;
+        Line($"{from.Id} {style} {to.Id}{label}");
     }
 
     private void WriteShape(Shape shape)
     {
-        var look = shape.Kind == ShapeKind.Final ? " ##[bold]" : shape.IsRegion || shape.Kind == ShapeKind.Proxy ? " ##[dashed]" : "";
-        var declaration = $"state \"{Lines([shape.Heading])}\" as {shape.Id}{look}";
+        var declaration = $"state \"{EscapeLine(shape.Heading)}\" as {shape.Id}{BorderOf(shape)}";
         if (shape.Children.Count > 0)
         {
             Block(declaration, () => WriteInside(shape));
@@ -48,6 +77,9 @@ internal sealed partial class PlantUmlWriter(DiagramOptions options) : TextDiagr
             Line(declaration);
         }
 
-        shape.Lines.ForEach(line => Line($"{shape.Id} : {Lines([line])}"));
+        foreach (var line in shape.Lines)
+        {
+            Line($"{shape.Id} : {EscapeLine(line)}");
+        }
     }
 }

@@ -1,200 +1,192 @@
-using System.Text.RegularExpressions;
 using Lifecycle.Charts.Model;
-using Lifecycle.Core.Values;
 
 namespace Lifecycle.Charts.Diagrams;
 
-internal enum ShapeKind
-{
-    State,
-    Final,
-    History,
-
-    /// <summary>The dot from which a parent's initial transition leaves.</summary>
-    Start,
-
-    /// <summary>Stands inside a parent for the parent itself, at one end of a transition between it and a state within it.</summary>
-    Proxy,
-}
-
-/// <summary>A box or mark in a diagram.</summary>
-internal sealed class Shape(Shape? parent, string id, ShapeKind kind, string title, string name)
-{
-    public Shape? Parent => parent;
-
-    /// <summary>Ours, and so safe in any format.</summary>
-    public string Id => id;
-
-    public ShapeKind Kind => kind;
-
-    public string Title => title;
-
-    /// <summary>The name of the state that it shows or stands for.</summary>
-    public string Name => name;
-
-    public bool IsParallel { get; init; }
-
-    public string Heading => IsParallel ? $"{title} (parallel)" : title;
-
-    public bool IsRegion => parent is { IsParallel: true } && kind is ShapeKind.State or ShapeKind.Final;
-
-    /// <summary>Its entry and exit actions, and the rules that do not lead elsewhere.</summary>
-    public List<string> Lines { get; } = [];
-
-    public List<Shape> Children { get; } = [];
-
-    /// <summary>The arrows whose ends lie within two of its children.</summary>
-    public List<Arrow> Arrows { get; } = [];
-
-    public IEnumerable<Shape> SelfAndAncestors => parent is null ? [this] : parent.SelfAndAncestors.Prepend(this);
-
-    public IEnumerable<Shape> SelfAndDescendants => Children.SelectMany(child => child.SelfAndDescendants).Prepend(this);
-}
-
-/// <summary>All the transitions from one shape to another, a line of label each.</summary>
-internal sealed record Arrow(Shape From, Shape To, List<string> Lines)
-{
-    public bool CrossesBorders => From.Parent != To.Parent;
-}
-
 /// <summary>Reduces a chart to the shapes, arrows and words that every format of diagram shows.</summary>
-internal sealed partial class Sketch
+internal sealed class Sketch
 {
-    private const int MaxLineLength = 120;
-    private const int WrapAt = 36;
     private const int MaxLinesPerArrow = 12;
 
     private readonly Dictionary<StateNode, Shape> _shapes = [];
-    private readonly Dictionary<(Shape, string), Shape> _marks = [];
-    private readonly Dictionary<(Shape, Shape), Arrow> _arrows = [];
-    private int _count;
+    private readonly Dictionary<(Shape Parent, string Title), Shape> _marks = [];
+    private readonly Dictionary<(Shape From, Shape To), Arrow> _arrows = [];
+    private int _idsUsed;
 
     private Sketch(ChartDefinition chart, IEnumerable<SeenMove>? seen = null)
     {
+        // All shapes first, since an arrow may lead to any of them.
         foreach (var state in chart.States)
         {
-            var (kind, title) = state.Kind switch
-            {
-                StateKind.ShallowHistory => (ShapeKind.History, "H"),
-                StateKind.DeepHistory => (ShapeKind.History, "H*"),
-                _ => (state.Kind == StateKind.Final ? ShapeKind.Final : ShapeKind.State, state.Parent is null ? chart.Name : state.Key),
-            };
-            var shape = _shapes[state] = new(state.Parent is null ? null : _shapes[state.Parent], $"s{_count++}", kind, Clean(title), state.Name) { IsParallel = state.IsParallel };
-            shape.Parent?.Children.Add(shape);
+            AddShape(state, chart.Name);
         }
 
-        chart.States.ForEach(Describe);
+        foreach (var state in chart.States)
+        {
+            Describe(state);
+        }
+
         foreach (var move in seen ?? [])
         {
-            var to = _shapes[chart.Find(move.To)!];
-            Connect(move.From is null ? Mark(to.Parent!, ShapeKind.Start, "") : _shapes[chart.Find(move.From)!], to, Clean(move.Event));
+            AddSeenMove(move, chart);
         }
 
-        foreach (var lines in _arrows.Values.Select(arrow => arrow.Lines).Where(lines => lines.Count > MaxLinesPerArrow))
+        foreach (var arrow in _arrows.Values)
         {
-            lines[MaxLinesPerArrow - 1] = $"and {lines.Count - MaxLinesPerArrow + 1} more";
-            lines.RemoveRange(MaxLinesPerArrow, lines.Count - MaxLinesPerArrow);
+            CutLongLabel(arrow.Lines);
         }
+
+        Root = _shapes[chart.Root];
     }
+
+    private Shape Root { get; }
 
     public static string Draw(ChartDefinition chart, DiagramFormat format, DiagramOptions? options)
     {
-        var root = new Sketch(chart)._shapes[chart.Root];
+        var root = new Sketch(chart).Root;
+        options ??= new();
         return format switch
         {
-            DiagramFormat.Mermaid => new MermaidWriter(options ?? new()).Write(root),
-            DiagramFormat.PlantUml => new PlantUmlWriter(options ?? new()).Write(root),
-            DiagramFormat.Dot => new DotWriter(options ?? new()).Write(root),
+            DiagramFormat.Mermaid => new MermaidWriter(options).Write(root),
+            DiagramFormat.PlantUml => new PlantUmlWriter(options).Write(root),
+            DiagramFormat.Dot => new DotWriter(options).Write(root),
             DiagramFormat.Svg => SvgWriter.Write(root, chart),
             _ => throw new ArgumentOutOfRangeException(nameof(format)),
         };
     }
 
-    /// <summary>An SVG with an empty group of the class <c>count</c> in each state, where there is room to write one.</summary>
+    /// <summary>
+    /// An SVG with an empty group of the class <c>count</c> in each state, where there is room to write one.
+    /// </summary>
     /// <param name="chart">The states and rules.</param>
     /// <param name="seen">More arrows, between its leaves.</param>
     public static string DrawForCounts(ChartDefinition chart, IEnumerable<SeenMove>? seen = null) =>
-        SvgWriter.Write(new Sketch(chart, seen)._shapes[chart.Root], chart, forCounts: true);
+        SvgWriter.Write(new Sketch(chart, seen).Root, chart, forCounts: true);
 
-    private static string Clean(string text) =>
-        Text.Printable(Text.Shorten(string.Join(' ', text.Split([' ', '\n', '\t'], StringSplitOptions.RemoveEmptyEntries)), MaxLineLength)).Replace('\uffff', '?').Replace('\ufffe', '?');
-
-    private static string Words(string trigger, Guard? guard, List<ChartAction> actions)
+    private static void CutLongLabel(List<string> lines)
     {
-        var done = string.Join(", ", actions.Select(action => action.Label).OfType<string>());
-        return Clean($"{trigger}{(guard is { Name.Length: > 0 } ? $" [{guard.Name}]" : "")}{(done.Length > 0 ? $" / {done}" : "")}");
+        if (lines.Count <= MaxLinesPerArrow)
+        {
+            return;
+        }
+
+        const int Kept = MaxLinesPerArrow - 1;
+        var cut = lines.Count - Kept;
+        lines.RemoveRange(Kept, cut);
+        lines.Add($"and {cut} more");
+    }
+
+    private string NewId() => $"s{_idsUsed++}";
+
+    private void AddShape(StateNode state, string chartName)
+    {
+        var name = state.Parent is null ? chartName : state.Key;
+        var (kind, title) = state.Kind switch
+        {
+            StateKind.ShallowHistory => (ShapeKind.History, "H"),
+            StateKind.DeepHistory => (ShapeKind.History, "H*"),
+            StateKind.Final => (ShapeKind.Final, name),
+            _ => (ShapeKind.State, name),
+        };
+        var parent = state.Parent is null ? null : _shapes[state.Parent];
+        var shape = new Shape(parent, NewId(), kind, Captions.Clean(title), state.Name)
+        {
+            IsParallel = state.IsParallel,
+        };
+        _shapes[state] = shape;
+        if (parent is not null)
+        {
+            parent.Children.Add(shape);
+        }
     }
 
     private void Describe(StateNode state)
     {
-        var shape = _shapes[state];
-        shape.Lines.AddRange(new[] { Words("entry", null, state.Entry), Words("exit", null, state.Exit) }.Where(line => line.Contains('/', StringComparison.Ordinal)).SelectMany(Wrap));
-        shape.Lines.AddRange(state.Defers.Select(pattern => Clean($"{pattern.Text} / defer")));
-        if (state.Initial is { } initial && (!state.IsHistory || (initial.Source == state && !initial.IsImplied)))
+        var lines = _shapes[state].Lines;
+        lines.AddRange(Captions.OfActions("entry", state.Entry));
+        lines.AddRange(Captions.OfActions("exit", state.Exit));
+        lines.AddRange(state.Defers.Select(Captions.OfDeferral));
+        if (state.Initial is { } initial)
         {
-            var start = state.IsHistory ? shape : Mark(shape, ShapeKind.Start, "");
-            initial.Targets.FindAll(target => target.IsInside(state.IsHistory ? state.Parent : state)).ForEach(target => Connect(start, _shapes[target], Words("", null, initial.Actions)));
+            DescribeInitial(state, initial);
         }
 
         foreach (var rule in state.Transitions.Where(rule => !rule.IsImplied && !rule.IsBroken))
         {
-            // Where arrows show the choice, a table's guards only repeat it.
-            var words = Words(rule.IsEventless && rule.Guard is null ? "always" : rule.Label, rule.Targets is [var only] && rule.Guard?.Name == $"to {only.Name}" ? null : rule.Guard, rule.Actions);
-            if (rule.Targets is [] || (rule.Targets is [var self] && self == state))
-            {
-                shape.Lines.AddRange(Wrap(rule.Targets.Count > 0 && (rule.Reenters || !state.IsLeaf) ? $"↻ {words}" : words));
-                continue;
-            }
-
-            foreach (var target in rule.Targets.Where(target => target != state))
-            {
-                Connect(
-                    target.IsInside(state) ? Mark(shape, ShapeKind.Proxy, "any state") : shape,
-                    state.IsInside(target) ? Mark(_shapes[target], ShapeKind.Proxy, "↻ restart") : _shapes[target],
-                    words);
-            }
+            DescribeRule(state, rule);
         }
     }
 
-    private Shape Mark(Shape parent, ShapeKind kind, string title)
+    private void DescribeInitial(StateNode state, Transition initial)
     {
-        if (!_marks.TryGetValue((parent, title), out var mark))
+        // A history state has an arrow only for a default that was written for it.
+        var isOwn = initial.Source == state && !initial.IsImplied;
+        if (state.IsHistory && !isOwn)
         {
-            parent.Children.Insert(kind == ShapeKind.Start ? 0 : parent.Children.Count, _marks[(parent, title)] = mark = new(parent, $"s{_count++}", kind, title, parent.Name));
+            return;
         }
 
+        var start = state.IsHistory ? _shapes[state] : StartMark(_shapes[state]);
+        var parent = state.IsHistory ? state.Parent : state;
+        foreach (var target in initial.Targets.Where(target => target.IsInside(parent)))
+        {
+            Connect(start, _shapes[target], Captions.OfInitial(initial));
+        }
+    }
+
+    private void DescribeRule(StateNode state, Transition rule)
+    {
+        var shape = _shapes[state];
+        var caption = Captions.OfRule(rule);
+        var targetsItself = rule.Targets is [var only] && only == state;
+        if (targetsItself || rule.Targets.Count == 0)
+        {
+            var restarts = targetsItself && (rule.Reenters || !state.IsLeaf);
+            shape.Lines.AddRange(Captions.Wrap(restarts ? $"↻ {caption}" : caption));
+            return;
+        }
+
+        foreach (var target in rule.Targets.Where(target => target != state))
+        {
+            var from = target.IsInside(state) ? Mark(shape, ShapeKind.Proxy, "any state") : shape;
+            var to = state.IsInside(target) ? Mark(_shapes[target], ShapeKind.Proxy, "↻ restart") : _shapes[target];
+            Connect(from, to, caption);
+        }
+    }
+
+    private void AddSeenMove(SeenMove move, ChartDefinition chart)
+    {
+        var to = _shapes[chart.Find(move.To)!];
+        var from = move.From is null ? StartMark(to.Parent!) : _shapes[chart.Find(move.From)!];
+        Connect(from, to, Captions.Clean(move.Event));
+    }
+
+    private Shape StartMark(Shape parent) => Mark(parent, ShapeKind.Start, "");
+
+    /// <summary>A parent's one mark with this title, which is added when it is first needed.</summary>
+    private Shape Mark(Shape parent, ShapeKind kind, string title)
+    {
+        if (_marks.TryGetValue((parent, title), out var known))
+        {
+            return known;
+        }
+
+        var mark = new Shape(parent, NewId(), kind, title, parent.Name);
+        _marks[(parent, title)] = mark;
+        var place = kind == ShapeKind.Start ? 0 : parent.Children.Count;
+        parent.Children.Insert(place, mark);
         return mark;
     }
 
-    private void Connect(Shape from, Shape to, string words)
+    private void Connect(Shape from, Shape to, string caption)
     {
         if (!_arrows.TryGetValue((from, to), out var arrow))
         {
-            from.Parent!.SelfAndAncestors.First(to.Parent!.SelfAndAncestors.Contains).Arrows.Add(_arrows[(from, to)] = arrow = new(from, to, []));
+            arrow = new(from, to, []);
+            _arrows[(from, to)] = arrow;
+            var aroundBoth = from.Parent!.SelfAndAncestors.First(to.IsInside);
+            aroundBoth.Arrows.Add(arrow);
         }
 
-        arrow.Lines.AddRange(Wrap(words));
+        arrow.Lines.AddRange(Captions.Wrap(caption));
     }
-
-    /// <summary>Breaks a long label between its event, its guard and its actions.</summary>
-    private static List<string> Wrap(string words)
-    {
-        List<string> lines = [];
-        foreach (var part in Joints().Split(words).Where(part => part.Length > 0))
-        {
-            if (lines is [.., var last] && last.Length + part.Length < WrapAt)
-            {
-                lines[^1] = $"{last} {part}";
-            }
-            else
-            {
-                lines.Add(part);
-            }
-        }
-
-        return lines;
-    }
-
-    [GeneratedRegex(@" (?=\[|/ )|(?<=,) ")]
-    private static partial Regex Joints();
 }

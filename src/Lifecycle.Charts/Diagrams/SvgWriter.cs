@@ -1,9 +1,8 @@
-using System.Globalization;
 using System.Xml.Linq;
 using Lifecycle.Charts.Model;
-using Lifecycle.Core.Values;
 using Microsoft.Msagl.Core.Geometry;
 using Microsoft.Msagl.Core.Geometry.Curves;
+using static Lifecycle.Charts.Diagrams.SvgMarkup;
 
 namespace Lifecycle.Charts.Diagrams;
 
@@ -18,107 +17,260 @@ internal sealed class SvgWriter(Layout layout, Rectangle page)
 
     // A picture with counts is laid out by a live server, and the time grows much faster than the arrows do.
     private const int MaxArrowsForCounts = 500;
+
     private const string Ink = "#1f2937";
     private const string Faint = "#566173";
-    private const double HeadLength = 8;
+    private const string Paper = "#fff";
+    private const string LeafFill = "#e8effc";
+    private const string ParentFill = "#f6f7f9";
+    private const string LeafBorder = "#3b5ba5";
+    private const string ParentBorder = "#8a94a3";
 
-    private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
+    private const double FinalInset = 3;
+    private const double HeadLength = 8;
+    private const double HeadSpread = 0.42;
+    private const int LinesPerCurve = 16;
+
+    private static readonly TextStyle NameText = new("name", Size: 13, Weight: "600", Ink);
+    private static readonly TextStyle LineText = new("line", Size: 11, Weight: null, Faint);
+    private static readonly TextStyle LabelText = new("label", Size: 11, Weight: null, Ink);
 
     public static string Write(Shape root, ChartDefinition chart, bool forCounts = false)
     {
-        var arrows = root.SelfAndDescendants.SelectMany(shape => shape.Arrows).ToList();
-        var maxArrows = forCounts ? MaxArrowsForCounts : MaxArrows;
-        if (chart.States.Count - 1 > MaxStates || arrows.Count > maxArrows)
-        {
-            throw chart.Fatal(0, $"the chart has {chart.States.Count - 1} states and {arrows.Count} arrows, past SVG's limit of {MaxStates} and {maxArrows}. Draw it as dot.");
-        }
-
+        var arrows = root.AllArrows.ToList();
+        CheckSize(chart, arrows.Count, forCounts ? MaxArrowsForCounts : MaxArrows);
         var layout = new Layout(root, forCounts);
-        var page = layout.BoxOf(root);
-        var writer = new SvgWriter(layout, page);
-        return Element(
-            "svg", new { viewBox = $"0 0 {N(page.Width)} {N(page.Height)}", width = page.Width, height = page.Height, font_family = "system-ui, Helvetica, Arial, sans-serif", role = "img" },
-            Element("title", new { }, root.Title), root.SelfAndDescendants.Select(writer.Paint), arrows.Select(writer.Line), arrows.Select(writer.Label)) + "\n";
+        var picture = new SvgWriter(layout, page: layout.BoxOf(root)).Picture(root, arrows);
+        return $"{picture}\n";
     }
 
-    private static string N(double number) => Math.Round(number, 1).ToString(CultureInfo.InvariantCulture);
+    private static void CheckSize(ChartDefinition chart, int arrows, int maxArrows)
+    {
+        // The root is no state of the user's.
+        var states = chart.States.Count - 1;
+        if (states > MaxStates || arrows > maxArrows)
+        {
+            throw chart.Fatal(
+                0,
+                $"the chart has {states} states and {arrows} arrows, "
+                + $"past SVG's limit of {MaxStates} and {maxArrows}. Draw it as dot.");
+        }
+    }
 
-    private static string NameOf(Shape shape) => Text.Printable(shape.Name).Replace('\uffff', '?').Replace('\ufffe', '?');
+    private static string NameOf(Shape shape) => Captions.Printable(shape.Name);
 
-    private static XAttribute?[] Ends(Arrow arrow) => [arrow.From.Kind == ShapeKind.Start ? null : new("data-from", NameOf(arrow.From)), new("data-to", NameOf(arrow.To))];
+    private static IEnumerable<XAttribute> EndsOf(Arrow arrow)
+    {
+        if (arrow.From.Kind != ShapeKind.Start)
+        {
+            yield return new("data-from", NameOf(arrow.From));
+        }
 
-    private static XElement Element(string name, object attributes, params object?[] content) => new(
-        Svg + name,
-        attributes.GetType().GetProperties().Select(property => property.GetValue(attributes) is { } value
-            ? new XAttribute(property.Name.Replace('_', '-'), value is double number ? N(number) : value)
-            : null),
-        content);
+        yield return new("data-to", NameOf(arrow.To));
+    }
 
+    private static BoxStyle StyleOf(Shape shape)
+    {
+        if (shape.Parent is null)
+        {
+            return new("chart", State: null, Paper, Border: null);
+        }
+
+        if (shape.Kind == ShapeKind.Proxy)
+        {
+            return new("proxy", State: null, Paper, ParentBorder);
+        }
+
+        if (shape.Children.Count == 0)
+        {
+            return new("state leaf", NameOf(shape), LeafFill, LeafBorder);
+        }
+
+        // Parents alternate, so that each stands out from the one around it.
+        var isShaded = shape.SelfAndAncestors.Count() % 2 == 0;
+        return new("state parent", NameOf(shape), isShaded ? ParentFill : Paper, ParentBorder);
+    }
+
+    /// <summary>The way from an arrow's tip to the middle of its head's base.</summary>
+    private static Point TipToBase(ICurve last)
+    {
+        var beforeTip = last[last.GetParameterAtLength(Math.Max(0, last.Length - HeadLength))];
+        var back = beforeTip - last.End;
+        var hasDirection = back.Length > 0.01;
+        return hasDirection ? back.Normalize() * HeadLength : new(0, HeadLength);
+    }
+
+    // The layout's y rises, and SVG's falls.
     private double X(double x) => x - page.Left;
 
     private double Y(double y) => page.Top - y;
 
-    private string At(Point point) => $"{N(X(point.X))},{N(Y(point.Y))}";
+    private string At(Point point) => $"{Number(X(point.X))},{Number(Y(point.Y))}";
 
-    private XElement Words(string text, double x, double y, string kind, bool centred) => Element(
-        "text", new { @class = kind, x = X(x), y = Y(y), font_size = kind == "name" ? 13 : 11, font_weight = kind == "name" ? "600" : null, fill = kind == "line" ? Faint : Ink, text_anchor = centred ? "middle" : null }, text);
+    private XElement Picture(Shape root, List<Arrow> arrows)
+    {
+        var attributes = new
+        {
+            viewBox = $"0 0 {Number(page.Width)} {Number(page.Height)}",
+            width = page.Width,
+            height = page.Height,
+            font_family = "system-ui, Helvetica, Arial, sans-serif",
+            role = "img",
+        };
+        return Element(
+            "svg",
+            attributes,
+            Element("title", new { }, root.Title),
+            root.SelfAndDescendants.Select(PaintShape),
+            arrows.Select(PaintArrow),
+            arrows.Select(PaintLabel));
+    }
 
-    private XElement Paint(Shape shape)
+    private XElement PaintShape(Shape shape) => shape.Kind switch
+    {
+        ShapeKind.Start => Element("g", new { @class = "start" }, Circle(layout.BoxOf(shape), Ink)),
+        ShapeKind.History => PaintHistory(shape),
+        _ => PaintBox(shape),
+    };
+
+    private XElement PaintHistory(Shape shape)
     {
         var box = layout.BoxOf(shape);
-        if (shape.Kind is ShapeKind.Start or ShapeKind.History)
+        var letter = Words(shape.Title, box.Center.X, box.Center.Y - 4, LabelText, centred: true);
+        return Element("g", new { @class = "history" }, Circle(box, Paper), letter);
+    }
+
+    private XElement PaintBox(Shape shape)
+    {
+        var box = layout.BoxOf(shape);
+        var style = StyleOf(shape);
+        var group = Element("g", new { @class = style.Class, data_state = style.State });
+        group.Add(Outline(shape, inset: 0, style.Fill, style.Border));
+        if (shape.Kind == ShapeKind.Final)
         {
-            return Element(
-                "g", new { @class = shape.Kind == ShapeKind.Start ? "start" : "history" },
-                Element("circle", new { cx = X(box.Center.X), cy = Y(box.Center.Y), r = box.Width / 2, fill = shape.Kind == ShapeKind.Start ? Ink : "#fff", stroke = Ink }),
-                shape.Kind == ShapeKind.Start ? null : Words(shape.Title, box.Center.X, box.Center.Y - 4, "label", centred: true));
+            group.Add(Outline(shape, FinalInset, fill: "none", style.Border));
         }
 
-        var (isLeaf, isProxy) = (shape.Children.Count == 0, shape.Kind == ShapeKind.Proxy);
-        var centred = isLeaf && !layout.HasCount(shape);
-        var fill = shape.Parent is null || isProxy ? "#fff" : isLeaf ? "#e8effc" : shape.SelfAndAncestors.Count() % 2 == 0 ? "#f6f7f9" : "#fff";
-        return Element(
-            "g", new { @class = shape.Parent is null ? "chart" : isProxy ? "proxy" : isLeaf ? "state leaf" : "state parent", data_state = shape.Parent is null || isProxy ? null : NameOf(shape) },
-            Outline(0, fill),
-            shape.Kind == ShapeKind.Final ? Outline(3, "none") : null,
-            Words(shape.Heading, centred ? box.Center.X : box.Left + 12, box.Top - 19.5, isProxy ? "line" : "name", centred),
-            layout.HasCount(shape) ? Element("g", new { @class = "count", transform = $"translate({At(new(layout.CountLeft(shape), box.Top - 6))})" }) : null,
-            shape.Lines.Select((line, i) => Words(line, box.Left + 12, box.Top - Layout.TitleHeight - (i * Layout.LineHeight) - 10, "line", centred: false)));
+        group.Add(Heading(shape));
+        if (layout.HasCount(shape))
+        {
+            var corner = new Point(layout.CountLeft(shape), box.Top - 6);
+            group.Add(Element("g", new { @class = "count", transform = $"translate({At(corner)})" }));
+        }
 
-        XElement Outline(double inset, string paint) => Element("rect", new
+        foreach (var (index, line) in shape.Lines.Index())
+        {
+            var baseline = box.Top - Layout.TitleHeight - (index * Layout.LineHeight) - 10;
+            group.Add(Words(line, box.Left + Layout.TextInset, baseline, LineText, centred: false));
+        }
+
+        return group;
+    }
+
+    private XElement Heading(Shape shape)
+    {
+        var box = layout.BoxOf(shape);
+        var centred = shape.Children.Count == 0 && !layout.HasCount(shape);
+        var x = centred ? box.Center.X : box.Left + Layout.TextInset;
+        var baseline = box.Top - 19.5;
+        var style = shape.Kind == ShapeKind.Proxy ? LineText : NameText;
+        return Words(shape.Heading, x, baseline, style, centred);
+    }
+
+    private XElement Outline(Shape shape, double inset, string fill, string? border)
+    {
+        var box = layout.BoxOf(shape);
+        return Element("rect", new
         {
             x = X(box.Left) + inset,
             y = Y(box.Top) + inset,
             width = box.Width - (2 * inset),
             height = box.Height - (2 * inset),
-            rx = 7 - inset,
-            fill = paint,
-            stroke = shape.Parent is null ? null : isLeaf && !isProxy ? "#3b5ba5" : "#8a94a3",
-            stroke_dasharray = shape.IsRegion || isProxy ? "5 3" : null,
+            rx = Layout.CornerRadius - inset,
+            fill,
+            stroke = border,
+            stroke_dasharray = shape.IsDashed ? "5 3" : null,
         });
     }
 
-    private XElement Line(Arrow arrow)
+    private XElement Circle(Rectangle box, string fill) =>
+        Element("circle", new { cx = X(box.Center.X), cy = Y(box.Center.Y), r = box.Width / 2, fill, stroke = Ink });
+
+    private XElement Words(string text, double x, double y, TextStyle style, bool centred)
     {
-        var pieces = layout.Routes[arrow].Pieces;
-        var last = pieces[^1];
-        var back = (last[last.GetParameterAtLength(Math.Max(0, last.Length - HeadLength))] - last.End) is { Length: > 0.01 } way ? way.Normalize() * HeadLength : new(0, HeadLength);
-        var side = new Point(-back.Y, back.X) * 0.42;
-        return Element(
-            "g", new { @class = "arrow" }, Ends(arrow),
-            Element("path", new { d = $"M{At(pieces[0].Start)}{string.Concat(pieces.Select(Path))}", fill = "none", stroke = Faint }),
-            Element("polygon", new { points = $"{At(last.End)} {At(last.End + back + side)} {At(last.End + back - side)}", fill = Faint }));
+        var attributes = new
+        {
+            @class = style.Class,
+            x = X(x),
+            y = Y(y),
+            font_size = style.Size,
+            font_weight = style.Weight,
+            fill = style.Fill,
+            text_anchor = centred ? "middle" : null,
+        };
+        return Element("text", attributes, text);
     }
 
-    private XElement? Label(Arrow arrow) => layout.Routes[arrow].Label is not { } box ? null : Element(
-        "g", new { @class = "words", stroke = "#fff", stroke_width = 3, stroke_linejoin = "round", paint_order = "stroke" }, Ends(arrow),
-        arrow.Lines.Select((line, i) => Words(line, box.Center.X, box.Top - 12 - (i * Layout.LineHeight), "label", centred: true)));
-
-    private string Path(ICurve curve) => curve switch
+    private XElement PaintArrow(Arrow arrow)
     {
-        Curve joined => string.Concat(joined.Segments.Select(Path)),
+        var pieces = layout.Routes[arrow].Pieces;
+        var path = $"M{At(pieces[0].Start)}{string.Concat(pieces.Select(PathOf))}";
+        var shaft = Element("path", new { d = path, fill = "none", stroke = Faint });
+        return Element("g", new { @class = "arrow" }, EndsOf(arrow), shaft, ArrowHead(pieces[^1]));
+    }
+
+    private XElement ArrowHead(ICurve last)
+    {
+        var tip = last.End;
+        var back = TipToBase(last);
+        var side = new Point(-back.Y, back.X) * HeadSpread;
+        var points = $"{At(tip)} {At(tip + back + side)} {At(tip + back - side)}";
+        return Element("polygon", new { points, fill = Faint });
+    }
+
+    private XElement? PaintLabel(Arrow arrow)
+    {
+        if (layout.Routes[arrow].Label is not { } box)
+        {
+            return null;
+        }
+
+        // The stroke is a halo, which keeps the words readable where a line runs behind them.
+        var attributes = new
+        {
+            @class = "words",
+            stroke = Paper,
+            stroke_width = 3,
+            stroke_linejoin = "round",
+            paint_order = "stroke",
+        };
+        var group = Element("g", attributes, EndsOf(arrow));
+        foreach (var (index, line) in arrow.Lines.Index())
+        {
+            var baseline = box.Top - 12 - (index * Layout.LineHeight);
+            group.Add(Words(line, box.Center.X, baseline, LabelText, centred: true));
+        }
+
+        return group;
+    }
+
+    private string PathOf(ICurve curve) => curve switch
+    {
+        Curve joined => string.Concat(joined.Segments.Select(PathOf)),
         CubicBezierSegment bezier => $"C{At(bezier.B(1))} {At(bezier.B(2))} {At(bezier.B(3))}",
         LineSegment => $"L{At(curve.End)}",
-        _ => string.Concat(Enumerable.Range(1, 16).Select(i => $"L{At(curve[curve.ParStart + ((curve.ParEnd - curve.ParStart) * i / 16)])}")),
+        _ => PathOfShortLines(curve),
     };
+
+    private string PathOfShortLines(ICurve curve)
+    {
+        var range = curve.ParEnd - curve.ParStart;
+        var points = Enumerable.Range(1, LinesPerCurve)
+            .Select(i => curve[curve.ParStart + (range * i / LinesPerCurve)]);
+        return string.Concat(points.Select(point => $"L{At(point)}"));
+    }
+
+    private sealed record TextStyle(string Class, int Size, string? Weight, string Fill);
+
+    private sealed record BoxStyle(string Class, string? State, string Fill, string? Border);
 }

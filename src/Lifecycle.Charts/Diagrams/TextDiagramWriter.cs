@@ -16,13 +16,27 @@ internal abstract class TextDiagramWriter
     }
 
     /// <summary>Writes every character but the harmless ones as a code, so that no name can become syntax.</summary>
-    protected static string Escape(string text, string harmless, Func<int, string> code) =>
-        string.Concat(text.EnumerateRunes().Select(rune => !rune.IsAscii || Rune.IsLetterOrDigit(rune) || harmless.Contains((char)rune.Value, StringComparison.Ordinal) ? rune.ToString() : code(rune.Value)));
+    protected static string Escape(string text, string harmless, Func<int, string> code)
+    {
+        var escaped = new StringBuilder();
+        foreach (var rune in text.EnumerateRunes())
+        {
+            var isHarmless = !rune.IsAscii
+                || Rune.IsLetterOrDigit(rune)
+                || harmless.Contains((char)rune.Value, StringComparison.Ordinal);
+            escaped.Append(isHarmless ? rune.ToString() : code(rune.Value));
+        }
 
-    /// <summary>Whether a parallel state's regions can be parted by lines, which Mermaid and PlantUML let no arrow cross.</summary>
+        return escaped.ToString();
+    }
+
+    /// <summary>
+    /// Whether a parallel state's regions can be parted by lines, which Mermaid and PlantUML let no arrow cross.
+    /// </summary>
     protected static bool HasClosedRegions(Shape shape) =>
-        shape is { IsParallel: true, Parent: not null, Arrows: [] } && shape.Children.TrueForAll(child => child.IsRegion)
-        && !shape.Parent.SelfAndAncestors.SelectMany(above => above.Arrows).SelectMany(arrow => new[] { arrow.From, arrow.To }).Any(end => end.Parent!.SelfAndAncestors.Contains(shape));
+        shape is { IsParallel: true, Parent: not null, Arrows: [] }
+        && shape.Children.TrueForAll(child => child.IsRegion)
+        && !shape.ArrowsAcrossBorder.Any();
 
     protected abstract void WriteChart(Shape root);
 

@@ -3,7 +3,9 @@ using Lifecycle.Charts.Running;
 
 namespace Lifecycle.Charts;
 
-/// <summary>C# for what a chart file only names. Each function gets the context and the event, and must be pure.</summary>
+/// <summary>
+/// C# for what a chart file only names. Each function gets the context and the event, and must be pure.
+/// </summary>
 public sealed class ChartBindings
 {
     internal ChartBindings()
@@ -19,10 +21,12 @@ public sealed class ChartBindings
     internal bool IsEmpty => Guards.Count + Delays.Count + Actions.Count == 0;
 
     /// <summary>Defines a guard.</summary>
-    public ChartBindings Guard(string name, Func<JsonData, ChartEvent, bool> test) => Set(Guards, name, Call(test));
+    public ChartBindings Guard(string name, Func<JsonData, ChartEvent, bool> test) =>
+        Set(Guards, name, Call(test));
 
     /// <summary>Defines a delay.</summary>
-    public ChartBindings Delay(string name, Func<JsonData, ChartEvent, TimeSpan> delay) => Set(Delays, name, Call(delay));
+    public ChartBindings Delay(string name, Func<JsonData, ChartEvent, TimeSpan> delay) =>
+        Set(Delays, name, Call(delay));
 
     /// <summary>Defines an action that gives a new context.</summary>
     public ChartBindings Assign(string name, Func<JsonData, ChartEvent, JsonData> context)
@@ -32,7 +36,8 @@ public sealed class ChartBindings
     }
 
     /// <summary>Defines an action that emits the command of its own name, with data.</summary>
-    public ChartBindings Emit(string name, Func<JsonData, ChartEvent, JsonData> data) => Set(Actions, name, ChartAction.Emit(name, Call(data)));
+    public ChartBindings Emit(string name, Func<JsonData, ChartEvent, JsonData> data) =>
+        Set(Actions, name, ChartAction.Emit(name, Call(data)));
 
     internal static ChartBindings From(Action<ChartBindings>? bind)
     {

@@ -12,7 +12,8 @@ internal sealed record Node(JsonValueKind Kind, int Line, string Text = "")
     /// <summary>States nest two levels at a time, and a context may be nested on its own.</summary>
     public const int MaxDepth = (2 * ChartDefinition.MaxDepth) + JsonData.MaxDepth + 8;
 
-    public static string TooDeep => $"this is nested too deep. The limit is {ChartDefinition.MaxDepth} levels of states.";
+    public static string TooDeep =>
+        $"this is nested too deep. The limit is {ChartDefinition.MaxDepth} levels of states.";
 
     public List<Node> Items { get; init; } = [];
 
@@ -21,7 +22,12 @@ internal sealed record Node(JsonValueKind Kind, int Line, string Text = "")
     public bool IsObject => Kind == JsonValueKind.Object;
 
     /// <summary>The items of an array, or a single value as a list of one.</summary>
-    public List<Node> OneOrMany => Kind switch { JsonValueKind.Array => Items, JsonValueKind.Null => [], _ => [this] };
+    public List<Node> OneOrMany => Kind switch
+    {
+        JsonValueKind.Array => Items,
+        JsonValueKind.Null => [],
+        _ => [this],
+    };
 
     public string Description => Kind switch
     {
@@ -33,19 +39,39 @@ internal sealed record Node(JsonValueKind Kind, int Line, string Text = "")
     };
 
     /// <summary>A member that is there and is not null.</summary>
-    public Node? this[string key] => Members.GetValueOrDefault(key) is { Kind: not JsonValueKind.Null } member ? member : null;
+    public Node? this[string key]
+    {
+        get
+        {
+            var member = Members.GetValueOrDefault(key);
+            return member is { Kind: not JsonValueKind.Null } ? member : null;
+        }
+    }
 
     public void Add(string key, Node value, ChartDefinition chart)
     {
         if (!Members.TryAdd(key, value))
         {
-            chart.Error(value.Line, $"the key {Core.Values.Text.Quote(key)} is a duplicate of the one on line {Members[key].Line}. Merge them; several rules for one event go in a list.");
+            chart.Error(
+                value.Line,
+                $"the key {Core.Values.Text.Quote(key)} is a duplicate of the one on line {Members[key].Line}. "
+                + "Merge them; several rules for one event go in a list.");
         }
     }
 
     public JsonData ToJson() => JsonData.Write(this, static (json, node) => node.Write(json), MaxDepth + 1);
 
-    public int Depth() => Kind is JsonValueKind.Object or JsonValueKind.Array ? 1 + Items.Concat(Members.Values).Select(node => node.Depth()).DefaultIfEmpty().Max() : 0;
+    /// <summary>How many levels of objects and arrays it has, counting itself.</summary>
+    public int Depth()
+    {
+        if (Kind is not (JsonValueKind.Object or JsonValueKind.Array))
+        {
+            return 0;
+        }
+
+        var children = Items.Concat(Members.Values);
+        return 1 + children.Select(child => child.Depth()).DefaultIfEmpty().Max();
+    }
 
     private void Write(Utf8JsonWriter json)
     {
@@ -63,7 +89,11 @@ internal sealed record Node(JsonValueKind Kind, int Line, string Text = "")
                 break;
             case JsonValueKind.Array:
                 json.WriteStartArray();
-                Items.ForEach(item => item.Write(json));
+                foreach (var item in Items)
+                {
+                    item.Write(json);
+                }
+
                 json.WriteEndArray();
                 break;
             case JsonValueKind.String:

@@ -26,7 +26,12 @@ internal static class NodeChecks
             chart.Error(node.Line, $"{what} must be true or false, not {node.Description}.");
         }
 
-        return node?.Kind switch { JsonValueKind.True => true, JsonValueKind.False => false, _ => null };
+        return node?.Kind switch
+        {
+            JsonValueKind.True => true,
+            JsonValueKind.False => false,
+            _ => null,
+        };
     }
 
     public static OrderedDictionary<string, Node> AsObject(this ChartDefinition chart, Node? node, string what)
@@ -55,7 +60,9 @@ internal static class NodeChecks
     {
         foreach (var (key, value) in node.Members.Where(member => !keys.Contains(member.Key)))
         {
-            chart.Error(value.Line, $"{what} has the key {Text.Quote(key)}, which is not supported there.{Text.Suggest(key, keys)}");
+            chart.Error(
+                value.Line,
+                $"{what} has the key {Text.Quote(key)}, which is not supported there.{Text.Suggest(key, keys)}");
         }
     }
 }

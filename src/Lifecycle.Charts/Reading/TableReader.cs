@@ -6,50 +6,72 @@ using Lifecycle.Core.Values;
 
 namespace Lifecycle.Charts.Reading;
 
-/// <summary>Reads a CSV table of <c>from,event,to</c> as a flat chart that accepts exactly its rows. Other columns are notes.</summary>
+/// <summary>
+/// Reads a CSV table of <c>from,event,to</c> as a flat chart that accepts exactly its rows. Other columns are notes.
+/// </summary>
 internal static class TableReader
 {
-    private static readonly string[][] Headers =
-    [
-        ["from", "fromstate", "source", "state"],
-        ["event", "eventtype", "trigger", "on"],
-        ["to", "tostate", "target", "next", "nextstate"],
-    ];
+    private const int Missing = -1;
+    private const int MaxColumnsListed = 10;
+    private const int MaxTargetsListed = 20;
 
-    /// <summary>Fills in the definition, and returns what the file says in a form that its layout does not change.</summary>
+    // The names that each column may have, the most preferred first.
+    private static readonly string[] FromNames = ["from", "fromstate", "source", "state"];
+    private static readonly string[] EventNames = ["event", "eventtype", "trigger", "on"];
+    private static readonly string[] ToNames = ["to", "tostate", "target", "next", "nextstate"];
+
+    /// <summary>
+    /// Fills in the definition, and returns what the file says in a form that its layout does not change.
+    /// </summary>
     public static string Read(string text, ChartDefinition chart)
     {
         var rows = ReadRows(text, chart);
         chart.AllowsDeadEnds = true;
-        foreach (var (name, line) in rows.SelectMany(row => new[] { (row.From, row.Line), (row.To, row.Line) }).DistinctBy(state => state.Item1))
+        AddStates(chart, rows);
+        WarnOfAlikeStates(chart);
+        foreach (var group in rows.GroupBy(row => (row.From, row.Event)))
         {
-            chart.AddState(chart.Root, name, StateKind.Plain, line);
-        }
-
-        // A table declares no states, so a slip in one cell would make a new one without a word.
-        foreach (var alike in chart.States.GroupBy(state => CsvRows.Plain(state.Name.Normalize(NormalizationForm.FormKC))).Where(group => group.Key.Length > 0 && group.Count() > 1))
-        {
-            chart.Report(ProblemLevel.Warning, alike.Last().Line, $"{Text.Quote(alike.Last().Name)} and {Text.Quote(alike.First().Name)} are two states, but differ only in case or punctuation.");
-        }
-
-        foreach (var rule in rows.GroupBy(row => (row.From, row.Event)))
-        {
-            AddRules(chart, [.. rule]);
+            AddRules(chart, [.. group]);
         }
 
         return string.Join('\n', rows.Select(row => $"{row.From}\t{row.Event}\t{row.To}"));
     }
 
-    public static bool IsTable(string text) => HeaderOf(text) is { } header && Places(header.Names) is [>= 0, _, >= 0];
+    public static bool IsTable(string text) =>
+        HeaderOf(text) is { } header && ColumnsOf(header.Names) is { From: not Missing, To: not Missing };
 
-    private static CsvHeader? HeaderOf(string text) => CsvRows.FindHeader(text[..Math.Min(text.Length, CsvRows.SniffLength)], names => Places(names).Count(place => place >= 0));
+    private static CsvHeader? HeaderOf(string text)
+    {
+        var start = text[..Math.Min(text.Length, CsvRows.SniffLength)];
+        return CsvRows.FindHeader(start, names => ColumnsOf(names).Found);
+    }
+
+    private static Columns ColumnsOf(string[] names) =>
+        new(FindColumn(names, FromNames), FindColumn(names, EventNames), FindColumn(names, ToNames));
+
+    private static int FindColumn(string[] names, string[] wantedNames)
+    {
+        foreach (var wanted in wantedNames)
+        {
+            var column = Array.FindIndex(names, name => CsvRows.Plain(name) == wanted);
+            if (column >= 0)
+            {
+                return column;
+            }
+        }
+
+        return Missing;
+    }
 
     private static List<Row> ReadRows(string text, ChartDefinition chart)
     {
         var header = HeaderOf(text);
-        if (header is null || Places(header.Names) is not [>= 0 and var from, >= 0 and var e, >= 0 and var to])
+        var names = header?.Names ?? [];
+        var columns = ColumnsOf(names);
+        if (header is null || columns.All.Contains(Missing))
         {
-            throw chart.Fatal(header?.Line ?? 1, $"a table needs the columns from, event and to. It has {string.Join(", ", (header?.Names ?? []).Take(10).Select(Text.Quote))}.");
+            var listed = string.Join(", ", names.Take(MaxColumnsListed).Select(Text.Quote));
+            throw chart.Fatal(header?.Line ?? 1, $"a table needs the columns from, event and to. It has {listed}.");
         }
 
         try
@@ -57,14 +79,15 @@ internal static class TableReader
             List<Row> rows = [];
             foreach (var (line, cells) in CsvRows.Read(new StringReader(text), header))
             {
-                if (new[] { from, e, to }.FirstOrDefault(place => cells[place].Length == 0, -1) is >= 0 and var empty)
+                var empty = columns.All.FirstOrDefault(column => cells[column].Length == 0, Missing);
+                if (empty != Missing)
                 {
-                    chart.Error(line, $"this row has no {Text.Quote(header.Names[empty])}.");
+                    chart.Error(line, $"this row has no {Text.Quote(names[empty])}.");
                     continue;
                 }
 
-                chart.CheckName("an event's type", cells[e], line);
-                rows.Add(new(line, cells[from], cells[e], cells[to]));
+                chart.CheckName("an event's type", cells[columns.Event], line);
+                rows.Add(new(line, cells[columns.From], cells[columns.Event], cells[columns.To]));
             }
 
             return rows;
@@ -75,36 +98,107 @@ internal static class TableReader
         }
     }
 
-    private static int[] Places(string[] names) => Array.ConvertAll(Headers, wanted =>
-        wanted.Select(name => Array.FindIndex(names, given => CsvRows.Plain(given) == name)).FirstOrDefault(place => place >= 0, -1));
+    /// <summary>Adds each state at the line that first mentions it.</summary>
+    private static void AddStates(ChartDefinition chart, List<Row> rows)
+    {
+        foreach (var row in rows)
+        {
+            foreach (var name in new[] { row.From, row.To })
+            {
+                if (chart.Find(name) is null)
+                {
+                    chart.AddState(chart.Root, name, StateKind.Plain, row.Line);
+                }
+            }
+        }
+    }
 
+    /// <summary>A table declares no states, so a slip in one cell would make a new one without a word.</summary>
+    private static void WarnOfAlikeStates(ChartDefinition chart)
+    {
+        var byPlainName = chart.States.GroupBy(state => CsvRows.Plain(state.Name.Normalize(NormalizationForm.FormKC)));
+        foreach (var alike in byPlainName.Where(group => group.Key.Length > 0 && group.Count() > 1))
+        {
+            var last = alike.Last();
+            chart.Report(
+                ProblemLevel.Warning,
+                last.Line,
+                $"{Text.Quote(last.Name)} and {Text.Quote(alike.First().Name)} are two states, "
+                + "but differ only in case or punctuation.");
+        }
+    }
+
+    /// <summary>Adds the rules for one event in one state: one for each row, and one that rejects the rest.</summary>
     private static void AddRules(ChartDefinition chart, List<Row> rows)
     {
-        var (source, events) = (chart.Find(rows[0].From)!, new[] { EventPattern.Exactly(rows[0].Event) });
+        var first = rows[0];
+        var source = chart.Find(first.From)!;
+        EventPattern[] events = [EventPattern.Exactly(first.Event)];
         var targets = rows.Select(row => row.To).Distinct().ToList();
         foreach (var row in rows)
         {
-            // With one target, a "to" that names no state is just data.
-            var guard = targets.Count > 1
-                ? new Guard($"to {row.To}", step => Wanted(step) == row.To)
-                : new Guard("", step => Wanted(step) is not { } wanted || wanted == row.To || chart.Find(wanted) is null);
-            source.Transitions.Add(new(source, row.Line) { Events = events, Guard = guard, Targets = { chart.Find(row.To)! } });
+            source.Transitions.Add(new(source, row.Line)
+            {
+                Events = events,
+                Guard = targets.Count > 1 ? ChoiceGuard(row.To) : OnlyTargetGuard(chart, row.To),
+                Targets = { chart.Find(row.To)! },
+            });
         }
 
-        var choices = $"From {Text.Quote(source.Name)}, {Text.Quote(rows[0].Event)} leads to {string.Join(" or ", targets.Take(20).Select(Text.Quote))}";
-        source.Transitions.Add(new(source, rows[0].Line)
+        var listed = string.Join(" or ", targets.Take(MaxTargetsListed).Select(Text.Quote));
+        var choices = $"From {Text.Quote(source.Name)}, {Text.Quote(first.Event)} leads to {listed}";
+        source.Transitions.Add(new(source, first.Line)
         {
             Events = events,
             IsImplied = true,
-            Actions = { ChartAction.Reject(step => Wanted(step) is { } wanted ? $"{choices}, not to {Text.Quote(wanted)}." : $"{choices}. Choose with data.to.") },
+            Actions = { ChartAction.Reject(step => WhyRejected(step, choices)) },
         });
     }
 
-    private static string? Wanted(Macrostep step) =>
-        step.Event.Data is { IsEmpty: false } json && json.ToElement() is { ValueKind: JsonValueKind.Object } data && data.TryGetProperty("to", out var to)
-        && to.ValueKind is JsonValueKind.String or JsonValueKind.Number
-            ? to.ToString()
-            : null;
+    private static Guard ChoiceGuard(string target) => new($"to {target}", step => WantedTarget(step) == target);
+
+    /// <summary>With one target, a "to" that names no state is just data.</summary>
+    private static Guard OnlyTargetGuard(ChartDefinition chart, string target) => new("", step =>
+    {
+        var wanted = WantedTarget(step);
+        return wanted is null || wanted == target || chart.Find(wanted) is null;
+    });
+
+    private static string WhyRejected(Macrostep step, string choices)
+    {
+        if (WantedTarget(step) is { } wanted)
+        {
+            return $"{choices}, not to {Text.Quote(wanted)}.";
+        }
+
+        return $"{choices}. Choose with data.to.";
+    }
+
+    /// <summary>The state that the event asks for in <c>data.to</c>, if it does.</summary>
+    private static string? WantedTarget(Macrostep step)
+    {
+        var json = step.Event.Data;
+        if (json.IsEmpty)
+        {
+            return null;
+        }
+
+        var data = json.ToElement();
+        if (data.ValueKind != JsonValueKind.Object || !data.TryGetProperty("to", out var to))
+        {
+            return null;
+        }
+
+        return to.ValueKind is JsonValueKind.String or JsonValueKind.Number ? to.ToString() : null;
+    }
+
+    /// <summary>The index of each column in a header, or <see cref="Missing"/>.</summary>
+    private sealed record Columns(int From, int Event, int To)
+    {
+        public int[] All => [From, Event, To];
+
+        public int Found => All.Count(column => column != Missing);
+    }
 
     private sealed record Row(int Line, string From, string Event, string To);
 }

@@ -1,6 +1,4 @@
 using System.Globalization;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using Lifecycle.Charts.Expressions;
 using Lifecycle.Charts.Model;
 using Lifecycle.Charts.Running;
@@ -9,63 +7,74 @@ using Lifecycle.Core.Values;
 
 namespace Lifecycle.Charts.Reading;
 
-/// <summary>Gives meaning to the guards, delays and actions that an XState config names: from its <c>setup</c>, or from C#.</summary>
+/// <summary>
+/// Gives meaning to the guards, delays and actions that an XState config names: from its <c>setup</c>, or from C#.
+/// </summary>
 internal sealed class XStateSetup
 {
-    private static readonly string[] Verbs = ["assign", "emit", "raise", "cancel", "reject"];
+    // Far past the longest delay, so that a larger number is still refused as too long.
+    private const double MaxMilliseconds = 1e15;
 
     private readonly ChartDefinition _chart;
     private readonly ChartBindings _bindings;
+    private readonly XStateVerbs _verbs;
     private readonly Dictionary<string, Expression> _guards;
     private readonly Dictionary<string, Func<Macrostep, TimeSpan>> _delays;
     private readonly Dictionary<string, Func<JsonData, ChartAction>> _actions;
-    private readonly Dictionary<string, Func<Macrostep, JsonData, JsonData>?> _inputs;
-    private readonly HashSet<string> _unbound = [];
+    private readonly Dictionary<string, Expression?> _inputs;
+    private readonly HashSet<string> _reportedUnbound = [];
 
     public XStateSetup(Node? setup, ChartDefinition chart, ChartBindings bindings)
     {
-        (_chart, _bindings) = (chart, bindings);
-        chart.AsObject(setup, "\"setup\"");
-        chart.AllowOnly(setup ?? new(JsonValueKind.Null, 0), "\"setup\"", "guards", "delays", "actions", "actors");
-        _guards = Table("guards", (name, node) => Compile(node, $"the guard {Text.Quote(name)}"));
-        _delays = Table("delays", ReadDelay);
-        _actions = Table("actions", ReadAction);
-        _inputs = Table("actors", (name, node) =>
+        _chart = chart;
+        _bindings = bindings;
+        _verbs = new(chart, readDelay: (key, line) => Delay(key, line).Delay);
+        if (setup is not null)
         {
-            chart.AllowOnly(node, $"the actor {Text.Quote(name)}", "input");
-            return ReadData(node["input"], $"the input of {Text.Quote(name)}");
-        });
+            chart.AsObject(setup, "\"setup\"");
+            chart.AllowOnly(setup, "\"setup\"", "guards", "delays", "actions", "actors");
+        }
 
-        Dictionary<string, T> Table<T>(string kind, Func<string, Node, T> read) =>
-            chart.AsObject(setup?[kind], $"\"{kind}\"").ToDictionary(pair => pair.Key, pair => read(pair.Key, pair.Value));
+        // An action may name a delay, so the delays are read before the actions.
+        _guards = ReadSection(setup, "guards", ReadGuard);
+        _delays = ReadSection(setup, "delays", ReadDelay);
+        _actions = ReadSection(setup, "actions", _verbs.ReadAction);
+        _inputs = ReadSection(setup, "actors", ReadActorInput);
     }
 
     public Guard? Guard(Node? node)
     {
-        if (node is null || Reference(node, "a guard") is not var (name, parameters))
+        if (node is null || ReadReference(node, "a guard") is not { } reference)
         {
             return null;
         }
 
+        var (name, parameters) = reference;
         var label = parameters.IsEmpty ? name : $"{name} {parameters}";
         if (_bindings.Guards.TryGetValue(name, out var bound))
         {
             return new(label, bound);
         }
 
-        var expression = _guards.GetValueOrDefault(name) ?? Unbound<Expression>("guard", name, node.Line, _guards.Keys.Concat(_bindings.Guards.Keys));
+        if (!_guards.TryGetValue(name, out var expression))
+        {
+            ReportUnbound("guard", name, node.Line, _guards.Keys.Concat(_bindings.Guards.Keys));
+        }
+
+        // A chart with an unbound guard can be drawn, but never runs.
         return new(label, step => expression!.Test(step, parameters));
     }
 
     /// <summary>Reads a key of <c>after</c>: milliseconds, a duration, or a delay's name.</summary>
     public (string Label, Func<Macrostep, TimeSpan> Delay) Delay(string key, int line)
     {
-        if ((_bindings.Delays.GetValueOrDefault(key) ?? _delays.GetValueOrDefault(key)) is { } named)
+        var named = _bindings.Delays.GetValueOrDefault(key) ?? _delays.GetValueOrDefault(key);
+        if (named is not null)
         {
             return (key, named);
         }
 
-        if (Fixed(key, line) is { } delay)
+        if (ReadFixedDelay(key, line) is { } delay)
         {
             return (Durations.Format(delay), _ => delay);
         }
@@ -76,79 +85,95 @@ internal sealed class XStateSetup
             return (key, _ => default);
         }
 
-        return (key, Unbound<Func<Macrostep, TimeSpan>>("delay", key, line, _delays.Keys.Concat(_bindings.Delays.Keys))!);
+        // A chart with an unbound delay can be drawn, but never runs.
+        ReportUnbound("delay", key, line, _delays.Keys.Concat(_bindings.Delays.Keys));
+        return (key, null!);
     }
 
-    public IEnumerable<ChartAction> Actions(Node? node) => (node?.OneOrMany ?? []).Select(Action).OfType<ChartAction>();
+    public IEnumerable<ChartAction> Actions(Node? node)
+    {
+        var nodes = node?.OneOrMany ?? [];
+        return nodes.Select(Action).OfType<ChartAction>();
+    }
 
     /// <summary>The computed input of an activity, if <c>setup</c> gives one.</summary>
-    public Func<Macrostep, JsonData>? ActorInput(string work) => _inputs.GetValueOrDefault(work) is { } input ? step => input(step, default) : null;
-
-    private static JsonData Merged(JsonData context, JsonData changes)
+    public Func<Macrostep, JsonData>? ActorInput(string work)
     {
-        var merged = context.IsEmpty ? [] : JsonNode.Parse(context.Utf8)!.AsObject();
-        foreach (var change in changes.ToElement().EnumerateObject())
-        {
-            merged[change.Name] = JsonSerializer.SerializeToNode(change.Value);
-        }
-
-        return JsonData.Write(merged, static (json, node) => node.WriteTo(json));
-    }
-
-    private ChartAction? Action(Node node)
-    {
-        if (node.IsObject && node["type"] is null)
-        {
-            return ReadAction(node.Members.Keys.FirstOrDefault() == "assign" ? "assign" : node.Members.Values.FirstOrDefault()?.Text ?? "", node)(default);
-        }
-
-        if (Reference(node, "an action") is not var (name, parameters))
+        if (_inputs.GetValueOrDefault(work) is not { } input)
         {
             return null;
         }
 
-        if (name.StartsWith("xstate.", StringComparison.Ordinal))
-        {
-            _chart.Error(node.Line, $"the built-in action {Text.Quote(name)} is not supported in this form. Write it with \"assign\", \"raise\", \"cancel\" or \"emit\".");
-        }
-
-        _chart.CheckName("an action's name", name, node.Line);
-        return _bindings.Actions.GetValueOrDefault(name) ?? _actions.GetValueOrDefault(name)?.Invoke(parameters) ?? ChartAction.Emit(name, _ => parameters);
+        return step => input.Data(step);
     }
 
-    /// <summary>Reads <c>"name"</c> or <c>{ "type": "name", "params": ... }</c>.</summary>
-    private (string Name, JsonData Parameters)? Reference(Node node, string what)
+    private static bool IsBuiltIn(string name) => name.StartsWith("xstate.", StringComparison.Ordinal);
+
+    /// <summary>An action that is defined where it is used goes by what its first verb names.</summary>
+    private static string NameOfInlineAction(Node action)
     {
-        if (node["type"]?.Text.StartsWith("xstate.", StringComparison.Ordinal) != true)
+        if (action.Members.Count == 0)
         {
-            _chart.AllowOnly(node, what, "type", "params");
+            return "";
         }
 
-        return _chart.AsString(node.IsObject ? node["type"] ?? node : node, $"the name of {what}") is { } name ? (name, _chart.AsData(node["params"], "\"params\"")) : null;
+        var (verb, value) = action.Members.GetAt(0);
+        return verb == "assign" ? verb : value.Text;
     }
 
-    private T? Unbound<T>(string kind, string name, int line, IEnumerable<string> known)
+    /// <summary>Reads a duration such as <c>30s</c>, or a bare number of milliseconds.</summary>
+    private static bool TryParseDelay(string text, out TimeSpan delay)
     {
-        if (_unbound.Add($"{kind} {name}"))
+        if (Durations.TryParse(text, out delay))
         {
-            var message = $"the {kind} {Text.Quote(name)} is not defined. Define it under \"setup\": {{ \"{kind}s\": ... }}, or bind it from C#.{_chart.Suggest(name, known)}";
-            _chart.Report(ProblemLevel.Error, line, message, isUnbound: true);
+            return true;
         }
 
-        return default;
+        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var milliseconds);
+        if (!isNumber || !double.IsFinite(milliseconds))
+        {
+            return false;
+        }
+
+        var withUnit = string.Create(CultureInfo.InvariantCulture, $"{Math.Min(milliseconds, MaxMilliseconds):F4}ms");
+        return Durations.TryParse(withUnit, out delay);
     }
 
-    private TimeSpan? Fixed(string text, int line)
+    private Dictionary<string, T> ReadSection<T>(Node? setup, string section, Func<string, Node, T> read)
     {
-        var negative = text.StartsWith('-');
-        var digits = negative ? text[1..] : text;
-        if (!Durations.TryParse(digits, out var delay) && !(double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var ms) && double.IsFinite(ms)
-            && Durations.TryParse(string.Create(CultureInfo.InvariantCulture, $"{Math.Min(ms, 1e15):F4}ms"), out delay)))
+        var definitions = _chart.AsObject(setup?[section], $"\"{section}\"");
+        return definitions.ToDictionary(pair => pair.Key, pair => read(pair.Key, pair.Value));
+    }
+
+    private Expression ReadGuard(string name, Node node) => _chart.AsExpression(node, $"the guard {Text.Quote(name)}");
+
+    private Func<Macrostep, TimeSpan> ReadDelay(string name, Node node)
+    {
+        if (node.Text.Length > 0 && ReadFixedDelay(node.Text, node.Line) is { } delay)
+        {
+            return _ => delay;
+        }
+
+        return _chart.AsExpression(node, $"the delay {Text.Quote(name)}").Delay;
+    }
+
+    private Expression? ReadActorInput(string name, Node actor)
+    {
+        _chart.AllowOnly(actor, $"the actor {Text.Quote(name)}", "input");
+        return _chart.AsComputedData(actor["input"], $"the input of {Text.Quote(name)}");
+    }
+
+    /// <summary>Null if the text is no number or duration, and so may be a name or an expression.</summary>
+    private TimeSpan? ReadFixedDelay(string text, int line)
+    {
+        var isNegative = text.StartsWith('-');
+        var unsigned = isNegative ? text[1..] : text;
+        if (!TryParseDelay(unsigned, out var delay))
         {
             return null;
         }
 
-        if (negative || delay > DeadlineRules.MaxDelay)
+        if (isNegative || delay > DeadlineRules.MaxDelay)
         {
             _chart.Error(line, $"a delay is from 0 to 100 years, and {Text.Quote(text)} is not.");
         }
@@ -156,78 +181,76 @@ internal sealed class XStateSetup
         return delay;
     }
 
-    private Func<Macrostep, TimeSpan> ReadDelay(string name, Node node)
+    private ChartAction? Action(Node node)
     {
-        if (node.Text.Length > 0 && Fixed(node.Text, node.Line) is { } delay)
+        if (node.IsObject && node["type"] is null)
         {
-            return _ => delay;
+            var withParameters = _verbs.ReadAction(NameOfInlineAction(node), node);
+            return withParameters(default);
         }
 
-        return Compile(node, $"the delay {Text.Quote(name)}").Delay;
-    }
-
-    /// <summary>Reads an action's definition: one object or a list of them, whose verbs are done in the order written.</summary>
-    private Func<JsonData, ChartAction> ReadAction(string name, Node definition)
-    {
-        var what = $"the action {Text.Quote(name)}";
-        List<Action<Macrostep, JsonData>> parts = [];
-        foreach (var node in definition.OneOrMany)
+        if (ReadReference(node, "an action") is not { } reference)
         {
-            _chart.AllowOnly(node, what, [.. Verbs, "data", "delay", "id"]);
-            if (!node.Members.Keys.Any(Verbs.Contains))
-            {
-                _chart.Error(node.Line, $"{what} must be an object with one of {string.Join(", ", Verbs.Select(Text.Quote))}.");
-            }
-            else if (((node["raise"] is null ? node["delay"] ?? node["id"] : null) ?? ((node["raise"] ?? node["emit"]) is null ? node["data"] : null)) is { } stray)
-            {
-                _chart.Error(stray.Line, $"in {what}, \"data\" goes with \"emit\" or \"raise\", and \"delay\" and \"id\" with \"raise\".");
-            }
-
-            parts.AddRange(node.Members.Where(member => Verbs.Contains(member.Key)).Select(member => ReadVerb(member.Key, member.Value, node, what)));
+            return null;
         }
 
-        return parameters => new(name, step => parts.ForEach(part => part(step, parameters)));
-    }
-
-    private Action<Macrostep, JsonData> ReadVerb(string verb, Node value, Node action, string what)
-    {
-        if (verb == "assign")
+        var (name, parameters) = reference;
+        if (IsBuiltIn(name))
         {
-            _chart.AsObject(value, $"the \"assign\" of {what}");
-            var changes = ReadData(value, what);
-            return (step, parameters) => step.Context = Merged((JsonData)step.Context!, changes!(step, parameters));
+            _chart.Error(
+                node.Line,
+                $"the built-in action {Text.Quote(name)} is not supported in this form. "
+                + "Write it with \"assign\", \"raise\", \"cancel\" or \"emit\".");
         }
 
-        var text = _chart.AsString(value, $"the \"{verb}\" of {what}") ?? verb;
-        _chart.CheckName($"the \"{verb}\" of an action", text, value.Line);
-        var data = ReadData(action["data"], what) ?? ((_, parameters) => parameters);
-        var delay = action["delay"] is { } node && verb == "raise" ? Delay(_chart.AsString(node, "\"delay\"") ?? "0", node.Line).Delay : null;
-        var id = _chart.AsString(action["id"], "\"id\"") ?? text;
-        return verb switch
-        {
-            "emit" => (step, parameters) => step.Commands.Add(new(text, data(step, parameters))),
-            "raise" when delay is null => (step, parameters) => step.Raise(new(text, data(step, parameters))),
-            "raise" => (step, parameters) => step.Schedule(new(id, delay(step), new(text, data(step, parameters))) { AcrossStates = true }),
-            "cancel" => (step, _) => step.Deadlines.Add(new(text, null, default)),
-            _ => (step, _) => step.Reject(text),
-        };
+        _chart.CheckName("an action's name", name, node.Line);
+        return NamedAction(name, parameters);
     }
 
-    /// <summary>Reads data in which every string is an expression and all else stands for itself.</summary>
-    private Func<Macrostep, JsonData, JsonData>? ReadData(Node? node, string what)
+    /// <summary>The action from C#, or else from <c>setup</c>. One that neither defines is a command.</summary>
+    private ChartAction NamedAction(string name, JsonData parameters)
     {
-        return node is null ? null : Expression.Compile(Source(node), node.Line, what, _chart).Data;
-
-        // Each string is first compiled alone, so that a mistake has its own line and cannot reach into its neighbours.
-        string Source(Node part) => part.Kind switch
+        if (_bindings.Actions.TryGetValue(name, out var bound))
         {
-            JsonValueKind.String => Compile(part, what).IsValid ? $"(({part.Text}\n) ?? null)" : "null",
-            JsonValueKind.Object => $"({{{string.Join(",", part.Members.Select(member => $"[{JsonSerializer.Serialize(member.Key)}]:{Source(member.Value)}"))}}})",
-            JsonValueKind.Array => $"[{string.Join(",", part.Items.Select(Source))}]",
-            _ => part.Description,
-        };
+            return bound;
+        }
+
+        if (_actions.TryGetValue(name, out var withParameters))
+        {
+            return withParameters(parameters);
+        }
+
+        return ChartAction.Emit(name, _ => parameters);
     }
 
-    private Expression Compile(Node node, string what) =>
-        Expression.Compile(node.Kind is JsonValueKind.True or JsonValueKind.False ? node.Description : _chart.AsString(node, what) ?? "null", node.Line, what, _chart);
+    /// <summary>Reads <c>"name"</c> or <c>{ "type": "name", "params": ... }</c>.</summary>
+    private (string Name, JsonData Parameters)? ReadReference(Node node, string what)
+    {
+        var type = node["type"];
+        if (type is null || !IsBuiltIn(type.Text))
+        {
+            _chart.AllowOnly(node, what, "type", "params");
+        }
+
+        if (_chart.AsString(type ?? node, $"the name of {what}") is not { } name)
+        {
+            return null;
+        }
+
+        return (name, _chart.AsData(node["params"], "\"params\""));
+    }
+
+    /// <summary>Reports a name that nothing defines, at its first use only.</summary>
+    private void ReportUnbound(string kind, string name, int line, IEnumerable<string> known)
+    {
+        var isFirstUse = _reportedUnbound.Add($"{kind} {name}");
+        if (!isFirstUse)
+        {
+            return;
+        }
+
+        var message = $"the {kind} {Text.Quote(name)} is not defined. "
+            + $"Define it under \"setup\": {{ \"{kind}s\": ... }}, or bind it from C#.{_chart.Suggest(name, known)}";
+        _chart.Report(ProblemLevel.Error, line, message, isUnbound: true);
+    }
 }
