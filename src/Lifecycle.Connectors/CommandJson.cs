@@ -8,9 +8,11 @@ internal static class CommandJson
 {
     public const string CloudEventType = "application/cloudevents+json";
 
-    public static JsonData Line(Delivery delivery) => JsonData.Write(delivery, static (json, command) => Write(json, command, isCloudEvent: false));
+    public static JsonData Line(Delivery delivery) =>
+        JsonData.Write(delivery, static (json, command) => Write(json, command, isCloudEvent: false));
 
-    public static byte[] CloudEvent(Delivery delivery) => JsonData.Write(delivery, static (json, command) => Write(json, command, isCloudEvent: true)).Bytes!;
+    public static byte[] CloudEvent(Delivery delivery) =>
+        JsonData.Write(delivery, static (json, command) => Write(json, command, isCloudEvent: true)).Bytes!;
 
     private static void Write(Utf8JsonWriter json, Delivery delivery, bool isCloudEvent)
     {

@@ -10,7 +10,8 @@ namespace Lifecycle.Connectors;
 /// <param name="Name">Its word in a configuration, and its name by default.</param>
 /// <param name="NewSettings">Makes its own settings, with their defaults.</param>
 /// <param name="Define">Checks such settings. It connects to nothing and opens nothing for writing.</param>
-internal sealed record ConnectorKind(string Name, Func<object> NewSettings, Func<object, Setup, ConnectorDefinition> Define)
+internal sealed record ConnectorKind(
+    string Name, Func<object> NewSettings, Func<object, Setup, ConnectorDefinition> Define)
 {
     public static ConnectorKind Webhook { get; } = Of<WebhookOptions>("webhook", WebhookConnector.Define);
 
@@ -23,5 +24,8 @@ internal sealed record ConnectorKind(string Name, Func<object> NewSettings, Func
     public static ConnectorKind[] All { get; } = [Webhook, Mqtt, File, Forward];
 
     private static ConnectorKind Of<TSettings>(string name, Func<TSettings, Setup, ConnectorDefinition> define)
-        where TSettings : class, new() => new(name, () => new TSettings(), (settings, setup) => define((TSettings)settings, setup));
+        where TSettings : class, new()
+    {
+        return new(name, () => new TSettings(), (settings, setup) => define((TSettings)settings, setup));
+    }
 }

@@ -6,6 +6,10 @@ namespace Lifecycle.Connectors.Files;
 /// <summary>Commands as JSON Lines in an open file. A command counts as delivered once its line is on disk.</summary>
 internal sealed class CommandFile : IConnector, IDisposable
 {
+    private const int MaxBatch = 4_096;
+    private const int MaxTailBytes = 2 << 20;
+    private const long UnreachedByte = long.MaxValue - 1;
+
     private readonly string _path;
     private readonly bool _isLive;
     private readonly FileStream _file;
@@ -15,26 +19,33 @@ internal sealed class CommandFile : IConnector, IDisposable
     /// <param name="isLive">Whether a live silo writes it, and not one run of the tool.</param>
     public CommandFile(string path, bool isLive = false)
     {
-        (_path, _isLive) = (path, isLive);
+        _path = path;
+        _isLive = isLive;
         try
         {
             _file = new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
             if (isLive && _file.CanSeek && !OperatingSystem.IsMacOS())
             {
-                // Silos that share a configuration would write over each other. A byte that no file reaches keeps them out, and no reader.
-                _file.Lock(long.MaxValue - 1, 1);
+                // Silos that share a configuration would write over each other.
+                // A lock on a byte that no file reaches keeps them out, and hinders no reader.
+                _file.Lock(UnreachedByte, 1);
             }
 
-            SeekToEnd();
+            MendLastLine();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             _file?.Dispose();
-            throw new LifecycleException(RefusalCodes.ConnectorFailed, $"{path}: commands cannot be written there. {error.Message}");
+            throw new LifecycleException(
+                RefusalCodes.ConnectorFailed,
+                $"{path}: commands cannot be written there. {error.Message}");
         }
 
-        _writer = new("Command file", 4_096, Append);
+        _writer = new("Command file", MaxBatch, Append);
     }
+
+    /// <summary>How each line of ours begins.</summary>
+    private static ReadOnlySpan<byte> LineStart => "{\"id\":\""u8;
 
     public Task HandleAsync(Delivery delivery, CancellationToken cancellationToken)
     {
@@ -49,21 +60,25 @@ internal sealed class CommandFile : IConnector, IDisposable
         _file.Dispose();
     }
 
-    /// <summary>Drops a line of ours that a kill cut short, since its command comes again. Anyone else's last line is ended and kept.</summary>
-    private void SeekToEnd()
+    /// <summary>
+    /// Drops a line of ours that a kill cut short, since its command comes again.
+    /// Anyone else's last line is ended and kept. Either way, the file is left at its end.
+    /// </summary>
+    private void MendLastLine()
     {
         if (!_file.CanSeek || _file.Length == 0)
         {
             return;
         }
 
-        var tail = new byte[Math.Min(_file.Length, 2 << 20)];
+        var tail = new byte[Math.Min(_file.Length, MaxTailBytes)];
         _file.Seek(-tail.Length, SeekOrigin.End);
         _file.ReadExactly(tail);
-        var last = tail.AsSpan(tail.AsSpan().LastIndexOf((byte)'\n') + 1);
-        if (last.CommonPrefixLength("{\"id\":\""u8) == Math.Min(last.Length, 7))
+        var unended = tail.AsSpan(tail.AsSpan().LastIndexOf((byte)'\n') + 1);
+        var isOurs = unended.StartsWith(LineStart) || LineStart.StartsWith(unended);
+        if (isOurs)
         {
-            _file.SetLength(_file.Length - last.Length);
+            _file.SetLength(_file.Length - unended.Length);
         }
         else
         {
@@ -74,21 +89,36 @@ internal sealed class CommandFile : IConnector, IDisposable
     private void Append(List<Line> lines)
     {
         var bytes = new ByteWriter();
-        lines.ForEach(line => bytes.Raw(line.Json.Utf8).Raw("\n"u8));
+        foreach (var line in lines)
+        {
+            bytes.Raw(line.Json.Utf8).Raw("\n"u8);
+        }
+
         try
         {
             // Log rotation may have emptied it.
-            _ = _file.CanSeek ? _file.Seek(0, SeekOrigin.End) : 0;
+            if (_file.CanSeek)
+            {
+                _file.Seek(0, SeekOrigin.End);
+            }
+
             _file.Write(bytes.Written);
             _file.Flush(flushToDisk: true);
         }
         catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
         {
-            SeekToEnd();
-            throw new LifecycleException(RefusalCodes.ConnectorFailed, $"{_path}: commands cannot be written there, and wait in the store for the next {(_isLive ? "attempt" : "run")}. {error.Message}");
+            MendLastLine();
+            var next = _isLive ? "attempt" : "run";
+            throw new LifecycleException(
+                RefusalCodes.ConnectorFailed,
+                $"{_path}: commands cannot be written there, and wait in the store for the next {next}. "
+                + error.Message);
         }
 
-        lines.ForEach(line => line.Written.SetResult());
+        foreach (var line in lines)
+        {
+            line.Written.SetResult();
+        }
     }
 
     private sealed record Line(JsonData Json) : IBatchItem

@@ -9,6 +9,9 @@ public sealed class ForwardingOptions
     /// <summary>The event's type. The command's name by default.</summary>
     public string? Event { get; set; }
 
-    /// <summary>The property of the command's data that holds that lifecycle's id: <c>subject</c> by default. Without it, the id is the sender's own.</summary>
+    /// <summary>
+    /// The property of the command's data that holds that lifecycle's id: <c>subject</c> by default.
+    /// Without it, the id is the sender's own.
+    /// </summary>
     public string SubjectProperty { get; set; } = "subject";
 }

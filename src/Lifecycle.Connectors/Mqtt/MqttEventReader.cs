@@ -13,10 +13,13 @@ namespace Lifecycle.Connectors.Mqtt;
 /// <param name="IsMachineOurs">Whether the settings name that machine, and not only the message.</param>
 internal sealed record MqttEvent(string Machine, LifecycleEvent Event, bool IsMachineOurs);
 
-/// <summary>Reads a message as an event. What the topic says stands, since that is what a broker's access rules guard.</summary>
+/// <summary>
+/// Reads a message as an event. What the topic says stands, since that is what a broker's access rules guard.
+/// </summary>
 internal sealed class MqttEventReader(TopicTemplate[] topics, string[] machines, LifecycleLimits limits)
 {
     private const int MaxPayloadBytes = 2 << 20;
+    private const char ByteOrderMark = '\uFEFF';
 
     private static readonly JsonSerializerOptions Json = new()
     {
@@ -31,32 +34,52 @@ internal sealed class MqttEventReader(TopicTemplate[] topics, string[] machines,
     public MqttEvent Read(string topic, ReadOnlySequence<byte> payload)
     {
         var levels = topic.Split('/');
-        var template = Array.Find(topics, one => one.Fits(levels)) ?? throw new FormatException("It fits none of the EventTopics. The session has a subscription from earlier settings.");
-        var (machine, subject) = (template.Read(levels, TopicTemplate.Machine) ?? machines[0], template.Read(levels, TopicTemplate.Subject));
+        var template = Array.Find(topics, one => one.Fits(levels)) ?? throw new FormatException(
+            "It fits none of the EventTopics. The session has a subscription from earlier settings.");
+        var machine = template.Read(levels, TopicTemplate.Machine) ?? machines[0];
+        var subject = template.Read(levels, TopicTemplate.Subject);
         if (machines.Length > 0 && !machines.Contains(machine))
         {
             throw new FormatException($"The connector is not for the machine {Text.Quote(machine)}.");
         }
 
         var text = TextOf(payload);
+        var type = template.Read(levels, TopicTemplate.Type);
         try
         {
-            var e = template.Read(levels, TopicTemplate.Type) is { } type ? new(subject!, type, Data(text)) : Event(text, subject);
-            return limits.Check(e) is { } refusal ? throw new FormatException(refusal.Message) : new(machine, e, machines.Length > 0);
+            var e = type is null ? ReadEvent(text, subject) : new(subject!, type, ReadData(text));
+            if (limits.Check(e) is { } refusal)
+            {
+                throw new FormatException(refusal.Message);
+            }
+
+            return new(machine, e, IsMachineOurs: machines.Length > 0);
         }
         catch (JsonException error)
         {
-            throw new FormatException($"The payload is not the JSON that is needed{(error.Path is ['$', '.', .. var name] ? $", at {Text.Quote(name)}" : "")}.");
+            var place = error.Path is ['$', '.', .. var name] ? $", at {Text.Quote(name)}" : "";
+            throw new FormatException($"The payload is not the JSON that is needed{place}.");
         }
     }
 
-    private static string TextOf(ReadOnlySequence<byte> payload) =>
-        payload.Length > MaxPayloadBytes ? throw new FormatException($"The payload is {payload.Length} bytes, far past the limit MaxDataBytes.")
-        : payload.ToArray() is var bytes && Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes).TrimStart('\uFEFF')
-        : throw new FormatException("The payload is not UTF-8.");
+    private static string TextOf(ReadOnlySequence<byte> payload)
+    {
+        if (payload.Length > MaxPayloadBytes)
+        {
+            throw new FormatException($"The payload is {payload.Length} bytes, far past the limit MaxDataBytes.");
+        }
+
+        var bytes = payload.ToArray();
+        if (!Utf8.IsValid(bytes))
+        {
+            throw new FormatException("The payload is not UTF-8.");
+        }
+
+        return Encoding.UTF8.GetString(bytes).TrimStart(ByteOrderMark);
+    }
 
     /// <summary>Devices often send a bare word, such as ON. That is a string; broken JSON is not.</summary>
-    private static JsonData Data(string text)
+    private static JsonData ReadData(string text)
     {
         try
         {
@@ -68,14 +91,44 @@ internal sealed class MqttEventReader(TopicTemplate[] topics, string[] machines,
         }
     }
 
-    private static LifecycleEvent Event(string text, string? subject) => JsonSerializer.Deserialize<Payload>(text, Json) switch
+    /// <summary>Reads a payload that is a whole event, under a topic that may name its subject.</summary>
+    private static LifecycleEvent ReadEvent(string text, string? topicSubject)
     {
-        null or { Type: null } => throw new FormatException("The event has no \"type\"."),
-        { Subject: null } when subject is null => throw new FormatException("The event has no \"subject\"."),
-        { Subject: { } own } when subject is not null && own != subject => throw new FormatException("The event's \"subject\" is not the topic's."),
-        { DataBase64: not null } => throw new FormatException("The event's data must be JSON, in \"data\"."),
-        var e => new(subject ?? e.Subject!, e.Type, e.Data) { Id = e.Id, Source = e.Source, Time = e.Time, Epoch = e.Epoch ?? 0, Sequence = e.Sequence },
-    };
+        var payload = JsonSerializer.Deserialize<Payload>(text, Json);
+        if (payload?.Type is null)
+        {
+            throw new FormatException("The event has no \"type\".");
+        }
 
-    private sealed record Payload(string? Subject, string? Type, JsonData Data, string? DataBase64, string? Id, string? Source, DateTimeOffset? Time, long? Epoch, long? Sequence);
+        var subject = topicSubject ?? payload.Subject ?? throw new FormatException("The event has no \"subject\".");
+        if (payload.Subject is not null && payload.Subject != subject)
+        {
+            throw new FormatException("The event's \"subject\" is not the topic's.");
+        }
+
+        if (payload.DataBase64 is not null)
+        {
+            throw new FormatException("The event's data must be JSON, in \"data\".");
+        }
+
+        return new(subject, payload.Type, payload.Data)
+        {
+            Id = payload.Id,
+            Source = payload.Source,
+            Time = payload.Time,
+            Epoch = payload.Epoch ?? 0,
+            Sequence = payload.Sequence,
+        };
+    }
+
+    private sealed record Payload(
+        string? Subject,
+        string? Type,
+        JsonData Data,
+        string? DataBase64,
+        string? Id,
+        string? Source,
+        DateTimeOffset? Time,
+        long? Epoch,
+        long? Sequence);
 }

@@ -7,7 +7,7 @@ using MQTTnet.Protocol;
 namespace Lifecycle.Connectors.Mqtt;
 
 /// <summary>
-/// Commits one connection's messages: each lifecycle's in turn, and different lifecycles' side by side.
+/// Commits one connection's messages: each lifecycle's in order, and different lifecycles' side by side.
 /// Each is acknowledged after its commit, in the order of arrival, as MQTT demands.
 /// </summary>
 internal sealed class MqttIntake : IAsyncDisposable
@@ -30,29 +30,42 @@ internal sealed class MqttIntake : IAsyncDisposable
 
     public MqttIntake(MqttEventReader reader, EventSink events, MqttStatus status)
     {
-        (_reader, _events, _status) = (reader, events, status);
+        _reader = reader;
+        _events = events;
+        _status = status;
         Acknowledging = AcknowledgeAsync();
     }
 
-    /// <summary>Ends when it is closed and all that it took is acknowledged, or fails with a message that must stay with the broker.</summary>
+    /// <summary>
+    /// Ends when it is closed and all that it took is acknowledged, or fails with a message that must stay with the
+    /// broker.
+    /// </summary>
     public Task Acknowledging { get; }
 
     public bool HasAcknowledged { get; private set; }
 
-    /// <summary>Never waits, since the client would queue what follows without bound. Returns whether it took the message.</summary>
-    public bool Take(MqttApplicationMessageReceivedEventArgs received)
+    /// <summary>Never waits, since the client would queue what follows without bound.</summary>
+    public void Take(MqttApplicationMessageReceivedEventArgs received)
     {
         received.AutoAcknowledge = false;
         var message = received.ApplicationMessage;
         lock (_lanes)
         {
-            if (message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce && (_closed || _taken.Reader.Count >= Window))
+            // Only at QoS 0 may the broker send more than the window, and keep no copy.
+            var isQos0 = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce;
+            if (isQos0 && (_closed || _taken.Reader.Count >= Window))
             {
-                _status.Dropped(message.Topic, "It came at QoS 0 when there was no room. Publish at QoS 1, and the broker keeps it.");
-                return false;
+                _status.Dropped(
+                    message.Topic,
+                    "It came at QoS 0 when there was no room. Publish at QoS 1, and the broker keeps it.");
+                return;
             }
 
-            return !_closed && _taken.Writer.TryWrite(Begin(received));
+            if (!_closed)
+            {
+                var taken = Begin(received);
+                _taken.Writer.TryWrite(taken);
+            }
         }
     }
 
@@ -72,10 +85,24 @@ internal sealed class MqttIntake : IAsyncDisposable
         Close();
         await _abandoned.CancelAsync();
         await Acknowledging.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await Task.WhenAll(_lanes.Values.SelectMany(lane => lane).Select(taken => taken.Committed)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var commits = _lanes.Values.SelectMany(lane => lane).Select(taken => taken.Committed);
+        await Task.WhenAll(commits).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _abandoned.Dispose();
     }
 
+    /// <summary>
+    /// Whether a refusal drops the message.
+    /// Any other, such as a full disk, is no fault of the message, so that stays with the broker.
+    /// </summary>
+    private static bool DropsMessage(LifecycleException error, MqttEvent e) => error.Code switch
+    {
+        RefusalCodes.Invalid or RefusalCodes.TooLarge or RefusalCodes.Conflict => true,
+        RefusalCodes.Held or RefusalCodes.Damaged => true,
+        RefusalCodes.UnknownMachine => !e.IsMachineOurs,
+        _ => false,
+    };
+
+    /// <summary>Reads a message, and starts its commit behind the earlier ones of its lifecycle.</summary>
     private Taken Begin(MqttApplicationMessageReceivedEventArgs received)
     {
         var topic = received.ApplicationMessage.Topic;
@@ -83,11 +110,14 @@ internal sealed class MqttIntake : IAsyncDisposable
         {
             var e = _reader.Read(topic, received.ApplicationMessage.Payload);
             var key = new LifecycleKey(e.Machine, e.Event.Subject);
-            var lane = _lanes.TryGetValue(key, out var known) ? known : _lanes[key] = [];
-            var turn = lane.Count == 0 ? Task.CompletedTask : lane[^1].Committed;
-            var room = lane.Count < MaxAheadPerLifecycle ? Task.CompletedTask : lane[^MaxAheadPerLifecycle].Acknowledged.Task;
-            lane.Add(new(received, key, Task.Run(() => CommitAsync(topic, e, turn, room))));
-            return lane[^1];
+            var lane = LaneOf(key);
+            var previous = lane.Count == 0 ? Task.CompletedTask : lane[^1].Committed;
+            var hasRoom = lane.Count < MaxAheadPerLifecycle;
+            var room = hasRoom ? Task.CompletedTask : lane[^MaxAheadPerLifecycle].Acknowledged.Task;
+            var committed = Task.Run(() => CommitAsync(topic, e, previous, room));
+            var taken = new Taken(received, key, committed);
+            lane.Add(taken);
+            return taken;
         }
         catch (Exception error)
         {
@@ -96,20 +126,51 @@ internal sealed class MqttIntake : IAsyncDisposable
         }
     }
 
-    private async Task CommitAsync(string topic, MqttEvent e, Task turn, Task room)
+    /// <summary>A lifecycle's messages that are not acknowledged yet, in the order of arrival.</summary>
+    private List<Taken> LaneOf(LifecycleKey key)
     {
-        await turn;
+        if (!_lanes.TryGetValue(key, out var lane))
+        {
+            lane = [];
+            _lanes[key] = lane;
+        }
+
+        return lane;
+    }
+
+    private void LeaveLane(Taken taken)
+    {
+        lock (_lanes)
+        {
+            if (taken.Lifecycle is not { } key)
+            {
+                return;
+            }
+
+            var lane = _lanes[key];
+            lane.Remove(taken);
+            if (lane.Count == 0)
+            {
+                _lanes.Remove(key);
+            }
+        }
+    }
+
+    private async Task CommitAsync(string topic, MqttEvent e, Task previous, Task room)
+    {
+        await previous;
         await room.WaitAsync(_abandoned.Token);
         _abandoned.Token.ThrowIfCancellationRequested();
         try
         {
-            (await _events.SendAsync(e.Machine, e.Event)).Refusal?.Throw();
+            var result = await _events.SendAsync(e.Machine, e.Event);
+            if (result.Refusal is { } refusal)
+            {
+                refusal.Throw();
+            }
         }
-        catch (LifecycleException error) when (
-            error.Code is RefusalCodes.Invalid or RefusalCodes.TooLarge or RefusalCodes.Conflict or RefusalCodes.Held or RefusalCodes.Damaged
-            || (error.Code == RefusalCodes.UnknownMachine && !e.IsMachineOurs))
+        catch (LifecycleException error) when (DropsMessage(error, e))
         {
-            // Any other refusal, such as a full disk, is no fault of this message, so it stays with the broker.
             _status.Dropped(topic, error.Message);
         }
     }
@@ -118,28 +179,25 @@ internal sealed class MqttIntake : IAsyncDisposable
     {
         await foreach (var taken in _taken.Reader.ReadAllAsync(_abandoned.Token))
         {
-            await CommittedAsync(taken);
+            await WaitForCommitAsync(taken);
             await taken.Received.AcknowledgeAsync(_abandoned.Token);
             HasAcknowledged = true;
             taken.Acknowledged.SetResult();
-            lock (_lanes)
-            {
-                if (taken.Lifecycle is { } key && _lanes[key].Remove(taken) && _lanes[key].Count == 0)
-                {
-                    _lanes.Remove(key);
-                }
-            }
+            LeaveLane(taken);
         }
     }
 
-    private async Task CommittedAsync(Taken taken)
+    private async Task WaitForCommitAsync(Taken taken)
     {
         await taken.Committed.WaitAsync(Slow, _abandoned.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _abandoned.Token.ThrowIfCancellationRequested();
         var isSlow = !taken.Committed.IsCompleted;
         if (isSlow)
         {
-            _status.Problem($"The stream waits for the lifecycle {Text.Quote(taken.Lifecycle!.Value.Subject)}, whose outbox is full or whose silo or store is busy or down.", connected: true);
+            _status.Problem(
+                $"The stream waits for the lifecycle {Text.Quote(taken.Lifecycle!.Value.Subject)}, "
+                + "whose outbox is full or whose silo or store is busy or down.",
+                connected: true);
         }
 
         await taken.Committed.WaitAsync(_abandoned.Token);
@@ -149,7 +207,8 @@ internal sealed class MqttIntake : IAsyncDisposable
         }
     }
 
-    private sealed record Taken(MqttApplicationMessageReceivedEventArgs Received, LifecycleKey? Lifecycle, Task Committed)
+    private sealed record Taken(
+        MqttApplicationMessageReceivedEventArgs Received, LifecycleKey? Lifecycle, Task Committed)
     {
         public TaskCompletionSource Acknowledged { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }

@@ -6,11 +6,14 @@ using MQTTnet.Protocol;
 
 namespace Lifecycle.Connectors.Mqtt;
 
-/// <summary>Publishes one silo's commands. It keeps no session, since the outbox holds whatever the broker has not acknowledged.</summary>
+/// <summary>
+/// Publishes one silo's commands. It keeps no session, since the outbox holds whatever the broker has not acknowledged.
+/// </summary>
 internal sealed class MqttPublisher(MqttBroker broker, string clientId, TopicTemplate topic) : IAsyncDisposable
 {
     // A packet's headers and properties, rounded up.
     private const int PacketOverhead = 64;
+    private const int IdSuffixLength = 12;
 
     // Mosquitto answers with this code, which the specification does not list for an acknowledgement.
     private const MqttClientPublishReasonCode PacketTooLarge = (MqttClientPublishReasonCode)0x95;
@@ -21,13 +24,14 @@ internal sealed class MqttPublisher(MqttBroker broker, string clientId, TopicTem
 
     public async Task PublishAsync(Delivery delivery, CancellationToken cancellationToken)
     {
-        var message = new MqttApplicationMessageBuilder().WithTopic(topic.Fill(delivery.Machine, delivery.Subject, delivery.Name)).WithPayload(CommandJson.CloudEvent(delivery))
-            .WithContentType(CommandJson.CloudEventType).WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
+        var message = MessageOf(delivery);
         var (client, unanswered, maxBytes) = await ConnectedAsync().WaitAsync(cancellationToken);
-        if (message.Payload.Length + Encoding.UTF8.GetByteCount(message.Topic) + PacketOverhead > maxBytes)
+        var packetBytes = message.Payload.Length + Encoding.UTF8.GetByteCount(message.Topic) + PacketOverhead;
+        if (packetBytes > maxBytes)
         {
             // Sending it would end the connection for every other lifecycle too.
-            throw new CommandRefusedException($"The command is too large for {broker}, which takes packets of up to {maxBytes} bytes.");
+            throw new CommandRefusedException(
+                $"The command is too large for {broker}, which takes packets of up to {maxBytes} bytes.");
         }
 
         await unanswered.Writer.WriteAsync(true, cancellationToken);
@@ -48,21 +52,44 @@ internal sealed class MqttPublisher(MqttBroker broker, string clientId, TopicTem
 
         if (!result.IsSuccess)
         {
-            var failure = broker.Failure($"refused the command: {(result.ReasonCode == PacketTooLarge ? nameof(PacketTooLarge) : result.ReasonCode.ToString())}");
-            throw result.ReasonCode is MqttClientPublishReasonCode.TopicNameInvalid or MqttClientPublishReasonCode.PayloadFormatInvalid or PacketTooLarge
-                ? new CommandRefusedException(failure.Message)
-                : failure;
+            throw FailureOf(result.ReasonCode);
         }
     }
 
     public async ValueTask DisposeAsync()
     {
         await _disposed.CancelAsync();
-        if (_connection is { } last && await Task.WhenAny(last) is { IsCompletedSuccessfully: true })
+        if (_connection is not { } last)
         {
-            using var client = (await last).Client;
+            return;
+        }
+
+        // This waits for an attempt that is under way, without throwing if it fails.
+        await Task.WhenAny(last);
+        if (last.IsCompletedSuccessfully)
+        {
+            var connection = await last;
+            using var client = connection.Client;
             await MqttBroker.LeaveAsync(client);
         }
+    }
+
+    private MqttApplicationMessage MessageOf(Delivery delivery) => new MqttApplicationMessageBuilder()
+        .WithTopic(topic.Fill(delivery.Machine, delivery.Subject, delivery.Name))
+        .WithPayload(CommandJson.CloudEvent(delivery))
+        .WithContentType(CommandJson.CloudEventType)
+        .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
+        .Build();
+
+    /// <summary>Only a reason that is about this one command refuses it. Any other has it tried again.</summary>
+    private Exception FailureOf(MqttClientPublishReasonCode code)
+    {
+        var reason = code == PacketTooLarge ? nameof(PacketTooLarge) : code.ToString();
+        var failure = broker.Failure($"refused the command: {reason}");
+        var isAboutCommand = code is MqttClientPublishReasonCode.TopicNameInvalid
+            or MqttClientPublishReasonCode.PayloadFormatInvalid
+            or PacketTooLarge;
+        return isAboutCommand ? new CommandRefusedException(failure.Message) : failure;
     }
 
     /// <summary>The commands that come while it connects share that one attempt.</summary>
@@ -76,7 +103,12 @@ internal sealed class MqttPublisher(MqttBroker broker, string clientId, TopicTem
                 _connection = null;
             }
 
-            return _connection is null or { IsFaulted: true } ? _connection = Task.Run(ConnectAsync, _disposed.Token) : _connection;
+            if (_connection is null or { IsFaulted: true })
+            {
+                _connection = Task.Run(ConnectAsync, _disposed.Token);
+            }
+
+            return _connection;
         }
     }
 
@@ -85,9 +117,12 @@ internal sealed class MqttPublisher(MqttBroker broker, string clientId, TopicTem
         var client = MqttBroker.NewClient();
         try
         {
-            var session = new MqttClientOptionsBuilder().WithClientId($"{clientId}-{RandomNumberGenerator.GetHexString(12, lowercase: true)}").WithCleanStart();
+            var suffix = RandomNumberGenerator.GetHexString(IdSuffixLength, lowercase: true);
+            var session = new MqttClientOptionsBuilder().WithClientId($"{clientId}-{suffix}").WithCleanStart();
             var terms = await broker.ConnectAsync(client, session, _disposed.Token);
-            return new(client, Channel.CreateBounded<bool>(terms.ReceiveMaximum is > 0 and var most ? most : ushort.MaxValue), terms.MaximumPacketSize is > 0 and var size ? size : uint.MaxValue);
+            var maxUnanswered = terms.ReceiveMaximum > 0 ? terms.ReceiveMaximum.Value : ushort.MaxValue;
+            var maxBytes = terms.MaximumPacketSize > 0 ? terms.MaximumPacketSize.Value : uint.MaxValue;
+            return new(client, Channel.CreateBounded<bool>(maxUnanswered), maxBytes);
         }
         catch
         {

@@ -7,6 +7,8 @@ namespace Lifecycle.Connectors.Mqtt;
 /// <summary>Keeps a persistent session with the broker, through one connection after another.</summary>
 internal sealed class MqttSource(MqttBroker broker, string clientId, MqttEventReader reader, MqttStatus status)
 {
+    private const uint NeverExpires = uint.MaxValue;
+
     // The broker's queue grows while no one reads it, so the waits stay short.
     private static readonly ConnectorOptions Reconnects = new("") { MaxRetry = TimeSpan.FromSeconds(5) };
 
@@ -20,7 +22,9 @@ internal sealed class MqttSource(MqttBroker broker, string clientId, MqttEventRe
             while (true)
             {
                 await ReadAsync(events, stop);
-                await Task.Delay(TimeSpan.FromTicks(Reconnects.RetryDelay(_failures++)), stop);
+                var wait = TimeSpan.FromTicks(Reconnects.RetryDelay(_failures));
+                _failures++;
+                await Task.Delay(wait, stop);
             }
         }
         finally
@@ -29,53 +33,104 @@ internal sealed class MqttSource(MqttBroker broker, string clientId, MqttEventRe
         }
     }
 
-    /// <summary>Reads through one connection. None of its events is still on its way afterwards, so none can overtake the next connection's.</summary>
+    /// <summary>
+    /// Reads through one connection.
+    /// None of its events is still on its way afterwards, so none can overtake the next connection's.
+    /// </summary>
     private async Task ReadAsync(EventSink events, CancellationToken stop)
     {
         using var client = MqttBroker.NewClient();
         await using var intake = new MqttIntake(reader, events, status);
         TaskCompletionSource<Exception> lost = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        client.ApplicationMessageReceivedAsync += message => Task.FromResult(intake.Take(message));
-        client.DisconnectedAsync += end => Task.FromResult(lost.TrySetResult(broker.Failure(
-            end.Reason == MqttClientDisconnectReason.SessionTakenOver ? "gave the session to another client with this ClientId" : "closed the connection")));
+        client.ApplicationMessageReceivedAsync += message =>
+        {
+            intake.Take(message);
+            return Task.CompletedTask;
+        };
+        client.DisconnectedAsync += end =>
+        {
+            lost.TrySetResult(WhyEnded(end));
+            return Task.CompletedTask;
+        };
         try
         {
+            await ResumeSessionAsync(client, stop);
             await SubscribeAsync(client, stop);
+            _hadSession = true;
+            status.Clear(connected: true);
+
             using (stop.Register(intake.Close))
             {
                 await Task.WhenAny(intake.Acknowledging, lost.Task);
             }
 
-            _failures = intake.HasAcknowledged ? 0 : _failures;
-            await (lost.Task.IsCompleted ? throw await lost.Task : intake.Acknowledging);
+            if (intake.HasAcknowledged)
+            {
+                _failures = 0;
+            }
+
+            if (lost.Task.IsCompleted)
+            {
+                throw await lost.Task;
+            }
+
+            await intake.Acknowledging;
         }
         catch (Exception error) when (!stop.IsCancellationRequested)
         {
-            status.Problem((error is RetryLaterException or LifecycleException ? error : broker.Failure("was lost", error)).Message, connected: false);
+            var isExplained = error is RetryLaterException or LifecycleException;
+            var problem = isExplained ? error : broker.Failure("was lost", error);
+            status.Problem(problem.Message, connected: false);
         }
 
         await MqttBroker.LeaveAsync(client);
     }
 
-    private async Task SubscribeAsync(IMqttClient client, CancellationToken stop)
+    private RetryLaterException WhyEnded(MqttClientDisconnectedEventArgs end)
     {
-        var session = new MqttClientOptionsBuilder().WithClientId(clientId).WithCleanStart(false).WithSessionExpiryInterval(uint.MaxValue).WithReceiveMaximum(MqttIntake.Window);
-        if (!(await broker.ConnectAsync(client, session, stop)).IsSessionPresent && _hadSession)
+        if (end.Reason == MqttClientDisconnectReason.SessionTakenOver)
+        {
+            return broker.Failure("gave the session to another client with this ClientId");
+        }
+
+        return broker.Failure("closed the connection");
+    }
+
+    private async Task ResumeSessionAsync(IMqttClient client, CancellationToken stop)
+    {
+        var session = new MqttClientOptionsBuilder()
+            .WithClientId(clientId)
+            .WithCleanStart(false)
+            .WithSessionExpiryInterval(NeverExpires)
+            .WithReceiveMaximum(MqttIntake.Window);
+        var terms = await broker.ConnectAsync(client, session, stop);
+        if (_hadSession && !terms.IsSessionPresent)
         {
             status.SessionLost();
         }
+    }
 
-        // A retained message is old news, which would otherwise be an event again at every connection.
-        var filters = reader.Filters.Aggregate(new MqttClientSubscribeOptionsBuilder(), (all, filter) =>
-            all.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce, retainHandling: MqttRetainHandling.DoNotSendOnSubscribe));
-        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        timeout.CancelAfter(client.Options.Timeout);
-        if ((await client.SubscribeAsync(filters.Build(), timeout.Token)).Items.FirstOrDefault(item => item.ResultCode != MqttClientSubscribeResultCode.GrantedQoS1) is { } refused)
+    private async Task SubscribeAsync(IMqttClient client, CancellationToken stop)
+    {
+        var subscription = new MqttClientSubscribeOptionsBuilder();
+        foreach (var filter in reader.Filters)
         {
-            throw broker.Failure($"did not grant {Text.Quote(refused.TopicFilter.Topic)} at QoS 1: {refused.ResultCode}");
+            // A retained message is old news, which would otherwise be an event again at every connection.
+            subscription.WithTopicFilter(
+                filter,
+                MqttQualityOfServiceLevel.AtLeastOnce,
+                retainHandling: MqttRetainHandling.DoNotSendOnSubscribe);
         }
 
-        _hadSession = true;
-        status.Clear(connected: true);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        timeout.CancelAfter(client.Options.Timeout);
+        var result = await client.SubscribeAsync(subscription.Build(), timeout.Token);
+        foreach (var item in result.Items)
+        {
+            if (item.ResultCode != MqttClientSubscribeResultCode.GrantedQoS1)
+            {
+                throw broker.Failure($"did not grant {Text.Quote(item.TopicFilter.Topic)} at QoS 1: {item.ResultCode}");
+            }
+        }
     }
 }

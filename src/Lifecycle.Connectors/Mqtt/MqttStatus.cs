@@ -7,10 +7,12 @@ namespace Lifecycle.Connectors.Mqtt;
 /// <summary>What the source tells operators, in the connector's status and in the log.</summary>
 internal sealed partial class MqttStatus(ConnectorContext context, ILogger log)
 {
+    private const int MaxReasonLength = 300;
+
     private readonly Lock _gate = new();
     private readonly LogThrottle _drops = new();
     private readonly LogThrottle _problems = new();
-    private State _state = new(false, 0, null);
+    private State _state = new(Connected: false, Dropped: 0, LastDropped: null);
 
     /// <summary>Takes back any problem.</summary>
     public void Clear(bool connected)
@@ -31,10 +33,11 @@ internal sealed partial class MqttStatus(ConnectorContext context, ILogger log)
 
     public void Dropped(string topic, string reason)
     {
-        var now = Change(state => state with { Dropped = state.Dropped + 1, LastDropped = $"{Text.Quote(topic)}: {Text.Printable(Text.Shorten(reason, 300))}" });
+        var description = $"{Text.Quote(topic)}: {Text.Printable(Text.Shorten(reason, MaxReasonLength))}";
+        var changed = Change(state => state with { Dropped = state.Dropped + 1, LastDropped = description });
         if (_drops.Allows())
         {
-            LogDropped(log, Text.Quote(context.Name), now.Dropped, now.LastDropped);
+            LogDropped(log, Text.Quote(context.Name), changed.Dropped, changed.LastDropped);
         }
     }
 
@@ -46,14 +49,19 @@ internal sealed partial class MqttStatus(ConnectorContext context, ILogger log)
     [LoggerMessage(2, LogLevel.Warning, "The connector {Connector} dropped a message ({Count} so far) on {Message}")]
     private static partial void LogDropped(ILogger log, string connector, long count, string? message);
 
-    [LoggerMessage(3, LogLevel.Warning, "The broker of the connector {Connector} has forgotten its session, and any events that were waiting in it. Turn on the broker's persistence.")]
+    [LoggerMessage(
+        3,
+        LogLevel.Warning,
+        "The broker of the connector {Connector} has forgotten its session, and any events that were waiting in it. "
+        + "Turn on the broker's persistence.")]
     private static partial void LogSessionLost(ILogger log, string connector);
 
     private State Change(Func<State, State> change)
     {
         lock (_gate)
         {
-            context.Publish(JsonData.From(_state = change(_state)));
+            _state = change(_state);
+            context.Publish(JsonData.From(_state));
             return _state;
         }
     }

@@ -6,8 +6,12 @@ using Lifecycle.Grains.Connectors.Hosting;
 
 namespace Lifecycle.Connectors.Webhook;
 
-/// <summary>Posts each command to one address. Nothing that the receiver says is kept but its status, since an error page may repeat the address.</summary>
-internal sealed class WebhookConnector(Uri address, KeyValuePair<string, string>[] headers, WebhookSigner signer) : IConnector, IDisposable
+/// <summary>
+/// Posts each command to one address.
+/// Nothing that the receiver says is kept but its status, since an error page may repeat the address.
+/// </summary>
+internal sealed class WebhookConnector(Uri address, KeyValuePair<string, string>[] headers, WebhookSigner signer)
+    : IConnector, IDisposable
 {
     private readonly HttpMessageInvoker _http = new(new SocketsHttpHandler
     {
@@ -27,23 +31,14 @@ internal sealed class WebhookConnector(Uri address, KeyValuePair<string, string>
 
     public static ConnectorDefinition Define(WebhookOptions options, Setup setup)
     {
-        var url = Uri.TryCreate(options.Url, UriKind.Absolute, out var parsed) && parsed.Scheme is "http" or "https"
-            ? parsed
-            : throw setup.Invalid(nameof(options.Url), "must be a URL that begins with http:// or https://.");
-        var headers = new Dictionary<string, string>(options.Headers, StringComparer.OrdinalIgnoreCase);
-        if (!headers.All(CanBeSent))
+        if (!Uri.TryCreate(options.Url, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
         {
-            throw setup.Invalid(nameof(options.Headers), "must have the names of request headers, other than webhook-* and Content-*, with values in printable ASCII.");
+            throw setup.Invalid(nameof(options.Url), "must be a URL that begins with http:// or https://.");
         }
 
-        var credentials = Uri.UnescapeDataString(url.UserInfo.Contains(':', StringComparison.Ordinal) ? url.UserInfo : $"{url.UserInfo}:");
-        if (url.UserInfo.Length > 0 && !headers.TryAdd("Authorization", $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(credentials))}"))
-        {
-            throw setup.Invalid(nameof(options.Url), "has a user, and there is an Authorization header too. Keep one of them.");
-        }
-
-        headers.TryAdd("User-Agent", "Lifecycle");
-        var (address, signer) = (new Uri(url.GetComponents(UriComponents.HttpRequestUrl, UriFormat.UriEscaped)), new WebhookSigner(options, setup));
+        var headers = HeadersOf(options, url, setup);
+        var address = new Uri(url.GetComponents(UriComponents.HttpRequestUrl, UriFormat.UriEscaped));
+        var signer = new WebhookSigner(options, setup);
         return setup.Define(_ => new WebhookConnector(address, [.. headers], signer));
     }
 
@@ -58,26 +53,93 @@ internal sealed class WebhookConnector(Uri address, KeyValuePair<string, string>
                 throw Failure(response);
             }
         }
-        catch (Exception error) when (error is HttpRequestException or OperationCanceledException && !cancellationToken.IsCancellationRequested)
+        catch (Exception error) when (
+            error is HttpRequestException or OperationCanceledException && !cancellationToken.IsCancellationRequested)
         {
-            var cause = error.InnerException is SocketException socket ? socket.SocketErrorCode.ToString() : (error as HttpRequestException)?.HttpRequestError.ToString();
-            throw new RetryLaterException(TimeSpan.Zero, $"{Receiver} did not answer: {cause ?? nameof(SocketError.TimedOut)}.");
+            throw new RetryLaterException(TimeSpan.Zero, $"{Receiver} did not answer: {CauseOf(error)}.");
         }
     }
 
     public void Dispose() => _http.Dispose();
 
+    private static Dictionary<string, string> HeadersOf(WebhookOptions options, Uri url, Setup setup)
+    {
+        var headers = new Dictionary<string, string>(options.Headers, StringComparer.OrdinalIgnoreCase);
+        if (!headers.All(CanBeSent))
+        {
+            throw setup.Invalid(
+                nameof(options.Headers),
+                "must have the names of request headers, other than webhook-* and Content-*, "
+                + "with values in printable ASCII.");
+        }
+
+        if (url.UserInfo.Length > 0)
+        {
+            if (headers.ContainsKey("Authorization"))
+            {
+                throw setup.Invalid(
+                    nameof(options.Url),
+                    "has a user, and there is an Authorization header too. Keep one of them.");
+            }
+
+            headers.Add("Authorization", BasicAuthorization(url.UserInfo));
+        }
+
+        headers.TryAdd("User-Agent", "Lifecycle");
+        return headers;
+    }
+
+    private static string BasicAuthorization(string userInfo)
+    {
+        var hasPassword = userInfo.Contains(':', StringComparison.Ordinal);
+        var credentials = Uri.UnescapeDataString(hasPassword ? userInfo : $"{userInfo}:");
+        return $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(credentials))}";
+    }
+
     private static bool CanBeSent(KeyValuePair<string, string> header)
     {
+        var (name, value) = header;
+        var isPrintable = value is not null && !value.AsSpan().ContainsAnyExceptInRange(' ', '~');
+        if (!isPrintable || name.StartsWith("webhook-", StringComparison.OrdinalIgnoreCase))
+        {
+            return false;
+        }
+
         using var trial = new HttpRequestMessage();
-        return header.Value is not null && !header.Value.AsSpan().ContainsAnyExceptInRange(' ', '~')
-            && !header.Key.StartsWith("webhook-", StringComparison.OrdinalIgnoreCase) && trial.Headers.TryAddWithoutValidation(header.Key, header.Value);
+        return trial.Headers.TryAddWithoutValidation(name, value);
+    }
+
+    private static string CauseOf(Exception error) => error switch
+    {
+        { InnerException: SocketException socket } => socket.SocketErrorCode.ToString(),
+        HttpRequestException http => http.HttpRequestError.ToString(),
+        _ => nameof(SocketError.TimedOut),
+    };
+
+    /// <summary>The wait that Retry-After asks for, as a delay or as a date, or zero if there is none.</summary>
+    private static TimeSpan RetryAfter(HttpResponseMessage response)
+    {
+        var after = response.Headers.RetryAfter;
+        if (after?.Delta is { } delay)
+        {
+            return delay;
+        }
+
+        if (after?.Date is { } date)
+        {
+            var receiversNow = response.Headers.Date ?? DateTimeOffset.UtcNow;
+            return date - receiversNow;
+        }
+
+        return TimeSpan.Zero;
     }
 
     private HttpRequestMessage Request(Delivery delivery)
     {
         var body = CommandJson.CloudEvent(delivery);
-        var request = new HttpRequestMessage(HttpMethod.Post, address) { Content = new ByteArrayContent(body) { Headers = { ContentType = new(CommandJson.CloudEventType, "utf-8") } } };
+        var content = new ByteArrayContent(body);
+        content.Headers.ContentType = new(CommandJson.CloudEventType, "utf-8");
+        var request = new HttpRequestMessage(HttpMethod.Post, address) { Content = content };
         foreach (var (name, value) in headers)
         {
             request.Headers.TryAddWithoutValidation(name, value);
@@ -92,13 +154,23 @@ internal sealed class WebhookConnector(Uri address, KeyValuePair<string, string>
         return request;
     }
 
-    /// <summary>Only a status that is about this one command refuses it. Any other could be said of every command, and is the operator's to mend.</summary>
+    /// <summary>
+    /// Only a status that is about this one command refuses it.
+    /// Any other could be said of every command, and is the operator's to mend.
+    /// </summary>
     private Exception Failure(HttpResponseMessage response)
     {
-        var said = $"{Receiver} answered {(int)response.StatusCode}{((int)response.StatusCode is >= 300 and < 400 ? ", and redirects are not followed" : "")}.";
-        var after = response.Headers.RetryAfter;
-        return response.StatusCode is HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableContent
-            ? new CommandRefusedException(said)
-            : new RetryLaterException(after?.Delta ?? (after?.Date - (response.Headers.Date ?? DateTimeOffset.UtcNow)) ?? TimeSpan.Zero, said);
+        var status = (int)response.StatusCode;
+        var isRedirect = status is >= 300 and < 400;
+        var advice = isRedirect ? ", and redirects are not followed" : "";
+        var message = $"{Receiver} answered {status}{advice}.";
+        var isAboutCommand = response.StatusCode
+            is HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableContent;
+        if (isAboutCommand)
+        {
+            return new CommandRefusedException(message);
+        }
+
+        return new RetryLaterException(RetryAfter(response), message);
     }
 }
