@@ -6,17 +6,38 @@ namespace Lifecycle.Storage;
 /// <summary>The cursors with which an index pages.</summary>
 internal static class Cursors
 {
-    public static string Pair(long first, long second) => string.Create(CultureInfo.InvariantCulture, $"{first}.{second}");
+    public static string Pair(long first, long second) =>
+        string.Create(CultureInfo.InvariantCulture, $"{first}.{second}");
 
-    public static (long, long)? ReadPair(string? cursor) =>
-        cursor is null ? null
-        : cursor.Split('.') is [var a, var b] && long.TryParse(a, CultureInfo.InvariantCulture, out var first) && long.TryParse(b, CultureInfo.InvariantCulture, out var second)
-            ? (first, second)
-            : throw Invalid(cursor);
+    /// <summary>Reads a <see cref="Pair"/>. With no cursor, as for a first page, it gives null.</summary>
+    public static (long, long)? ReadPair(string? cursor)
+    {
+        if (cursor is null)
+        {
+            return null;
+        }
 
-    public static LifecycleException Invalid(string cursor) => new(RefusalCodes.Invalid, $"{Text.Quote(cursor)} is not a cursor of this list. Pass a page's \"next\" as it is.");
+        var parts = cursor.Split('.');
+        if (parts.Length == 2
+            && long.TryParse(parts[0], CultureInfo.InvariantCulture, out var first)
+            && long.TryParse(parts[1], CultureInfo.InvariantCulture, out var second))
+        {
+            return (first, second);
+        }
 
-    /// <summary>Makes a page from a query that asked for one row more than the limit, to learn whether there is another page.</summary>
-    public static Page<T> Page<T>(List<(T Item, string Cursor)> rows, int limit) =>
-        new(rows.Take(limit).Select(row => row.Item).ToArray(), rows.Count > limit ? rows[limit - 1].Cursor : null);
+        throw Invalid(cursor);
+    }
+
+    public static LifecycleException Invalid(string cursor) => new(
+        RefusalCodes.Invalid, $"{Text.Quote(cursor)} is not a cursor of this list. Pass a page's \"next\" as it is.");
+
+    /// <summary>
+    /// Makes a page from a query that asked for one row more than the limit, to learn whether there is another page.
+    /// </summary>
+    public static Page<T> Page<T>(List<(T Item, string Cursor)> rows, int limit)
+    {
+        var items = rows.Take(limit).Select(row => row.Item).ToArray();
+        var next = rows.Count > limit ? rows[limit - 1].Cursor : null;
+        return new(items, next);
+    }
 }

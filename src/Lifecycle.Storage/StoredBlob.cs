@@ -1,4 +1,3 @@
-using Lifecycle.Core.Machines;
 using Lifecycle.Interfaces.Grains;
 
 namespace Lifecycle.Storage;
@@ -20,25 +19,4 @@ internal sealed record StoredBlob(byte[] Bytes, IndexChange? Index = null)
 
     /// <summary>The state name of the list of machines, and of their chart files.</summary>
     public const string Catalog = "catalog";
-}
-
-/// <summary>A record's place in the index before and after a write. The write's ETag vouches for the place before.</summary>
-internal sealed record IndexChange(string Machine, ActiveStates Before, ActiveStates After, long WakeBefore, long WakeAfter)
-{
-    public bool StatesChanged => !Before.SameAs(After);
-
-    public IEnumerable<(string State, long Since)> Left => Except(Before, After);
-
-    public IEnumerable<(string State, long Since)> Entered => Except(After, Before);
-
-    private static IEnumerable<(string, long)> Except(ActiveStates these, ActiveStates those)
-    {
-        for (var i = 0; i < these.Set.All.Length; i++)
-        {
-            if (those.SinceOf(these.Set.All[i]) != these.SinceAt(i))
-            {
-                yield return (these.Set.All[i], these.SinceAt(i));
-            }
-        }
-    }
 }

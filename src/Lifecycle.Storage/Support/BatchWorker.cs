@@ -30,7 +30,8 @@ internal sealed class BatchWorker<T> : IDisposable
     /// <param name="run">Does a batch and completes its items. If it throws, they all fail.</param>
     public BatchWorker(string name, int maxBatch, Action<List<T>> run)
     {
-        (_maxBatch, _run) = (maxBatch, run);
+        _maxBatch = maxBatch;
+        _run = run;
         _thread = new(Work) { Name = name, IsBackground = true };
         _thread.Start();
     }
@@ -39,9 +40,14 @@ internal sealed class BatchWorker<T> : IDisposable
     {
         lock (_queue)
         {
-            if (_closed || _queue.Count >= MaxQueued)
+            if (_closed)
             {
-                throw new LifecycleException(RefusalCodes.Unavailable, _closed ? "The store is closed." : $"The store has {MaxQueued} calls waiting.");
+                throw new LifecycleException(RefusalCodes.Unavailable, "The store is closed.");
+            }
+
+            if (_queue.Count >= MaxQueued)
+            {
+                throw new LifecycleException(RefusalCodes.Unavailable, $"The store has {MaxQueued} calls waiting.");
             }
 
             _queue.Enqueue(item);
@@ -66,20 +72,22 @@ internal sealed class BatchWorker<T> : IDisposable
 
     private void Work()
     {
-        for (List<T> batch = []; Take(batch); batch.Clear())
+        List<T> batch = [];
+        while (true)
         {
-            try
+            WaitAndFill(batch);
+            if (batch.Count == 0)
             {
-                _run(batch);
+                return;
             }
-            catch (Exception error)
-            {
-                batch.ForEach(item => item.Fail(error));
-            }
+
+            RunOrFail(batch);
+            batch.Clear();
         }
     }
 
-    private bool Take(List<T> batch)
+    /// <summary>Moves waiting items into the batch. It stays empty only once the worker is closed.</summary>
+    private void WaitAndFill(List<T> batch)
     {
         lock (_queue)
         {
@@ -88,12 +96,28 @@ internal sealed class BatchWorker<T> : IDisposable
                 Monitor.Wait(_queue);
             }
 
-            for (var bytes = 0; batch.Count < _maxBatch && bytes < MaxBatchBytes && _queue.TryDequeue(out var item); bytes += item.Size)
+            var bytes = 0;
+            while (_queue.Count > 0 && batch.Count < _maxBatch && bytes < MaxBatchBytes)
             {
+                var item = _queue.Dequeue();
                 batch.Add(item);
+                bytes += item.Size;
             }
+        }
+    }
 
-            return batch.Count > 0;
+    private void RunOrFail(List<T> batch)
+    {
+        try
+        {
+            _run(batch);
+        }
+        catch (Exception error)
+        {
+            foreach (var item in batch)
+            {
+                item.Fail(error);
+            }
         }
     }
 }

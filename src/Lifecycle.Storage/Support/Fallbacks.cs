@@ -44,10 +44,15 @@ internal static class Fallbacks
             }
         }
 
-        object Choose(IServiceProvider provider, ServiceDescriptor service, Type inert) =>
-            InEffect(services.LastOf<TService>(), provider) == offer
-                ? Create(service, provider)
-                : Activator.CreateInstance(inert)!;
+        object Choose(IServiceProvider provider, ServiceDescriptor service, Type inert)
+        {
+            if (InEffect(services.LastOf<TService>(), provider) == offer)
+            {
+                return Create(service, provider);
+            }
+
+            return Activator.CreateInstance(inert)!;
+        }
     }
 
     public static bool HostHas<TService>(this IServiceCollection services) =>
