@@ -6,12 +6,15 @@ using Orleans.Storage;
 
 namespace Lifecycle.Grains.Storage;
 
-/// <summary>Reads and writes our blobs through Orleans grain storage, under computed names.</summary>
+/// <summary>
+/// Reads and writes our blobs through Orleans grain storage, under computed names. The storage is that of the chosen
+/// store: <c>SqliteGrainStorage</c>, <c>PostgresGrainStorage</c> or <c>AzureGrainStorage</c>.
+/// </summary>
 internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainStorage storage)
 {
     public delegate T Parser<out T>(byte[] bytes, string etag);
 
-    /// <summary>By the machine's own timer, whichever clock decides lifecycles.</summary>
+    /// <summary>They are timed by the system's clock, whichever clock decides lifecycles.</summary>
     public CommitFailures Failures { get; } = new(TimeProvider.System);
 
     /// <summary>Returns the default if there is no such blob.</summary>
@@ -19,9 +22,14 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
     {
         var state = new GrainState<StoredBlob>();
         await storage.ReadStateAsync(kind, IdOf(key), state);
+        if (!state.RecordExists)
+        {
+            return default;
+        }
+
         try
         {
-            return state.RecordExists ? parse(state.State!.Bytes, state.ETag!) : default;
+            return parse(state.State!.Bytes, state.ETag!);
         }
         catch (InvalidDataException error)
         {
@@ -29,8 +37,12 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
         }
     }
 
-    /// <summary>Writes if the stored tag is the given one, or with no tag if there is no such blob. Returns the new tag.</summary>
-    /// <exception cref="InconsistentStateException">The store holds something else. That may be this very write, if the provider retried it.</exception>
+    /// <summary>
+    /// Writes if the stored tag is the given one, or with no tag if there is no such blob. Returns the new tag.
+    /// </summary>
+    /// <exception cref="InconsistentStateException">
+    /// The store holds something else. That may be this very write, if the provider retried it.
+    /// </exception>
     public async Task<string> WriteAsync(string kind, string key, StoredBlob blob, string? etag)
     {
         var state = new GrainState<StoredBlob>(blob, etag) { RecordExists = etag is not null };
@@ -49,14 +61,19 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
     }
 
     /// <summary>Deletes a segment, if it is there.</summary>
-    public Task ClearSegmentAsync(string key) => storage.ClearStateAsync(StoredBlob.Segment, IdOf(key), new GrainState<StoredBlob>());
+    public Task ClearSegmentAsync(string key) =>
+        storage.ClearStateAsync(StoredBlob.Segment, IdOf(key), new GrainState<StoredBlob>());
 
-    /// <summary>Deletes an erased lifecycle's record, if the stored tag is still its own. It is under no state in the index, and its wake time goes with it.</summary>
+    /// <summary>
+    /// Deletes an erased lifecycle's record, if the stored tag is still its own.
+    /// It is under no state in the index, and its wake time goes with it.
+    /// </summary>
     public async Task ClearRecordAsync(string key, IndexChange place, string etag)
     {
+        var state = new GrainState<StoredBlob>(new StoredBlob([], place), etag) { RecordExists = true };
         try
         {
-            await storage.ClearStateAsync(StoredBlob.Record, IdOf(key), new GrainState<StoredBlob>(new([], place), etag) { RecordExists = true });
+            await storage.ClearStateAsync(StoredBlob.Record, IdOf(key), state);
         }
         catch (InconsistentStateException)
         {
@@ -69,11 +86,19 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
     /// <param name="change">Gives the new bytes from the old ones, if there are any. Null leaves it as it is.</param>
     public async Task UpdateAsync(string key, Func<byte[]?, byte[]?> change)
     {
-        while (await ReadAsync<(byte[]? Bytes, string? ETag)>(StoredBlob.Catalog, key, static (bytes, etag) => (bytes, etag)) is var old && change(old.Bytes) is { } next)
+        while (true)
         {
+            var old = await ReadAsync<(byte[]? Bytes, string? ETag)>(
+                StoredBlob.Catalog, key, static (bytes, etag) => (bytes, etag));
+            var changed = change(old.Bytes);
+            if (changed is null)
+            {
+                return;
+            }
+
             try
             {
-                await WriteAsync(StoredBlob.Catalog, key, new(next), old.ETag);
+                await WriteAsync(StoredBlob.Catalog, key, new StoredBlob(changed), old.ETag);
                 return;
             }
             catch (InconsistentStateException)
@@ -83,7 +108,9 @@ internal sealed class BlobStore([FromKeyedServices(StoredBlob.Provider)] IGrainS
         }
     }
 
-    /// <summary>Any failure of a store as one that a client understands, and retries unless that would be of no use.</summary>
+    /// <summary>
+    /// Turns any failure of a store into one that a client understands, and retries unless that would be of no use.
+    /// </summary>
     public static LifecycleException Explain(Exception error) =>
         error as LifecycleException ?? new(RefusalCodes.Unavailable, $"The store did not answer: {error.Message}");
 

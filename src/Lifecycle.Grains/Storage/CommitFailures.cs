@@ -12,12 +12,23 @@ internal sealed class CommitFailures(TimeProvider clock)
 {
     public static readonly TimeSpan Memory = TimeSpan.FromSeconds(5);
 
-    private volatile Noted? _last;
+    private volatile Failure? _last;
 
     /// <summary>Why commits fail, or null if they do not.</summary>
-    public string? Current => _last is { } last && IsRecent(last) && (last.IsOneOfSeveral || !last.OthersSucceed)
-        ? last.Cause
-        : null;
+    public string? Current
+    {
+        get
+        {
+            if (RecentFailure() is not { } failure)
+            {
+                return null;
+            }
+
+            // One lifecycle that keeps failing while others commit must not take the silo out of service.
+            var isOnlyOneLifecycle = !failure.IsOneOfSeveral && failure.OthersSucceed;
+            return isOnlyOneLifecycle ? null : failure.Cause;
+        }
+    }
 
     public void NoteSuccess(string kind)
     {
@@ -37,14 +48,18 @@ internal sealed class CommitFailures(TimeProvider clock)
             return;
         }
 
-        // One lifecycle that keeps failing while others commit must not take the silo out of service.
-        var before = _last is { } last && IsRecent(last) ? last : null;
-        _last = new(key, error.Message, clock.GetTimestamp(), IsOneOfSeveral: before is not null && before.Key != key);
+        var isOneOfSeveral = RecentFailure() is { } earlier && earlier.Key != key;
+        _last = new Failure(key, error.Message, clock.GetTimestamp(), isOneOfSeveral);
     }
 
-    private bool IsRecent(Noted failure) => clock.GetElapsedTime(failure.At) < Memory;
+    private Failure? RecentFailure()
+    {
+        var last = _last;
+        var isRecent = last is not null && clock.GetElapsedTime(last.At) < Memory;
+        return isRecent ? last : null;
+    }
 
-    private sealed record Noted(string Key, string Cause, long At, bool IsOneOfSeveral)
+    private sealed record Failure(string Key, string Cause, long At, bool IsOneOfSeveral)
     {
         public bool OthersSucceed { get; set; }
     }
