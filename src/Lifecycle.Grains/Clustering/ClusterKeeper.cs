@@ -15,12 +15,20 @@ using Microsoft.Extensions.Options;
 namespace Lifecycle.Grains.Clustering;
 
 /// <summary>
-/// When a silo joins or leaves, and every few seconds in case that failed: takes up the charts and orders that other silos have stored,
-/// and sees that every wake-up shard, connector and sweep runs. The shards' reminders alone would take a minute or two.
+/// Takes up the charts and orders that other silos have stored, and sees that every wake-up shard, connector and sweep
+/// runs. It does so when a silo joins or leaves, and every few seconds in case that failed.
+/// The shards' reminders alone would take a minute or two.
 /// </summary>
 internal sealed class ClusterKeeper(
-    IClusterMembershipService membership, MachineCatalog machines, ConnectorHost connectors, Roster roster, Courier courier,
-    IGrainFactory grains, SiloStopping stopping, IOptions<LifecycleOptions> options, ILogger<ClusterKeeper> log)
+    IClusterMembershipService membership,
+    MachineCatalog machines,
+    ConnectorHost connectors,
+    Roster roster,
+    Courier courier,
+    IGrainFactory grains,
+    SiloStopping stopping,
+    IOptions<LifecycleOptions> options,
+    ILogger<ClusterKeeper> log)
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(5);
 
@@ -32,11 +40,19 @@ internal sealed class ClusterKeeper(
         // Changes that come during a round are one reason for the next.
         var changed = Channel.CreateBounded<bool>(1);
         var listening = ListenAsync(changed.Writer);
-        for (var next = changed.Reader.ReadAsync().AsTask(); !stopping.Token.IsCancellationRequested;)
+        Task nextChange = changed.Reader.ReadAsync().AsTask();
+        while (!stopping.Token.IsCancellationRequested)
         {
-            await ((Task)next).WaitAsync(Period, stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            next = next.IsCompleted ? changed.Reader.ReadAsync().AsTask() : next;
-            await (stopping.Token.IsCancellationRequested ? Task.CompletedTask : TendAsync());
+            await nextChange.WaitAsync(Period, stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (nextChange.IsCompleted)
+            {
+                nextChange = changed.Reader.ReadAsync().AsTask();
+            }
+
+            if (!stopping.Token.IsCancellationRequested)
+            {
+                await TendAsync();
+            }
         }
 
         await listening.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -46,8 +62,10 @@ internal sealed class ClusterKeeper(
     {
         try
         {
-            await Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => grains.GetGrain<IWakeShardGrain>(shard).Start()).Append(TendMachinesAsync()))
-                .WaitAsync(Period, stopping.Token);
+            var tendingMachines = TendMachinesAsync();
+            var startingShards = Enumerable.Range(0, ILifecycleIndex.Shards)
+                .Select(shard => grains.GetGrain<IWakeShardGrain>(shard).Start());
+            await Task.WhenAll(startingShards.Append(tendingMachines)).WaitAsync(Period, stopping.Token);
         }
         catch (Exception error)
         {
@@ -61,8 +79,12 @@ internal sealed class ClusterKeeper(
     private async Task TendMachinesAsync()
     {
         await Task.WhenAll(machines.RefreshAsync(), roster.RefreshAsync(), connectors.ObeyAsync());
-        await Task.WhenAll(connectors.Hosted.Select(connector => courier.TendAsync(connector.Definition.Name)).Concat(
-            machines.All.Where(machine => machine.Version > 1 || options.Value.Retention.ContainsKey(machine.Name)).Select(machine => grains.GetGrain<ISweepGrain>(machine.Name).Tend())));
+
+        var tendingConnectors = connectors.Hosted.Select(connector => courier.TendAsync(connector.Definition.Name));
+        var tendingSweeps = machines.All
+            .Where(machine => machine.Version > 1 || options.Value.Retention.ContainsKey(machine.Name))
+            .Select(machine => grains.GetGrain<ISweepGrain>(machine.Name).Tend());
+        await Task.WhenAll(tendingConnectors.Concat(tendingSweeps));
     }
 
     private async Task ListenAsync(ChannelWriter<bool> changed)

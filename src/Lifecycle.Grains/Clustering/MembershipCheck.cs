@@ -71,7 +71,8 @@ internal sealed class MembershipCheck(
         while (await _timer.WaitForNextTickAsync())
         {
             var known = membership.CurrentSnapshot;
-            if (await TryReadAsync() is not { } stored || _isStopping)
+            var stored = await TryReadAsync();
+            if (stored is null || _isStopping)
             {
                 continue;
             }

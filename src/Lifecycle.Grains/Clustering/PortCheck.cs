@@ -13,17 +13,23 @@ internal sealed class PortCheck(IOptions<EndpointOptions> options) : ILifecycleP
 {
     public static void Run(EndpointOptions endpoint)
     {
-        Try(endpoint.SiloListeningEndpoint ?? new(endpoint.AdvertisedIPAddress, endpoint.SiloPort), "silo");
-        Try(endpoint.GatewayListeningEndpoint ?? new(endpoint.AdvertisedIPAddress, endpoint.GatewayPort), "gateway");
+        var silo = endpoint.SiloListeningEndpoint ?? new(endpoint.AdvertisedIPAddress, endpoint.SiloPort);
+        RequireFree(silo, "silo");
+
+        var gateway = endpoint.GatewayListeningEndpoint ?? new(endpoint.AdvertisedIPAddress, endpoint.GatewayPort);
+        RequireFree(gateway, "gateway");
     }
 
-    public void Participate(ISiloLifecycle lifecycle) => lifecycle.Subscribe<PortCheck>(ServiceLifecycleStage.First, _ =>
+    public void Participate(ISiloLifecycle lifecycle)
     {
-        Run(options.Value);
-        return Task.CompletedTask;
-    });
+        lifecycle.Subscribe<PortCheck>(ServiceLifecycleStage.First, _ =>
+        {
+            Run(options.Value);
+            return Task.CompletedTask;
+        });
+    }
 
-    private static void Try(IPEndPoint place, string name)
+    private static void RequireFree(IPEndPoint place, string name)
     {
         try
         {
@@ -32,7 +38,10 @@ internal sealed class PortCheck(IOptions<EndpointOptions> options) : ILifecycleP
         }
         catch (SocketException error)
         {
-            throw new LifecycleException(RefusalCodes.Invalid, $"The {name} port {place} cannot be opened: {error.Message}. Each silo on a machine needs a {name} port of its own.");
+            throw new LifecycleException(
+                RefusalCodes.Invalid,
+                $"The {name} port {place} cannot be opened: {error.Message}. "
+                + $"Each silo on a machine needs a {name} port of its own.");
         }
     }
 }
