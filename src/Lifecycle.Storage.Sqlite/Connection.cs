@@ -6,15 +6,18 @@ namespace Lifecycle.Storage.Sqlite;
 /// <summary>A connection that one thread uses, with its statements prepared once.</summary>
 internal sealed class Connection : IDisposable
 {
+    private const int BusyTimeoutMilliseconds = 10_000;
+
     private readonly SqliteConnection _connection;
     private readonly Dictionary<string, Statement> _statements = new(ReferenceEqualityComparer.Instance);
 
     public Connection(string path, bool readOnly)
     {
         var mode = readOnly ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWriteCreate;
-        _connection = new(new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false }.ToString());
+        var settings = new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false };
+        _connection = new(settings.ToString());
         _connection.Open();
-        raw.sqlite3_busy_timeout(Handle, 10_000);
+        raw.sqlite3_busy_timeout(Handle, BusyTimeoutMilliseconds);
     }
 
     private sqlite3 Handle => _connection.Handle!;
@@ -26,8 +29,8 @@ internal sealed class Connection : IDisposable
         {
             if (!_statements.TryGetValue(sql, out var statement))
             {
-                SqliteException.ThrowExceptionForRC(raw.sqlite3_prepare_v3(Handle, sql, raw.SQLITE_PREPARE_PERSISTENT, out var prepared), Handle);
-                _statements[sql] = statement = new(Handle, prepared);
+                statement = Prepare(sql);
+                _statements[sql] = statement;
             }
 
             return statement;
@@ -49,7 +52,8 @@ internal sealed class Connection : IDisposable
         finally
         {
             // Some failures, such as a full disk, have rolled back already.
-            if (raw.sqlite3_get_autocommit(Handle) == 0)
+            var isStillOpen = raw.sqlite3_get_autocommit(Handle) == 0;
+            if (isStillOpen)
             {
                 this["ROLLBACK"].Run();
             }
@@ -64,5 +68,12 @@ internal sealed class Connection : IDisposable
         }
 
         _connection.Dispose();
+    }
+
+    private Statement Prepare(string sql)
+    {
+        var result = raw.sqlite3_prepare_v3(Handle, sql, raw.SQLITE_PREPARE_PERSISTENT, out var prepared);
+        SqliteException.ThrowExceptionForRC(result, Handle);
+        return new(Handle, prepared);
     }
 }

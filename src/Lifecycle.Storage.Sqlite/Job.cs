@@ -1,4 +1,3 @@
-
 using Lifecycle.Storage.Support;
 
 namespace Lifecycle.Storage.Sqlite;

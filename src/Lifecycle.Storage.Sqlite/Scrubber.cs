@@ -22,7 +22,8 @@ internal sealed partial class Scrubber(SqliteStore store, ILogger<Scrubber> log)
 
     /// <summary>Every release counts an erasure in the commit that begins it, so a crash hides none.</summary>
     private static long Erasures(Connection connection) =>
-        connection["SELECT coalesce(sum(count), 0) FROM counts WHERE leaves = ?"].With(StoredRecords.ErasedLeaf).FirstRow(Number);
+        connection["SELECT coalesce(sum(count), 0) FROM counts WHERE leaves = ?"]
+            .With(StoredRecords.ErasedLeaf).FirstRow(Number);
 
     private static long ErasuresScrubbed(Connection connection)
     {

@@ -11,20 +11,21 @@ namespace Lifecycle;
 public static class SqliteExtensions
 {
     /// <summary>
-    /// Keeps lifecycles in a SQLite database in a folder, which is made if need be. One process at a time may write to it.
+    /// Keeps lifecycles in a SQLite database in a folder, which is made if need be.
+    /// One process at a time may write to it.
     /// Unless the host has clustering of its own, the silo becomes a cluster of one on the loopback address.
     /// Unless it has a reminder table, reminders are kept in the database too.
     /// </summary>
-    public static LifecyclesBuilder UseSqlite(this LifecyclesBuilder lifecycles, string folder) => lifecycles.UseSqlite(folder, SqliteStore.MaxBatch);
+    public static LifecyclesBuilder UseSqlite(this LifecyclesBuilder lifecycles, string folder) =>
+        lifecycles.UseSqlite(folder, SqliteStore.MaxBatch);
 
-    internal static LifecyclesBuilder UseSqlite(this LifecyclesBuilder lifecycles, string folder, int maxWritesPerCommit)
+    internal static LifecyclesBuilder UseSqlite(
+        this LifecyclesBuilder lifecycles, string folder, int maxWritesPerCommit)
     {
         ArgumentNullException.ThrowIfNull(lifecycles);
         ArgumentException.ThrowIfNullOrWhiteSpace(folder);
         IStoreHost host = lifecycles;
-        host.Silo.Services.AddSingleton(services => new SqliteStore(
-            folder, services.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Read, maxWritesPerCommit,
-            services.GetRequiredService<ILogger<SqliteStore>>()));
+        host.Silo.Services.AddSingleton(services => Open(services, folder, maxWritesPerCommit));
         host.Silo.Services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, Scrubber>();
         return lifecycles.UseRegisteredSqlite();
     }
@@ -38,5 +39,12 @@ public static class SqliteExtensions
             .AddSingleton<ILifecycleIndex, SqliteIndex>();
         host.UseAlone(reminders: () => host.Silo.Services.AddSingleton<IReminderTable, SqliteReminderTable>());
         return lifecycles;
+    }
+
+    private static SqliteStore Open(IServiceProvider services, string folder, int maxWritesPerCommit)
+    {
+        var readOnly = services.GetRequiredService<IOptions<LifecycleOptions>>().Value.Role == SiloRole.Read;
+        var log = services.GetRequiredService<ILogger<SqliteStore>>();
+        return new(folder, readOnly, maxWritesPerCommit, log);
     }
 }

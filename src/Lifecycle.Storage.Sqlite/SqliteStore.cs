@@ -6,15 +6,16 @@ using SQLitePCL;
 namespace Lifecycle.Storage.Sqlite;
 
 /// <summary>
-/// The open database and its three threads, which keep SQLite's blocking calls off Orleans' own:
-/// one for group commit, one for batches of reads by key, and one for queries, so that a long one holds up no lifecycle.
+/// The open database and its three threads, which keep SQLite's blocking calls off Orleans' own. One is for group
+/// commit, one for batches of reads by key, and one for queries, so that a long query keeps no lifecycle waiting.
 /// </summary>
 internal sealed class SqliteStore : IDisposable
 {
     public const string FileName = "lifecycle.db";
     public const int MaxBatch = 2_048;
 
-    // FULL syncs the log at every commit, which is what lets an answer mean "on disk". A busy record fills about one small page.
+    // FULL syncs the log at every commit, which is what lets an answer mean "on disk".
+    // A busy record fills about one small page.
     // A long log between checkpoints lets a page that is written often be copied to the database once.
     // The cache is modest because SQLite walks all of it at each commit that split a page.
     private const string WriterSettings = """
@@ -31,29 +32,38 @@ internal sealed class SqliteStore : IDisposable
     private readonly BatchWorker<Job> _queries;
 
     /// <param name="folder">The store's folder.</param>
-    /// <param name="readOnly">Whether to open a store that exists, without its lock, even while another process writes to it.</param>
+    /// <param name="readOnly">
+    /// Whether to open a store that exists, without its lock, even while another process writes to it.
+    /// </param>
     /// <param name="maxWritesPerCommit">At most so many writes share a commit.</param>
     /// <param name="log">Told of failed commits.</param>
     public SqliteStore(string folder, bool readOnly, int maxWritesPerCommit, ILogger log)
     {
-        (_folder, _log) = (folder, log);
+        _folder = folder;
+        _log = log;
         try
         {
             var path = DatabasePath;
             if (!readOnly)
             {
                 var writer = OpenForWriting(path);
-                _writes = Keep(new BatchWorker<Job>("SQLite writer", maxWritesPerCommit, batch => Commit(writer, batch)));
+                _writes = StartWorker("SQLite writer", maxWritesPerCommit, batch => Commit(writer, batch));
             }
 
-            var (reader, querier) = (OpenForReading(path), OpenForReading(path));
-            _reads = Keep(new BatchWorker<Job>("SQLite reader", MaxBatch, batch => Read(reader, batch)));
-            _queries = Keep(new BatchWorker<Job>("SQLite queries", 1, batch => Read(querier, batch)));
+            var reader = OpenForReading(path);
+            var querier = OpenForReading(path);
+            _reads = StartWorker("SQLite reader", MaxBatch, batch => Read(reader, batch));
+            _queries = StartWorker("SQLite queries", maxBatch: 1, batch => Read(querier, batch));
         }
         catch (Exception error)
         {
             Dispose();
-            throw error is LifecycleException ? error : Explain(error, opening: true);
+            if (error is LifecycleException)
+            {
+                throw;
+            }
+
+            throw Explain(error, opening: true);
         }
     }
 
@@ -64,12 +74,23 @@ internal sealed class SqliteStore : IDisposable
     /// <summary>For the writer's thread alone.</summary>
     public IndexWriter Index { get; } = new();
 
-    public Task<TResult> WriteAsync<TState, TResult>(TState state, int size, Func<Connection, TState, TResult> work) =>
-        Submit(_writes ?? throw new LifecycleException(RefusalCodes.WrongRole, "The store is open for reading only."), new Job<TState, TResult>(state, work) { Size = size });
+    /// <summary>Has work done in the next <see cref="Commit"/>. The task ends once that is on disk.</summary>
+    /// <param name="state">Is passed to the work, which then needs no closure.</param>
+    /// <param name="size">Roughly how many bytes it writes.</param>
+    /// <param name="work">Runs on the writer's thread, in a transaction that it shares with others.</param>
+    public Task<TResult> WriteAsync<TState, TResult>(TState state, int size, Func<Connection, TState, TResult> work)
+    {
+        var writer = _writes ?? throw StoreErrors.ReadOnly();
+        return Submit(writer, new Job<TState, TResult>(state, work) { Size = size });
+    }
 
-    public Task<TResult> ReadAsync<TState, TResult>(TState state, Func<Connection, TState, TResult> work) => Submit(_reads, new Job<TState, TResult>(state, work));
+    /// <summary>For a short read, which a lifecycle may be waiting for.</summary>
+    public Task<TResult> ReadAsync<TState, TResult>(TState state, Func<Connection, TState, TResult> work) =>
+        Submit(_reads, new Job<TState, TResult>(state, work));
 
-    public Task<TResult> QueryAsync<TResult>(Func<Connection, TResult> work) => Submit(_queries, new Job<int, TResult>(0, (connection, _) => work(connection)));
+    /// <summary>For a read that may take long.</summary>
+    public Task<TResult> QueryAsync<TResult>(Func<Connection, TResult> work) =>
+        Submit(_queries, new Job<int, TResult>(0, (connection, _) => work(connection)));
 
     public void Dispose()
     {
@@ -85,6 +106,15 @@ internal sealed class SqliteStore : IDisposable
         return job.Task;
     }
 
+    private static void AnswerAll(Job[] jobs)
+    {
+        foreach (var job in jobs)
+        {
+            job.Answer();
+        }
+    }
+
+    /// <summary>Runs a batch of writes in one transaction, and answers them only once it is committed.</summary>
     private void Commit(Connection connection, List<Job> batch)
     {
         try
@@ -92,7 +122,11 @@ internal sealed class SqliteStore : IDisposable
             Index.Begin();
             connection.InTransaction("BEGIN IMMEDIATE", () =>
             {
-                batch.ForEach(job => job.Run(connection));
+                foreach (var job in batch)
+                {
+                    job.Run(connection);
+                }
+
                 Index.End(connection);
             });
         }
@@ -109,7 +143,7 @@ internal sealed class SqliteStore : IDisposable
         StoreTelemetry.BatchSize.Record(batch.Count);
 
         // Waking the grains is left to the pool, so that this thread can start on the next commit.
-        ThreadPool.UnsafeQueueUserWorkItem(static jobs => Array.ForEach(jobs, job => job.Answer()), batch.ToArray(), preferLocal: false);
+        ThreadPool.UnsafeQueueUserWorkItem(AnswerAll, batch.ToArray(), preferLocal: false);
     }
 
     private void Read(Connection connection, List<Job> batch) => connection.InTransaction("BEGIN", () =>
@@ -143,11 +177,25 @@ internal sealed class SqliteStore : IDisposable
         return connection;
     }
 
-    private Connection OpenForReading(string path) =>
-        File.Exists(path) && Keep(new Connection(path, readOnly: true)) is var connection && Schema.Check(connection, path)
-            ? connection
-            : throw new LifecycleException(RefusalCodes.StoreUnusable, $"There is no store in the folder {_folder}.");
+    private Connection OpenForReading(string path)
+    {
+        if (File.Exists(path))
+        {
+            var connection = Keep(new Connection(path, readOnly: true));
+            var hasTables = Schema.Check(connection, path);
+            if (hasTables)
+            {
+                return connection;
+            }
+        }
 
+        throw new LifecycleException(RefusalCodes.StoreUnusable, $"There is no store in the folder {_folder}.");
+    }
+
+    private BatchWorker<Job> StartWorker(string name, int maxBatch, Action<List<Job>> run) =>
+        Keep(new BatchWorker<Job>(name, maxBatch, run));
+
+    /// <summary>Has a part disposed with the store, before those that were opened earlier.</summary>
     private T Keep<T>(T part)
         where T : IDisposable
     {
@@ -160,9 +208,15 @@ internal sealed class SqliteStore : IDisposable
         var store = $"The store in {_folder}";
         return (error as SqliteException)?.SqliteErrorCode switch
         {
-            raw.SQLITE_FULL => new(RefusalCodes.StoreUnusable, $"{store} cannot be written, since the disk is full. What was committed is whole. Free some space and carry on."),
-            raw.SQLITE_IOERR => new(RefusalCodes.StoreUnusable, $"{store} met a disk error; the disk may be full. What was committed is whole. ({error.Message})"),
-            raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB => new(RefusalCodes.StoreUnusable, $"{store} is damaged, or {FileName} is not a database. ({error.Message})"),
+            raw.SQLITE_FULL => new(
+                RefusalCodes.StoreUnusable,
+                $"{store} cannot be written, since the disk is full. "
+                + "What was committed is whole. Free some space and carry on."),
+            raw.SQLITE_IOERR => new(
+                RefusalCodes.StoreUnusable,
+                $"{store} met a disk error; the disk may be full. What was committed is whole. ({error.Message})"),
+            raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB => new(
+                RefusalCodes.StoreUnusable, $"{store} is damaged, or {FileName} is not a database. ({error.Message})"),
             _ when opening => new(RefusalCodes.StoreUnusable, $"{store} cannot be opened: {error.Message}"),
             _ => new(RefusalCodes.Unavailable, $"{store} did not answer: {error.Message}"),
         };

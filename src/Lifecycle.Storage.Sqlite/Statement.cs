@@ -11,12 +11,28 @@ internal sealed class Statement(sqlite3 database, sqlite3_stmt statement) : IDis
 {
     private int _arguments;
 
-    public Statement With(long? value) =>
-        Check(value is { } number ? raw.sqlite3_bind_int64(statement, ++_arguments, number) : raw.sqlite3_bind_null(statement, ++_arguments));
+    public Statement With(long? value)
+    {
+        _arguments++;
+        if (value is null)
+        {
+            return Check(raw.sqlite3_bind_null(statement, _arguments));
+        }
 
-    public Statement With(string value) => Check(raw.sqlite3_bind_text(statement, ++_arguments, value));
+        return Check(raw.sqlite3_bind_int64(statement, _arguments, value.Value));
+    }
 
-    public Statement With(byte[] value) => Check(raw.sqlite3_bind_blob(statement, ++_arguments, value));
+    public Statement With(string value)
+    {
+        _arguments++;
+        return Check(raw.sqlite3_bind_text(statement, _arguments, value));
+    }
+
+    public Statement With(byte[] value)
+    {
+        _arguments++;
+        return Check(raw.sqlite3_bind_blob(statement, _arguments, value));
+    }
 
     /// <summary>Runs it, and returns how many rows it changed.</summary>
     public int Run()
@@ -54,7 +70,8 @@ internal sealed class Statement(sqlite3 database, sqlite3_stmt statement) : IDis
     {
         try
         {
-            return Next() ? read(this) : default;
+            var hasRow = Next();
+            return hasRow ? read(this) : default;
         }
         finally
         {
