@@ -110,9 +110,15 @@ internal sealed class AddressOptions
         _ => throw new ArgumentException("It is neither on nor off."),
     };
 
-    private static string AuthenticationName(string method) => method.StartsWith('!')
-        ? $"!{AuthenticationName(method[1..])}"
-        : AuthenticationNames.GetValueOrDefault(method, method);
+    private static string AuthenticationName(string method)
+    {
+        if (method.StartsWith('!'))
+        {
+            return $"!{AuthenticationName(method[1..])}";
+        }
+
+        return AuthenticationNames.GetValueOrDefault(method, method);
+    }
 
     private void Take(string name, string value)
     {
@@ -172,7 +178,13 @@ internal sealed class AddressOptions
         }
     }
 
-    private void RequireAtLeast(SslMode mode) => _leastSslMode = mode > _leastSslMode ? mode : _leastSslMode;
+    private void RequireAtLeast(SslMode mode)
+    {
+        if (mode > _leastSslMode)
+        {
+            _leastSslMode = mode;
+        }
+    }
 
     private void SettlePorts()
     {

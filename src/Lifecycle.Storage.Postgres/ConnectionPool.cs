@@ -41,16 +41,23 @@ internal sealed class ConnectionPool : IDisposable
     public bool MayPrepare => !_sessionsAreShared;
 
     /// <summary>A connection that is not yet open.</summary>
-    public NpgsqlConnection NewConnection() => _source is NpgsqlMultiHostDataSource hosts && _target is { } target
-        ? hosts.CreateConnection(target)
-        : _source.CreateConnection();
+    public NpgsqlConnection NewConnection()
+    {
+        if (_source is NpgsqlMultiHostDataSource hosts && _target is { } target)
+        {
+            return hosts.CreateConnection(target);
+        }
+
+        return _source.CreateConnection();
+    }
 
     public NpgsqlCommand Command(NpgsqlConnection connection, string sql, object[] values)
     {
         if (_preparesByItself)
         {
             // The host's driver prepares any text that it sees often, and has no switch for one command.
-            sql = $"{sql} /* {Interlocked.Increment(ref _statements)} */";
+            var number = Interlocked.Increment(ref _statements);
+            sql = $"{sql} /* {number} */";
         }
 
         return Sql.Command(connection, sql, values);
@@ -60,7 +67,10 @@ internal sealed class ConnectionPool : IDisposable
     public void Renew()
     {
         _source.Clear();
-        (_source as NpgsqlMultiHostDataSource)?.ClearDatabaseStates();
+        if (_source is NpgsqlMultiHostDataSource hosts)
+        {
+            hosts.ClearDatabaseStates();
+        }
     }
 
     public void Dispose()

@@ -19,8 +19,8 @@ internal sealed class Database : IDisposable
     private readonly PostgresAddress _address;
     private readonly ConnectionPool _batches;
     private readonly ConnectionPool _queries;
-    private readonly SemaphoreSlim _queryTurns;
-    private readonly TimeSpan _turnPatience;
+    private readonly SemaphoreSlim _querySlots;
+    private readonly TimeSpan _slotPatience;
     private readonly Lock _gate = new();
     private Task? _opened;
     private long _batchesSent;
@@ -32,10 +32,8 @@ internal sealed class Database : IDisposable
         _batches = new(address, readOnly);
         _queries = new(address, readOnly);
         var settings = address.Settings;
-        _queryTurns = new(address.HostsSource is null
-            ? settings.MaxPoolSize
-            : Math.Clamp(settings.MaxPoolSize - BatchWorkers, 1, MaxGuestQueries));
-        _turnPatience = settings.Timeout > 0 ? TimeSpan.FromSeconds(settings.Timeout) : Timeout.InfiniteTimeSpan;
+        _querySlots = new(MaxQueriesAtOnce(address));
+        _slotPatience = settings.Timeout > 0 ? TimeSpan.FromSeconds(settings.Timeout) : Timeout.InfiniteTimeSpan;
         Schema = $"\"{address.Schema}\"";
         IsReadOnly = readOnly;
     }
@@ -102,7 +100,8 @@ internal sealed class Database : IDisposable
         string sql, object[] values, Func<NpgsqlDataReader, T> read, bool missingTableIsEmpty = false)
     {
         await OpenAsync();
-        if (!await _queryTurns.WaitAsync(_turnPatience))
+        var hasSlot = await _querySlots.WaitAsync(_slotPatience);
+        if (!hasSlot)
         {
             throw Explain(new TimeoutException("All connections for queries are busy."), RefusalCodes.Unavailable);
         }
@@ -138,7 +137,7 @@ internal sealed class Database : IDisposable
         }
         finally
         {
-            _queryTurns.Release();
+            _querySlots.Release();
         }
     }
 
@@ -153,6 +152,17 @@ internal sealed class Database : IDisposable
     {
         _batches.Dispose();
         _queries.Dispose();
+    }
+
+    private static int MaxQueriesAtOnce(PostgresAddress address)
+    {
+        var poolSize = address.Settings.MaxPoolSize;
+        if (address.HostsSource is null)
+        {
+            return poolSize;
+        }
+
+        return Math.Clamp(poolSize - BatchWorkers, 1, MaxGuestQueries);
     }
 
     private static bool IsFailure(Exception error) =>

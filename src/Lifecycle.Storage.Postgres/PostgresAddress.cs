@@ -21,8 +21,9 @@ internal sealed partial class PostgresAddress
     public PostgresAddress(string text, string schema)
     {
         var isUrl = text.Contains("://", StringComparison.Ordinal);
+        var parts = isUrl ? PartsOfUrl(text) : PartsOfString(text);
         List<(string Name, string Value)> options = [];
-        foreach (var (name, value) in isUrl ? PartsOfUrl(text) : PartsOfString(text))
+        foreach (var (name, value) in parts)
         {
             if (name.Equals("schema", StringComparison.OrdinalIgnoreCase))
             {

@@ -17,11 +17,14 @@ namespace Lifecycle;
 public static class PostgresExtensions
 {
     /// <summary>
-    /// Keeps lifecycles in a PostgreSQL database. Unless clustering is already set up, live silos on one store form a cluster.
+    /// Keeps lifecycles in a PostgreSQL database.
+    /// Unless clustering is already set up, live silos on one store form a cluster.
     /// </summary>
     /// <param name="lifecycles">The builder.</param>
     /// <param name="address">A postgres:// URL, or an Npgsql connection string. The database must exist.</param>
-    /// <param name="schema">The schema for the tables, which is made on first use. An option <c>schema</c> in the address wins.</param>
+    /// <param name="schema">
+    /// The schema for the tables, which is made on first use. An option <c>schema</c> in the address wins.
+    /// </param>
     public static LifecyclesBuilder UsePostgres(
         this LifecyclesBuilder lifecycles, string address, string schema = PostgresAddress.DefaultSchema)
     {

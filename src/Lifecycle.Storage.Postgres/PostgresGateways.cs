@@ -5,7 +5,8 @@ using Orleans.Messaging;
 namespace Lifecycle.Storage.Postgres;
 
 /// <summary>Tells a client which silos it can connect to.</summary>
-internal sealed class PostgresGateways(Database database, IOptions<ClusterOptions> cluster, IOptions<GatewayOptions> gateways) : IGatewayListProvider
+internal sealed class PostgresGateways(
+    Database database, IOptions<ClusterOptions> cluster, IOptions<GatewayOptions> gateways) : IGatewayListProvider
 {
     public TimeSpan MaxStaleness => gateways.Value.GatewayListRefreshPeriod;
 
@@ -13,10 +14,19 @@ internal sealed class PostgresGateways(Database database, IOptions<ClusterOption
 
     public Task InitializeGatewayListProvider() => database.OpenAsync();
 
-    public async Task<IList<Uri>> GetGateways() =>
-    [
-        .. (await new PostgresMembershipTable(database, cluster).ReadAll()).Members.Select(member => member.Item1)
+    public async Task<IList<Uri>> GetGateways()
+    {
+        var table = await new PostgresMembershipTable(database, cluster).ReadAll();
+        return table.Members
+            .Select(member => member.Item1)
             .Where(silo => silo is { Status: SiloStatus.Active, ProxyPort: > 0 })
-            .Select(silo => SiloAddress.New(silo.SiloAddress.Endpoint.Address, silo.ProxyPort, silo.SiloAddress.Generation).ToGatewayUri()),
-    ];
+            .Select(GatewayOf)
+            .ToList();
+    }
+
+    private static Uri GatewayOf(MembershipEntry silo)
+    {
+        var address = silo.SiloAddress;
+        return SiloAddress.New(address.Endpoint.Address, silo.ProxyPort, address.Generation).ToGatewayUri();
+    }
 }

@@ -1,17 +1,15 @@
 using System.Globalization;
 using Lifecycle.Storage.Support;
 using Microsoft.Extensions.Logging;
-using Npgsql;
 using Orleans.Storage;
 
 namespace Lifecycle.Storage.Postgres;
 
 /// <summary>
 /// Orleans grain storage for <see cref="StoredBlob"/>s. All waiting writes share one statement, with their changes to
-/// the index, and so do all waiting reads. A read gives nothing that a synchronous standby may lack, since callers take
-/// what they read as committed: they answer "duplicate" from it, and dispatch its commands.
+/// the index, and so do all waiting reads. This file writes and deletes, and PostgresGrainStorage.Reading.cs reads.
 /// </summary>
-internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
+internal sealed partial class PostgresGrainStorage : IGrainStorage, IDisposable
 {
     private const int MaxBatch = 1_024;
 
@@ -27,7 +25,8 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
 
     public PostgresGrainStorage(Database database, ILogger<PostgresGrainStorage> log)
     {
-        (_database, _log) = (database, log);
+        _database = database;
+        _log = log;
         _sql = new(database.Schema);
         _writes = new("Lifecycle PostgreSQL writer", MaxBatch, Commit);
         _reads = new("Lifecycle PostgreSQL reader", MaxBatch, Fetch);
@@ -35,22 +34,23 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
         _clears = new("Lifecycle PostgreSQL eraser", MaxBatch, Delete);
     }
 
-    public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
-    {
-        await _database.OpenAsync();
-        var (read, state) = (new Lookup(stateName, grainId.Key.ToString()!), (IGrainState<StoredBlob?>)grainState);
-        _reads.Add(read);
-        (state.State, state.ETag) = await read.Result.Task;
-        state.RecordExists = state.ETag is not null;
-    }
-
+    /// <summary>Queues the write for the next <see cref="Commit"/>, and waits for that.</summary>
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
         await OpenForWritingAsync();
-        var expected = long.Parse(grainState.ETag ?? "0", CultureInfo.InvariantCulture);
-        var write = new Write(stateName, grainId.Key.ToString()!, ((IGrainState<StoredBlob>)grainState).State!, expected);
+        var expected = grainState.ETag is null ? Write.NoTag : ParseTag(grainState.ETag);
+        var key = grainId.Key.ToString()!;
+        var blob = ((IGrainState<StoredBlob>)grainState).State!;
+        var write = new Write(stateName, key, blob, expected);
+
         _writes.Add(write);
-        grainState.ETag = Tag(await write.Result.Task ?? throw new InconsistentStateException($"The {stateName} {write.Key} was changed by another writer."));
+        var newTag = await write.Result.Task;
+        if (newTag is null)
+        {
+            throw StoreErrors.Conflict(stateName, key);
+        }
+
+        grainState.ETag = FormatTag(newTag.Value);
         grainState.RecordExists = true;
     }
 
@@ -60,7 +60,8 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
         var key = grainId.Key.ToString()!;
         if (stateName == StoredBlob.Record)
         {
-            await _database.ChangeAsync($"DELETE FROM {_database.Schema}.records WHERE key = $1 AND etag = $2", key, long.Parse(grainState.ETag!, CultureInfo.InvariantCulture));
+            var sql = $"DELETE FROM {_database.Schema}.records WHERE key = $1 AND etag = $2";
+            await _database.ChangeAsync(sql, key, ParseTag(grainState.ETag!));
             return;
         }
 
@@ -77,26 +78,42 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
         _clears.Dispose();
     }
 
-    private static string Tag(long number) => number.ToString(CultureInfo.InvariantCulture);
+    private static string FormatTag(long tag) => tag.ToString(CultureInfo.InvariantCulture);
+
+    private static long ParseTag(string etag) => long.Parse(etag, CultureInfo.InvariantCulture);
 
     private static List<string> Kinds(List<Lookup> lookups) => lookups.ConvertAll(lookup => lookup.Kind);
 
     private static List<string> Keys(List<Lookup> lookups) => lookups.ConvertAll(lookup => lookup.Key);
 
-    private static int PlaceOf(NpgsqlDataReader row) => (int)row.GetInt64(0) - 1;
-
-    private static (StoredBlob?, string?) BlobOf(NpgsqlDataReader row) =>
-        (new(row.GetFieldValue<byte[]>(2)), Tag(row.GetInt64(1)));
-
-    private Task OpenForWritingAsync() => _database.IsReadOnly ? throw new LifecycleException(RefusalCodes.WrongRole, "The store is open for reading only.") : _database.OpenAsync();
-
-    // Deletions have a worker of their own, so that a long journal's keep no commit waiting.
-    private void Delete(List<Lookup> blobs)
+    /// <summary>Gives each winner its new tag. Every other write met a conflict.</summary>
+    private static void AnswerAll((Write[] Writes, int[] Winners, long BaseTag) committed)
     {
-        _database.RunBatch(_sql.Delete, [Kinds(blobs), Keys(blobs)], _ => { });
-        blobs.ForEach(blob => blob.Result.SetResult(default));
+        foreach (var number in committed.Winners)
+        {
+            committed.Writes[number - 1].Result.SetResult(committed.BaseTag + number);
+        }
+
+        foreach (var write in committed.Writes)
+        {
+            write.Result.TrySetResult(null);
+        }
     }
 
+    private Task OpenForWritingAsync()
+    {
+        if (_database.IsReadOnly)
+        {
+            throw StoreErrors.ReadOnly();
+        }
+
+        return _database.OpenAsync();
+    }
+
+    /// <summary>
+    /// Sends a batch to the function <c>write</c> in Schema.sql, and answers its writes once that is committed.
+    /// The winners are the writes that found the tag they expected.
+    /// </summary>
     private void Commit(List<Write> writes)
     {
         var batch = new WriteBatch(writes);
@@ -110,9 +127,13 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
                 mark = ReplicatedMark.Read(row, 1);
             });
         }
-        catch (LifecycleException error) when (_errors.Allows())
+        catch (LifecycleException error)
         {
-            _log.CommitFailed(error.Message);
+            if (_errors.Allows())
+            {
+                _log.CommitFailed(error.Message);
+            }
+
             throw;
         }
 
@@ -123,68 +144,26 @@ internal sealed class PostgresGrainStorage : IGrainStorage, IDisposable
         }
 
         StoreTelemetry.BatchSize.Record(writes.Count);
+
         // Waking the grains is left to the pool, so that this thread can start on the next commit.
-        ThreadPool.UnsafeQueueUserWorkItem(
-            static done =>
-            {
-                Array.ForEach(done.winners, number => done.Writes[number - 1].Result.SetResult(done.BaseTag + number));
-                Array.ForEach(done.Writes, write => write.Result.TrySetResult(null));
-            },
-            (Writes: writes.ToArray(), winners, batch.BaseTag), preferLocal: false);
+        ThreadPool.UnsafeQueueUserWorkItem(AnswerAll, (writes.ToArray(), winners, batch.BaseTag), preferLocal: false);
     }
 
-    // That a blob is absent needs no proof. It is deleted only after a record that says so, which is replicated.
-    private void Fetch(List<Lookup> reads)
+    // Deletions have a worker of their own, so that deleting a long journal keeps no commit waiting.
+    private void Delete(List<Lookup> blobs)
     {
-        var mark = _replicated;
-        var isDoubtful = new bool[reads.Count];
-        _database.RunBatch(_sql.Read, [Kinds(reads), Keys(reads), mark.Server, mark.Below], row =>
+        _database.RunBatch(_sql.Delete, [Kinds(blobs), Keys(blobs)], _ => { });
+        foreach (var blob in blobs)
         {
-            // A silo that only reads answers no event, and may have no right to take a lock.
-            if (row.GetBoolean(3) || _database.IsReadOnly)
-            {
-                reads[PlaceOf(row)].Result.SetResult(BlobOf(row));
-            }
-            else
-            {
-                isDoubtful[PlaceOf(row)] = true;
-            }
-        });
-
-        foreach (var (place, read) in reads.Index())
-        {
-            if (isDoubtful[place])
-            {
-                _doubtfulReads.Add(read);
-            }
-            else
-            {
-                read.Result.TrySetResult(default);
-            }
+            blob.Result.SetResult(default);
         }
     }
 
-    // These have a worker of their own, so that other reads go on while the standby is down.
-    private void FetchReplicated(List<Lookup> reads)
-    {
-        var found = new (StoredBlob?, string?)[reads.Count];
-        ReplicatedMark? mark = null;
-        _database.RunBatch(_sql.ReadAndReplicate, [Kinds(reads), Keys(reads)], row =>
-        {
-            found[PlaceOf(row)] = BlobOf(row);
-            mark ??= ReplicatedMark.Read(row, 3);
-        });
-
-        _replicated = mark ?? _replicated;
-        foreach (var (place, read) in reads.Index())
-        {
-            read.Result.SetResult(found[place]);
-        }
-    }
-
+    /// <summary>A blob that waits for its batch, to be read or deleted.</summary>
     private sealed record Lookup(string Kind, string Key) : IBatchItem
     {
-        public TaskCompletionSource<(StoredBlob? Blob, string? ETag)> Result { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        public TaskCompletionSource<(StoredBlob? Blob, string? ETag)> Result { get; } =
+            new(TaskCreationOptions.RunContinuationsAsynchronously);
 
         public int Size => 0;
 

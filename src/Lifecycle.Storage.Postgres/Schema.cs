@@ -9,7 +9,7 @@ internal sealed class Schema(ConnectionPool pool, NpgsqlConnection connection, s
 {
     public const int Version = 1;
 
-    // "LFCY". Silos that start at once take turns under this lock.
+    // "LFCY". Silos that start at once go one at a time under this lock.
     private const long Lock = 0x4C464359;
 
     public async Task OpenAsync(bool mayCreate)
@@ -21,7 +21,14 @@ internal sealed class Schema(ConnectionPool pool, NpgsqlConnection connection, s
             await using var transaction = await connection.BeginTransactionAsync(IsolationLevel.ReadCommitted);
             await RunAsync("SET LOCAL idle_in_transaction_session_timeout = '10s'");
             await RunAsync($"SELECT pg_advisory_xact_lock({Lock})");
-            version = await VersionAsync() ?? await CreateAsync();
+
+            // Another silo may have made the tables while this one waited for the lock.
+            version = await VersionAsync();
+            if (version is null)
+            {
+                version = await CreateAsync();
+            }
+
             await transaction.CommitAsync();
         }
 
@@ -43,13 +50,15 @@ internal sealed class Schema(ConnectionPool pool, NpgsqlConnection connection, s
     private async Task<int> CreateAsync()
     {
         // Even with IF NOT EXISTS, making a schema takes a right that the owner of a ready-made one may lack.
-        if (await RunAsync($"SELECT 1 FROM pg_namespace WHERE nspname = '{name}'") is null)
+        var existing = await RunAsync($"SELECT 1 FROM pg_namespace WHERE nspname = '{name}'");
+        if (existing is null)
         {
             await RunAsync($"CREATE SCHEMA \"{name}\"");
         }
 
         using var reader = new StreamReader(typeof(Schema).Assembly.GetManifestResourceStream("Schema.sql")!);
-        var script = (await reader.ReadToEndAsync()).Replace("{schema}", $"\"{name}\"", StringComparison.Ordinal);
+        var template = await reader.ReadToEndAsync();
+        var script = template.Replace("{schema}", $"\"{name}\"", StringComparison.Ordinal);
 
         // The driver would split a script at the semicolons in its function, so it goes as one statement.
         await RunAsync($"DO $script$ BEGIN {script} END $script$");
@@ -58,7 +67,8 @@ internal sealed class Schema(ConnectionPool pool, NpgsqlConnection connection, s
 
     private async Task<int?> VersionAsync()
     {
-        if (await RunAsync($"SELECT 1 FROM pg_tables WHERE schemaname = '{name}' AND tablename = 'format'") is null)
+        var table = await RunAsync($"SELECT 1 FROM pg_tables WHERE schemaname = '{name}' AND tablename = 'format'");
+        if (table is null)
         {
             return null;
         }

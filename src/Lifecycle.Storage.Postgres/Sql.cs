@@ -9,7 +9,10 @@ namespace Lifecycle.Storage.Postgres;
 /// <summary>Commands, and the forms that values take in the tables.</summary>
 internal static class Sql
 {
-    [SuppressMessage("Security", "CA2100", Justification = "The text is ours, with a checked schema name. Users' values are parameters.")]
+    [SuppressMessage(
+        "Security",
+        "CA2100",
+        Justification = "The text is ours, with a checked schema name. Users' values are parameters.")]
     public static NpgsqlCommand Command(NpgsqlConnection connection, string sql, object[] values)
     {
         var command = new NpgsqlCommand(sql, connection);
@@ -22,7 +25,9 @@ internal static class Sql
     }
 
     /// <summary>Stands for a machine's state, or its set of states, in an index.</summary>
-    public static Guid Hash(string machine, string states) => new(XxHash128.Hash(Encoding.UTF8.GetBytes($"{machine}\n{states}")));
+    public static Guid Hash(string machine, string states) =>
+        new(XxHash128.Hash(Encoding.UTF8.GetBytes($"{machine}\n{states}")));
 
-    public static string[] States(this NpgsqlDataReader row, int column) => StateSet.Split(Encoding.UTF8.GetString(row.GetFieldValue<byte[]>(column)));
+    public static string[] States(this NpgsqlDataReader row, int column) =>
+        StateSet.Split(Encoding.UTF8.GetString(row.GetFieldValue<byte[]>(column)));
 }
