@@ -4,7 +4,9 @@ using Lifecycle.Core.Values;
 
 namespace Lifecycle.Storage.Azure;
 
-/// <summary>A storage account and the names of our tables in it. Nothing that it says shows a key or a signature.</summary>
+/// <summary>
+/// A storage account and the names of our tables in it. Nothing that it says shows a key or a signature.
+/// </summary>
 internal sealed class Account
 {
     // A table's name has at most 63 characters, and "Reminders" is the longest ending.
@@ -21,11 +23,9 @@ internal sealed class Account
         ArgumentNullException.ThrowIfNull(client);
         ArgumentNullException.ThrowIfNull(tablePrefix);
         RefuseCosmos(client.Uri);
+        RequireValidPrefix(tablePrefix);
         Client = client;
-        _prefix = tablePrefix.Length is > 0 and <= MaxPrefix && char.IsAsciiLetter(tablePrefix[0]) && tablePrefix.All(char.IsAsciiLetterOrDigit)
-            ? tablePrefix
-            : throw new LifecycleException(
-                RefusalCodes.Invalid, $"The table prefix {Text.Quote(tablePrefix)} does not suit Azure. Use up to {MaxPrefix} letters and digits, a letter first.");
+        _prefix = tablePrefix;
     }
 
     public TableServiceClient Client { get; }
@@ -45,7 +45,10 @@ internal sealed class Account
         ArgumentNullException.ThrowIfNull(connectionString);
 
         // The SDK would wait 100 s for each try, long after the call that it serves has timed out.
-        var options = new TableClientOptions { Retry = { Delay = TimeSpan.FromMilliseconds(200), NetworkTimeout = TimeSpan.FromSeconds(15) } };
+        var options = new TableClientOptions
+        {
+            Retry = { Delay = TimeSpan.FromMilliseconds(200), NetworkTimeout = TimeSpan.FromSeconds(15) },
+        };
         try
         {
             return new(connectionString, options);
@@ -55,7 +58,8 @@ internal sealed class Account
             // The SDK's message may quote the string.
             throw new LifecycleException(
                 RefusalCodes.StoreUnusable,
-                "The Azure connection string cannot be read. It needs AccountName and an AccountKey in base 64, or TableEndpoint and SharedAccessSignature, as name=value pairs between semicolons.");
+                "The Azure connection string cannot be read. It needs AccountName and an AccountKey in base 64, "
+                + "or TableEndpoint and SharedAccessSignature, as name=value pairs between semicolons.");
         }
     }
 
@@ -63,12 +67,30 @@ internal sealed class Account
     {
         LifecycleException ours => ours,
         RequestFailedException { Status: 401 or 403 } refused => new(
-            RefusalCodes.StoreUnusable, $"{Name} refused the credentials ({refused.Status} {refused.ErrorCode}). Check the key or the role, the account's firewall and this machine's clock."),
-        RequestFailedException { ErrorCode: "TableNotFound" } => new(RefusalCodes.StoreUnusable, $"{Name} has no store with the table prefix {Text.Quote(_prefix)}."),
-        RequestFailedException { Status: > 0 } failed => new(RefusalCodes.Unavailable, $"{Name} answered {failed.Status} {failed.ErrorCode}."),
+            RefusalCodes.StoreUnusable,
+            $"{Name} refused the credentials ({refused.Status} {refused.ErrorCode}). "
+            + "Check the key or the role, the account's firewall and this machine's clock."),
+        RequestFailedException { ErrorCode: "TableNotFound" } => new(
+            RefusalCodes.StoreUnusable, $"{Name} has no store with the table prefix {Text.Quote(_prefix)}."),
+        RequestFailedException { Status: > 0 } failed => new(
+            RefusalCodes.Unavailable, $"{Name} answered {failed.Status} {failed.ErrorCode}."),
         { InnerException: { } cause } => Explain(cause),
         _ => new(RefusalCodes.Unavailable, $"{Name} did not answer: {error.Message}"),
     };
+
+    private static void RequireValidPrefix(string prefix)
+    {
+        var isValid = prefix.Length is > 0 and <= MaxPrefix
+            && char.IsAsciiLetter(prefix[0])
+            && prefix.All(char.IsAsciiLetterOrDigit);
+        if (!isValid)
+        {
+            throw new LifecycleException(
+                RefusalCodes.Invalid,
+                $"The table prefix {Text.Quote(prefix)} does not suit Azure. "
+                + $"Use up to {MaxPrefix} letters and digits, a letter first.");
+        }
+    }
 
     /// <summary>Cosmos DB answers the same requests, but the index needs its rows in order.</summary>
     private static void RefuseCosmos(Uri address)

@@ -17,7 +17,8 @@ public static class AzureExtensions
     /// <param name="lifecycles">The silo's lifecycles.</param>
     /// <param name="connectionString">The storage account's connection string.</param>
     /// <param name="tablePrefix">Begins the name of each table. Letters and digits, a letter first.</param>
-    public static LifecyclesBuilder UseAzureStorage(this LifecyclesBuilder lifecycles, string connectionString, string tablePrefix = DefaultPrefix) =>
+    public static LifecyclesBuilder UseAzureStorage(
+        this LifecyclesBuilder lifecycles, string connectionString, string tablePrefix = DefaultPrefix) =>
         lifecycles.UseAzureStorage(Account.Connect(connectionString), tablePrefix);
 
     /// <summary>
@@ -28,13 +29,18 @@ public static class AzureExtensions
     /// <param name="lifecycles">The silo's lifecycles.</param>
     /// <param name="client">A client with the credentials and retry policy of your choice.</param>
     /// <param name="tablePrefix">Begins the name of each table. Letters and digits, a letter first.</param>
-    public static LifecyclesBuilder UseAzureStorage(this LifecyclesBuilder lifecycles, TableServiceClient client, string tablePrefix = DefaultPrefix)
+    public static LifecyclesBuilder UseAzureStorage(
+        this LifecyclesBuilder lifecycles, TableServiceClient client, string tablePrefix = DefaultPrefix)
     {
         ArgumentNullException.ThrowIfNull(lifecycles);
         IStoreHost host = lifecycles;
-        var (silo, account) = (host.Silo, new Account(client, tablePrefix));
+        var silo = host.Silo;
+        var account = new Account(client, tablePrefix);
         silo.Services
-            .AddSingleton(account).AddSingleton<AzureTables>().AddSingleton<StateRows>().AddSingleton<IndexRepair>()
+            .AddSingleton(account)
+            .AddSingleton<AzureTables>()
+            .AddSingleton<StateRows>()
+            .AddSingleton<IndexRepair>()
             .AddSingleton<LongKeys>()
             .AddKeyedSingleton<IGrainStorage, AzureGrainStorage>(StoredBlob.Provider)
             .AddSingleton<ILifecycleIndex, AzureIndex>()
@@ -42,8 +48,8 @@ public static class AzureExtensions
             .PostConfigure<LifecycleOptions>(options => RecordSize.MakeRoom(options.Limits))
             .AddSingleton<IValidateOptions<LifecycleOptions>, RecordSize>();
         host.UseShared(
-            membership: () => silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (client, account.SilosTable)),
-            reminders: () => silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (client, account.RemindersTable)),
+            membership: () => AddMembership(silo, account),
+            reminders: () => AddReminders(silo, account),
             canGoBack: false);
         return lifecycles;
     }
@@ -52,14 +58,16 @@ public static class AzureExtensions
     /// <param name="builder">The Orleans client.</param>
     /// <param name="connectionString">The storage account's connection string.</param>
     /// <param name="tablePrefix">The same as the silos'.</param>
-    public static IClientBuilder UseAzureStorage(this IClientBuilder builder, string connectionString, string tablePrefix = DefaultPrefix) =>
+    public static IClientBuilder UseAzureStorage(
+        this IClientBuilder builder, string connectionString, string tablePrefix = DefaultPrefix) =>
         builder.UseAzureStorage(Account.Connect(connectionString), tablePrefix);
 
     /// <summary>Finds the cluster's gateways in the storage account that its silos use.</summary>
     /// <param name="builder">The Orleans client.</param>
     /// <param name="client">A client with the credentials and retry policy of your choice.</param>
     /// <param name="tablePrefix">The same as the silos'.</param>
-    public static IClientBuilder UseAzureStorage(this IClientBuilder builder, TableServiceClient client, string tablePrefix = DefaultPrefix)
+    public static IClientBuilder UseAzureStorage(
+        this IClientBuilder builder, TableServiceClient client, string tablePrefix = DefaultPrefix)
     {
         ArgumentNullException.ThrowIfNull(builder);
         var account = new Account(client, tablePrefix);
@@ -68,5 +76,23 @@ public static class AzureExtensions
             options.TableServiceClient = client;
             options.TableName = account.SilosTable;
         }));
+    }
+
+    private static void AddMembership(ISiloBuilder silo, Account account)
+    {
+        silo.UseAzureStorageClustering(options =>
+        {
+            options.TableServiceClient = account.Client;
+            options.TableName = account.SilosTable;
+        });
+    }
+
+    private static void AddReminders(ISiloBuilder silo, Account account)
+    {
+        silo.UseAzureTableReminderService(options =>
+        {
+            options.TableServiceClient = account.Client;
+            options.TableName = account.RemindersTable;
+        });
     }
 }

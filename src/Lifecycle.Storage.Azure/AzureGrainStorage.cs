@@ -10,97 +10,155 @@ internal sealed class AzureGrainStorage(AzureTables tables, StateRows states, In
     : IGrainStorage
 {
     private const int MaxAttempts = 4;
+    private const string AnyTag = "*";
 
     public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
         var key = grainId.Key.ToString()!;
-        var (bytes, etag) = await tables.UseAsync(() => stateName == StoredBlob.Record ? ReadRecordAsync(key) : tables.ReadAsync(stateName, key));
+        var (bytes, etag) = await tables.UseAsync(() => ReadAsync(stateName, key));
+
         var state = (IGrainState<StoredBlob?>)grainState;
-        (state.State, state.ETag, state.RecordExists) = (etag is null ? null : new(bytes), etag, etag is not null);
+        state.State = etag is null ? null : new StoredBlob(bytes);
+        state.ETag = etag;
+        state.RecordExists = etag is not null;
     }
 
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
         if (tables.Role == SiloRole.Read)
         {
-            throw new LifecycleException(RefusalCodes.WrongRole, "The store is open for reading only.");
+            throw StoreErrors.ReadOnly();
         }
 
-        var (key, blob, etag) = (grainId.Key.ToString()!, ((IGrainState<StoredBlob>)grainState).State!, grainState.ETag);
-        grainState.ETag = await tables.UseAsync(() =>
-            stateName == StoredBlob.Record ? CommitAsync(key, blob, Envelope.FromTag(etag)) : tables.WriteAsync(stateName, key, blob.Bytes, etag));
+        var key = grainId.Key.ToString()!;
+        var blob = ((IGrainState<StoredBlob>)grainState).State!;
+        var etag = grainState.ETag;
+        if (stateName == StoredBlob.Record)
+        {
+            grainState.ETag = await tables.UseAsync(() => CommitAsync(key, blob, Envelope.FromTag(etag)));
+        }
+        else
+        {
+            grainState.ETag = await tables.UseAsync(() => tables.WriteAsync(stateName, key, blob.Bytes, etag));
+        }
+
         grainState.RecordExists = true;
     }
 
-    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => tables.UseAsync(async () =>
+    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
         var key = grainId.Key.ToString()!;
-        if (stateName != StoredBlob.Record)
+        if (stateName == StoredBlob.Record)
         {
-            return await tables.DeleteAsync(stateName, key, "*");
+            return tables.UseAsync(() => DeleteRecordAsync(key, (IGrainState<StoredBlob>)grainState));
         }
 
-        // The intent outlives the record, so that its rows leave the index even after a crash.
-        var (stored, change) = (Envelope.FromTag(grainState.ETag), ((IGrainState<StoredBlob>)grainState).State!.Index!);
-        var intent = new Intent(key, Random.Shared.NextInt64(1, long.MaxValue), stored.ETag, Rows.Wake(change.WakeBefore, stored.WakeStamp), null, repair.Now);
-        await tables.Index.SubmitTransactionAsync(intent.Before());
-        var isDeleted = await tables.DeleteAsync(stateName, key, stored.ETag!);
-        await repair.TrySettleAsync(intent);
-        return isDeleted;
-    });
+        return tables.UseAsync(() => tables.DeleteAsync(stateName, key, AnyTag));
+    }
 
-    private async Task<(byte[], string?)> ReadRecordAsync(string key) =>
-        await tables.ReadRecordAsync(key) is { Stamp: not 0 } stored ? (stored.Record, stored.Tag) : ([], null);
-
-    private async Task<string> CommitAsync(string key, StoredBlob blob, Envelope before)
+    private static void RequireFitsRow(string key, StoredBlob blob)
     {
         if (blob.Bytes.Length > RecordSize.Max)
         {
             // It is worth a retry, which may come with fewer events in the commit or fewer commands in the outbox.
             throw new LifecycleException(
                 RefusalCodes.Unavailable,
-                $"The record {key} would take {blob.Bytes.Length} bytes, and Azure Table Storage holds {RecordSize.Max}. Give the machine's states, deadlines and commands shorter names.");
+                $"The record {key} would take {blob.Bytes.Length} bytes, and Azure Table Storage holds "
+                + $"{RecordSize.Max}. Give the machine's states, deadlines and commands shorter names.");
+        }
+    }
+
+    /// <summary>The member row as it was before a commit, or null if it must be read.</summary>
+    private static Member? KnownMember(IndexChange change, Envelope before)
+    {
+        if (!before.Exists)
+        {
+            return Member.None;
         }
 
-        if (before.Stamp == 0)
+        if (before.MemberETag is null)
+        {
+            return null;
+        }
+
+        return Member.Of(change.Machine, change.Before, before.Moves, before.MemberETag);
+    }
+
+    /// <summary>Replaces a record and brings the index up to it. Returns the record's new tag.</summary>
+    private async Task<string> CommitAsync(string key, StoredBlob blob, Envelope before)
+    {
+        RequireFitsRow(key, blob);
+        if (!before.Exists)
         {
             await longKeys.RequireRoomAsync(key);
         }
 
         var change = blob.Index!;
-        var (moves, rewakes) = (before.Stamp == 0 || change.StatesChanged, change.WakeAfter != change.WakeBefore);
         for (var attempt = 1; attempt <= MaxAttempts; attempt++)
         {
-            var stamp = Random.Shared.NextInt64(1, long.MaxValue);
-            var after = before with { Stamp = stamp, Moves = before.Stamp == 0 ? DateTime.UtcNow.Ticks : before.Moves + (moves ? 1 : 0), WakeStamp = rewakes ? stamp : before.WakeStamp, Record = blob.Bytes };
-            var intent = rewakes ? new(key, stamp, before.ETag, Rows.Wake(change.WakeBefore, before.WakeStamp), Rows.Wake(change.WakeAfter, stamp), repair.Now)
-                : moves ? new Intent(key, stamp, before.ETag, null, null, repair.Now)
-                : null;
+            var after = before.Next(blob.Bytes, change);
+            var intent = IntentFor(key, change, before, after);
             var stored = await AttemptAsync(key, after, intent);
-            if (stored.Stamp == stamp)
+
+            var isCommitted = stored.Stamp == after.Stamp;
+            if (isCommitted)
             {
-                return (stored with { MemberETag = intent is null ? before.MemberETag : await FinishAsync(intent, change, before, after.Moves) }).Tag;
+                var memberETag = before.MemberETag;
+                if (intent is not null)
+                {
+                    memberETag = await FinishIndexAsync(intent, change, before, after.Moves);
+                }
+
+                return (stored with { MemberETag = memberETag }).Tag;
             }
 
-            await (intent is null ? Task.CompletedTask : repair.TrySettleAsync(intent));
+            if (intent is not null)
+            {
+                await repair.TrySettleAsync(intent);
+            }
+
             if (stored.Stamp != before.Stamp)
             {
-                throw new InconsistentStateException($"The record {key} was changed by another writer.");
+                throw StoreErrors.Conflict(StoredBlob.Record, key);
             }
 
             // Only a repair's fence came between, so this is still the next commit.
             before = before with { ETag = stored.ETag };
         }
 
-        throw new LifecycleException(RefusalCodes.Unavailable, $"The store is too slow: a commit of {key} was taken for lost {MaxAttempts} times.");
+        throw new LifecycleException(
+            RefusalCodes.Unavailable,
+            $"The store is too slow: a commit of {key} was taken for lost {MaxAttempts} times.");
     }
 
-    /// <summary>Returns what the store holds afterwards.</summary>
+    /// <summary>The intent that announces an attempt, or null if the commit changes nothing in the index.</summary>
+    private Intent? IntentFor(string key, IndexChange change, Envelope before, Envelope after)
+    {
+        if (change.WakeChanged)
+        {
+            var oldWake = Rows.Wake(change.WakeBefore, before.WakeStamp);
+            var newWake = Rows.Wake(change.WakeAfter, after.Stamp);
+            return new(key, after.Stamp, before.ETag, oldWake, newWake, repair.Now);
+        }
+
+        if (!before.Exists || change.StatesChanged)
+        {
+            return new(key, after.Stamp, before.ETag, OldWake: null, NewWake: null, repair.Now);
+        }
+
+        return null;
+    }
+
+    /// <summary>Writes the intent, and then the record. Returns what the store holds afterwards.</summary>
     private async Task<Envelope> AttemptAsync(string key, Envelope after, Intent? intent)
     {
         try
         {
-            await (intent is null ? Task.CompletedTask : tables.Index.SubmitTransactionAsync(intent.Before()));
+            if (intent is not null)
+            {
+                await tables.Index.SubmitTransactionAsync(intent.Before());
+            }
+
             return await tables.WriteRecordAsync(key, after);
         }
         catch (InconsistentStateException)
@@ -116,18 +174,22 @@ internal sealed class AzureGrainStorage(AzureTables tables, StateRows states, In
         }
     }
 
-    /// <summary>Brings the index up to a commit, and returns the member row's tag if it is known. The commit stands whatever happens here.</summary>
-    private async Task<string?> FinishAsync(Intent intent, IndexChange change, Envelope before, long moves)
+    /// <summary>
+    /// Brings the index up to a commit, and returns the member row's tag if it is known.
+    /// The commit stands whatever happens here.
+    /// </summary>
+    private async Task<string?> FinishIndexAsync(Intent intent, IndexChange change, Envelope before, long moves)
     {
         try
         {
-            if (moves == before.Moves)
+            var statesAreTheSame = moves == before.Moves;
+            if (statesAreTheSame)
             {
                 await tables.Index.SubmitTransactionAsync(intent.After());
                 return before.MemberETag;
             }
 
-            var known = before.Stamp == 0 ? Member.None : before.MemberETag is null ? null : Member.Of(change.Machine, change.Before, before.Moves, before.MemberETag);
+            var known = KnownMember(change, before);
             return await states.UpdateAsync(intent.Key, change.After, moves, known, intent.After());
         }
         catch (Exception)
@@ -135,5 +197,40 @@ internal sealed class AzureGrainStorage(AzureTables tables, StateRows states, In
             await repair.TrySettleAsync(intent);
             return null;
         }
+    }
+
+    private Task<(byte[] Bytes, string? ETag)> ReadAsync(string kind, string key)
+    {
+        if (kind == StoredBlob.Record)
+        {
+            return ReadRecordAsync(key);
+        }
+
+        return tables.ReadAsync(kind, key);
+    }
+
+    private async Task<(byte[] Bytes, string? ETag)> ReadRecordAsync(string key)
+    {
+        var stored = await tables.ReadRecordAsync(key);
+        if (!stored.Exists)
+        {
+            return ([], null);
+        }
+
+        return (stored.Record, stored.Tag);
+    }
+
+    private async Task<bool> DeleteRecordAsync(string key, IGrainState<StoredBlob> state)
+    {
+        var stored = Envelope.FromTag(state.ETag);
+        var change = state.State!.Index!;
+        var oldWake = Rows.Wake(change.WakeBefore, stored.WakeStamp);
+
+        // The intent outlives the record, so that its rows leave the index even after a crash.
+        var intent = new Intent(key, Envelope.NewStamp(), stored.ETag, oldWake, NewWake: null, repair.Now);
+        await tables.Index.SubmitTransactionAsync(intent.Before());
+        var isDeleted = await tables.DeleteAsync(StoredBlob.Record, key, stored.ETag!);
+        await repair.TrySettleAsync(intent);
+        return isDeleted;
     }
 }

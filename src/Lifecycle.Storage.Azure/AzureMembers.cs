@@ -4,17 +4,22 @@ using Azure.Data.Tables;
 
 namespace Lifecycle.Storage.Azure;
 
-/// <summary>Reads heartbeats from Orleans' membership table. Its own provider would make the table, and sees one cluster id only.</summary>
+/// <summary>
+/// Reads heartbeats from Orleans' membership table.
+/// Its own provider would make the table, and sees one cluster id only.
+/// </summary>
 internal sealed class AzureMembers(Account account, AzureTables tables) : IStoreMembers
 {
     public Task<List<DateTime>> HeartbeatsAsync() => tables.UseAsync(async () =>
     {
         try
         {
-            return await account.Client.GetTableClient(account.SilosTable).QueryAsync<TableEntity>()
+            var silos = account.Client.GetTableClient(account.SilosTable);
+            return await silos.QueryAsync<TableEntity>()
                 .Where(row => row.GetString("Status") != nameof(SiloStatus.Dead))
-                .Select(row => row.GetString("IAmAliveTime") ?? row.GetString("StartTime")).OfType<string>()
-                .Select(time => DateTime.Parse(time, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal))
+                .Select(row => row.GetString("IAmAliveTime") ?? row.GetString("StartTime"))
+                .OfType<string>()
+                .Select(ParseUtc)
                 .ToListAsync();
         }
         catch (RequestFailedException error) when (error.ErrorCode == "TableNotFound")
@@ -22,4 +27,7 @@ internal sealed class AzureMembers(Account account, AzureTables tables) : IStore
             return [];
         }
     });
+
+    private static DateTime ParseUtc(string time) => DateTime.Parse(
+        time, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal);
 }

@@ -8,10 +8,13 @@ using Orleans.Storage;
 
 namespace Lifecycle.Storage.Azure;
 
-/// <summary>The stock grain storage and the index table. They open on first use, which comes before the silo starts.</summary>
+/// <summary>
+/// The stock grain storage and the index table. They open on first use, which comes before the silo starts.
+/// </summary>
 internal sealed class AzureTables(Account account, IActivatorProvider activators, IOptions<LifecycleOptions> options)
 {
-    // Part of every record's key. It is fixed because the index has no such part: the table prefix is what keeps stores apart.
+    // Part of every record's key. It is fixed because the index has no such part:
+    // the table prefix is what keeps stores apart.
     private const string ServiceId = "lifecycle";
 
     private readonly Lock _gate = new();
@@ -43,7 +46,8 @@ internal sealed class AzureTables(Account account, IActivatorProvider activators
     public async Task<(byte[] Bytes, string? ETag)> ReadAsync(string kind, string key)
     {
         var state = new GrainState<RawState>();
-        await (await OpenAsync()).ReadStateAsync(kind, IdOf(kind, key), state);
+        var stock = await OpenAsync();
+        await stock.ReadStateAsync(kind, IdOf(kind, key), state);
         return (state.State!.Bytes, state.ETag);
     }
 
@@ -52,22 +56,27 @@ internal sealed class AzureTables(Account account, IActivatorProvider activators
         var state = new GrainState<RawState>(new() { Bytes = bytes }, etag);
         try
         {
-            await (await OpenAsync()).WriteStateAsync(kind, IdOf(kind, key), state);
+            var stock = await OpenAsync();
+            await stock.WriteStateAsync(kind, IdOf(kind, key), state);
             return state.ETag!;
         }
         catch (InconsistentStateException)
         {
             // The stock exception's type is not one that every client has.
-            throw new InconsistentStateException($"The {kind} {key} was changed by another writer.");
+            throw StoreErrors.Conflict(kind, key);
         }
     }
 
-    /// <summary>Deletes on condition of a tag, or with <c>*</c> whatever is there. Returns false if the store holds something else.</summary>
+    /// <summary>
+    /// Deletes on condition of a tag, or with <c>*</c> whatever is there.
+    /// Returns false if the store holds something else.
+    /// </summary>
     public async Task<bool> DeleteAsync(string kind, string key, string etag)
     {
         try
         {
-            await (await OpenAsync()).ClearStateAsync(kind, IdOf(kind, key), new GrainState<RawState>(new(), etag));
+            var stock = await OpenAsync();
+            await stock.ClearStateAsync(kind, IdOf(kind, key), new GrainState<RawState>(new(), etag));
             return true;
         }
         catch (InconsistentStateException)
@@ -76,20 +85,36 @@ internal sealed class AzureTables(Account account, IActivatorProvider activators
         }
     }
 
-    public async Task<Envelope> ReadRecordAsync(string key) => await ReadAsync(StoredBlob.Record, key) is (var bytes, { } etag) ? Envelope.Read(key, bytes, etag) : Envelope.None;
+    public async Task<Envelope> ReadRecordAsync(string key)
+    {
+        var (bytes, etag) = await ReadAsync(StoredBlob.Record, key);
+        return etag is null ? Envelope.None : Envelope.Read(key, bytes, etag);
+    }
 
     /// <summary>Writes on condition of the envelope's tag, and returns it with the new one.</summary>
-    public async Task<Envelope> WriteRecordAsync(string key, Envelope envelope) =>
-        envelope with { ETag = await WriteAsync(StoredBlob.Record, key, envelope.ToBytes(), envelope.ETag) };
+    public async Task<Envelope> WriteRecordAsync(string key, Envelope envelope)
+    {
+        var etag = await WriteAsync(StoredBlob.Record, key, envelope.ToBytes(), envelope.ETag);
+        return envelope with { ETag = etag };
+    }
 
-    // A record's key is encoded already.
-    private static GrainId IdOf(string kind, string key) => GrainId.Create(LifecycleGrainType.Type, kind == StoredBlob.Record ? key : LifecycleKey.Encode(key));
+    private static GrainId IdOf(string kind, string key)
+    {
+        // A record's key is encoded already.
+        var encoded = kind == StoredBlob.Record ? key : LifecycleKey.Encode(key);
+        return GrainId.Create(LifecycleGrainType.Type, encoded);
+    }
 
     private Task<AzureTableGrainStorage> OpenAsync()
     {
         lock (_gate)
         {
-            return _opening is null or { IsFaulted: true } or { IsCanceled: true } ? _opening = Task.Run(OpenNowAsync) : _opening;
+            if (_opening is null or { IsFaulted: true } or { IsCanceled: true })
+            {
+                _opening = Task.Run(OpenNowAsync);
+            }
+
+            return _opening;
         }
     }
 
@@ -105,14 +130,25 @@ internal sealed class AzureTables(Account account, IActivatorProvider activators
             await Index.CreateIfNotExistsAsync();
         }
 
-        // It gets no logger since it logs every conflict as an error. All its failures reach our callers.
-        var stock = new AzureTableGrainStorage(
-            StoredBlob.Provider,
-            new() { TableServiceClient = account.Client, TableName = account.RecordsTable, GrainStorageSerializer = new RawSerializer(), DeleteStateOnClear = true },
-            Options.Create(new ClusterOptions { ServiceId = ServiceId }), NullLogger<AzureTableGrainStorage>.Instance, activators);
+        var stock = NewStockStorage();
         var start = new SiloLifecycleSubject(NullLogger<SiloLifecycleSubject>.Instance);
         stock.Participate(start);
         await start.OnStart(CancellationToken.None);
         return stock;
+    }
+
+    private AzureTableGrainStorage NewStockStorage()
+    {
+        var settings = new AzureTableStorageOptions
+        {
+            TableServiceClient = account.Client,
+            TableName = account.RecordsTable,
+            GrainStorageSerializer = new RawSerializer(),
+            DeleteStateOnClear = true,
+        };
+        var cluster = Options.Create(new ClusterOptions { ServiceId = ServiceId });
+
+        // It gets no logger since it logs every conflict as an error. All its failures reach our callers.
+        return new(StoredBlob.Provider, settings, cluster, NullLogger<AzureTableGrainStorage>.Instance, activators);
     }
 }

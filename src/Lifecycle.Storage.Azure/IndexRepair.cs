@@ -1,3 +1,4 @@
+using System.Runtime.ExceptionServices;
 using Azure;
 using Azure.Data.Tables;
 using Lifecycle.Core.Values;
@@ -8,10 +9,15 @@ using Orleans.Storage;
 
 namespace Lifecycle.Storage.Azure;
 
-/// <summary>Settles the intents that writers left behind. That is safe at any time, even while the writer is still at work.</summary>
-internal sealed partial class IndexRepair(AzureTables tables, StateRows states, IOptions<LifecycleOptions> options, ILogger<IndexRepair> log) : IDisposable
+/// <summary>
+/// Settles the intents that writers left behind. That is safe at any time, even while the writer is still at work.
+/// </summary>
+internal sealed partial class IndexRepair(
+    AzureTables tables, StateRows states, IOptions<LifecycleOptions> options, ILogger<IndexRepair> log) : IDisposable
 {
-    /// <summary>How long a writer is left alone with its intent. Settling sooner would only make it try again.</summary>
+    /// <summary>
+    /// How long a writer is left alone with its intent. Settling sooner would only make it try again.
+    /// </summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
     private const int PeriodMilliseconds = 3_000;
@@ -26,27 +32,46 @@ internal sealed partial class IndexRepair(AzureTables tables, StateRows states, 
 
     public long Now => options.Value.Clock.GetUtcNow().UtcTicks;
 
-    /// <summary>Starts a sweep of a shard, if one is due. Its wake-up shard's reads call this, so a cluster sweeps each shard once.</summary>
+    /// <summary>
+    /// Starts a sweep of a shard, if one is due.
+    /// Its wake-up shard's reads call this, so a cluster sweeps each shard once.
+    /// </summary>
     public void Nudge(int shard)
     {
         lock (_gate)
         {
-            if (tables.Role == SiloRole.Live && _sweeps[shard] is { Running: null or { IsCompleted: true } } last && Environment.TickCount64 >= last.Next)
+            var last = _sweeps[shard];
+            var isRunning = last.Running is { IsCompleted: false };
+            if (tables.Role != SiloRole.Live || isRunning || Environment.TickCount64 < last.Next)
             {
-                _sweeps[shard] = (Task.Run(() => TryAsync(() => SweepAsync(shard, Patience))), Environment.TickCount64 + PeriodMilliseconds);
+                return;
             }
+
+            var sweep = Task.Run(() => TryAsync(() => SweepAsync(shard, Patience)));
+            _sweeps[shard] = (sweep, Environment.TickCount64 + PeriodMilliseconds);
         }
     }
 
-    /// <summary>A silo that imports has no wake-up shards. It sweeps before its first query, and before the next one after a failure.</summary>
+    /// <summary>
+    /// A silo that imports has no wake-up shards.
+    /// It sweeps before its first query, and before the next one after a failure.
+    /// </summary>
     public Task CatchUpAsync()
     {
         lock (_gate)
         {
-            return tables.Role != SiloRole.Import ? Task.CompletedTask
-                : _caughtUp is null or { IsFaulted: true } or { IsCanceled: true }
-                    ? _caughtUp = Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => SweepAsync(shard, TimeSpan.Zero)))
-                    : _caughtUp;
+            if (tables.Role != SiloRole.Import)
+            {
+                return Task.CompletedTask;
+            }
+
+            if (_caughtUp is null or { IsFaulted: true } or { IsCanceled: true })
+            {
+                var shards = Enumerable.Range(0, ILifecycleIndex.Shards);
+                _caughtUp = Task.WhenAll(shards.Select(shard => SweepAsync(shard, TimeSpan.Zero)));
+            }
+
+            return _caughtUp;
         }
     }
 
@@ -87,17 +112,19 @@ internal sealed partial class IndexRepair(AzureTables tables, StateRows states, 
         }
     }
 
+    /// <summary>Settles each of a shard's intents that is at least so old.</summary>
     private async Task SweepAsync(int shard, TimeSpan patience)
     {
+        var filter = Rows.Between(Rows.Partition(shard), Rows.Intents, Rows.Intents + Rows.End);
+        var rows = tables.Index.QueryAsync<TableEntity>(filter).TakeWhile(_ => !_stopped);
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = AtOnce };
+
         Exception? problem = null;
-        var rows = tables.Index.QueryAsync<TableEntity>(Rows.Between(Rows.Partition(shard), Rows.Intents, Rows.Intents + Rows.End));
-        await Parallel.ForEachAsync(rows.TakeWhile(_ => !_stopped), new ParallelOptions { MaxDegreeOfParallelism = AtOnce }, async (row, _) =>
+        await Parallel.ForEachAsync(rows, parallel, async (row, _) =>
         {
             try
             {
-                // A writer whose clock is far ahead must not put off the repair.
-                var intent = Intent.Read(row);
-                await (Math.Abs(Now - intent.At) >= patience.Ticks ? SettleAsync(intent) : Task.CompletedTask);
+                await SettleIfOldAsync(Intent.Read(row), patience);
             }
             catch (Exception error)
             {
@@ -105,45 +132,82 @@ internal sealed partial class IndexRepair(AzureTables tables, StateRows states, 
                 problem = error;
             }
         });
-        await (problem is null ? Task.CompletedTask : Task.FromException(problem));
+
+        if (problem is not null)
+        {
+            ExceptionDispatchInfo.Throw(problem);
+        }
     }
 
+    private async Task SettleIfOldAsync(Intent intent, TimeSpan patience)
+    {
+        // A writer whose clock is far ahead must not put off the repair.
+        var age = Math.Abs(Now - intent.At);
+        if (age >= patience.Ticks)
+        {
+            await SettleAsync(intent);
+        }
+    }
+
+    /// <summary>Makes the index agree with the record, and only then deletes the intent.</summary>
     private async Task SettleAsync(Intent intent)
     {
         var stored = await FenceAsync(intent);
-        for (var tries = 1; stored.Stamp != 0; tries++)
+        if (stored.Exists)
+        {
+            await UpdateStateRowsAsync(intent.Key, stored);
+        }
+
+        // The record may have been erased, even while its rows were being written here.
+        await states.ForgetIfErasedAsync(intent.Key);
+
+        await DeleteWakeIfUnusedAsync(intent.Partition, intent.OldWake, stored);
+        await DeleteWakeIfUnusedAsync(intent.Partition, intent.NewWake, stored);
+        await tables.Index.DeleteEntityAsync(intent.Partition, intent.Name);
+    }
+
+    private async Task UpdateStateRowsAsync(string key, Envelope stored)
+    {
+        var active = StoredRecords.PlaceOf(stored.Record);
+        for (var tries = 1; ; tries++)
         {
             try
             {
-                await states.UpdateAsync(intent.Key, StoredRecords.PlaceOf(stored.Record), stored.Moves, known: null, also: []);
-                break;
+                await states.UpdateAsync(key, active, stored.Moves, known: null, also: []);
+                return;
             }
             catch (RequestFailedException error) when (Rows.IsConflict(error) && tries < MaxTries)
             {
                 // Someone else is at the same rows.
             }
         }
-
-        // The record may have been erased, even while its rows were being written here.
-        await states.ForgetIfErasedAsync(intent.Key);
-
-        // A wake row's name is never used again, so one that the record does not name now is needed by no later commit.
-        foreach (var wake in new[] { intent.OldWake, intent.NewWake }.OfType<string>().Where(wake => Rows.ReadWake(wake).Stamp != stored.WakeStamp))
-        {
-            await tables.Index.DeleteEntityAsync(intent.Partition, wake);
-        }
-
-        await tables.Index.DeleteEntityAsync(intent.Partition, intent.Name);
     }
 
-    /// <summary>Returns the record at a moment from which the attempt has either been committed or never can be.</summary>
+    // A wake row's name is never used again, so no later commit needs one that the record does not name.
+    private async Task DeleteWakeIfUnusedAsync(string partition, string? wake, Envelope stored)
+    {
+        if (wake is not null && Rows.ReadWake(wake).Stamp != stored.WakeStamp)
+        {
+            await tables.Index.DeleteEntityAsync(partition, wake);
+        }
+    }
+
+    /// <summary>
+    /// Returns the record at a moment from which the attempt has either been committed or never can be.
+    /// </summary>
     private async Task<Envelope> FenceAsync(Intent intent)
     {
         var stored = await tables.ReadRecordAsync(intent.Key);
+        if (stored.ETag != intent.Over)
+        {
+            return stored;
+        }
+
         try
         {
-            // The commit may still be on its way, however long ago it began. The same bytes under a new tag make it fail.
-            return stored.ETag == intent.Over ? await tables.WriteRecordAsync(intent.Key, stored) : stored;
+            // The commit may still be on its way, however long ago it began.
+            // Writing the same bytes under a new tag makes it fail.
+            return await tables.WriteRecordAsync(intent.Key, stored);
         }
         catch (InconsistentStateException)
         {

@@ -3,7 +3,10 @@ using Lifecycle.Steps.Bytes;
 
 namespace Lifecycle.Storage.Azure;
 
-/// <summary>A row that announces an attempt to commit. It goes once the index agrees with the record, so one that stays marks a repair.</summary>
+/// <summary>
+/// A row that announces an attempt to commit.
+/// It goes once the index agrees with the record, so one that stays marks a repair.
+/// </summary>
 /// <param name="Key">The lifecycle.</param>
 /// <param name="Stamp">The attempt's stamp.</param>
 /// <param name="Over">Azure's tag of the record that the attempt replaces, or null if there is none.</param>
@@ -19,18 +22,46 @@ internal sealed record Intent(string Key, long Stamp, string? Over, string? OldW
     public static Intent Read(TableEntity row)
     {
         var reader = row.OpenData();
-        return new(reader.Text(), reader.Fixed64(), reader.OptionalText(), reader.OptionalText(), reader.OptionalText(), reader.Fixed64());
+        return new(
+            Key: reader.Text(),
+            Stamp: reader.Fixed64(),
+            Over: reader.OptionalText(),
+            OldWake: reader.OptionalText(),
+            NewWake: reader.OptionalText(),
+            At: reader.Fixed64());
     }
 
     /// <summary>What must be in the index before the commit.</summary>
     public IEnumerable<TableTransactionAction> Before()
     {
-        var bytes = ByteWriter.Begin().Text(Key).Fixed64(Stamp).OptionalText(Over).OptionalText(OldWake).OptionalText(NewWake).Fixed64(At).Seal();
-        var intent = Rows.Put(new TableEntity(Partition, Name).WithData(bytes));
-        return NewWake is null ? [intent] : [intent, Rows.Put(new(Partition, NewWake) { ["Key"] = Key })];
+        var putIntent = Rows.Put(new TableEntity(Partition, Name).WithData(ToBytes()));
+        if (NewWake is null)
+        {
+            return [putIntent];
+        }
+
+        var putWake = Rows.Put(new TableEntity(Partition, NewWake) { ["Key"] = Key });
+        return [putIntent, putWake];
     }
 
     /// <summary>What can leave the index after the commit.</summary>
-    public TableTransactionAction[] After() =>
-        OldWake is null ? [Rows.Delete(Partition, Name)] : [Rows.Delete(Partition, Name), Rows.Delete(Partition, OldWake)];
+    public TableTransactionAction[] After()
+    {
+        var deleteIntent = Rows.Delete(Partition, Name);
+        if (OldWake is null)
+        {
+            return [deleteIntent];
+        }
+
+        return [deleteIntent, Rows.Delete(Partition, OldWake)];
+    }
+
+    private byte[] ToBytes() => ByteWriter.Begin()
+        .Text(Key)
+        .Fixed64(Stamp)
+        .OptionalText(Over)
+        .OptionalText(OldWake)
+        .OptionalText(NewWake)
+        .Fixed64(At)
+        .Seal();
 }

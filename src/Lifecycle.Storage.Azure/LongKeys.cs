@@ -47,7 +47,7 @@ internal sealed class LongKeys(AzureTables tables)
     /// <summary>The longer of its record's key and of its state rows' names, the longest in the index.</summary>
     private static int LongestOf(string key)
     {
-        var id = key.Length - key.IndexOf(':', StringComparison.Ordinal) - 1;
-        return Math.Max(AzureTables.KeyPrefixLength + key.Length, Rows.StateRowPrefixLength + id);
+        var idLength = key.Length - key.IndexOf(':', StringComparison.Ordinal) - 1;
+        return Math.Max(AzureTables.KeyPrefixLength + key.Length, Rows.StateRowPrefixLength + idLength);
     }
 }

@@ -8,8 +8,9 @@ using Lifecycle.Steps.Bytes;
 namespace Lifecycle.Storage.Azure;
 
 /// <summary>
-/// The names of the index table's rows. A partition is a shard, so that all of a lifecycle's rows can change in one transaction.
-/// The parts of a name are joined by dots, and so all names that go on from a part sort before that part and <see cref="End"/>.
+/// The names of the index table's rows. A partition is a shard, so that all of a lifecycle's rows can change in one
+/// transaction. The parts of a name are joined by dots, so every name that begins with a part sorts before that part
+/// followed by <see cref="End"/>.
 /// </summary>
 internal static class Rows
 {
@@ -18,6 +19,7 @@ internal static class Rows
     public const string End = "~";
 
     private const int MaxPropertyBytes = 64 * 1_024;
+    private const int HashBytes = 12;
 
     /// <summary>How much of a state row's name comes before the id.</summary>
     public static int StateRowPrefixLength { get; } = $"{InState("", "")}.{Sortable(0)}.".Length;
@@ -34,9 +36,14 @@ internal static class Rows
     public static string WakesAt(long time) => $"w.{Sortable(time)}";
 
     /// <summary>Null for a lifecycle that needs no waking.</summary>
-    public static string? Wake(long time, long stamp) => time == StoredRecords.NeverWakes ? null : $"{WakesAt(time)}.{Sortable(stamp)}";
+    public static string? Wake(long time, long stamp) =>
+        time == StoredRecords.NeverWakes ? null : $"{WakesAt(time)}.{Sortable(stamp)}";
 
-    public static (long Time, long Stamp) ReadWake(string name) => name.Split('.') is var parts ? (Number(parts[1]), Number(parts[2])) : default;
+    public static (long Time, long Stamp) ReadWake(string name)
+    {
+        var parts = name.Split('.');
+        return (Number(parts[1]), Number(parts[2]));
+    }
 
     public static string Members(string machine) => $"m.{Hash(machine, "")}";
 
@@ -49,10 +56,12 @@ internal static class Rows
     public static TableTransactionAction Put(TableEntity row) => new(TableTransactionActionType.UpsertReplace, row);
 
     /// <summary>It fails its transaction if the row is not there.</summary>
-    public static TableTransactionAction Delete(string partition, string name) => new(TableTransactionActionType.Delete, new TableEntity(partition, name), ETag.All);
+    public static TableTransactionAction Delete(string partition, string name) =>
+        new(TableTransactionActionType.Delete, new TableEntity(partition, name), ETag.All);
 
     /// <summary>Whether a transaction failed because its rows were not as it expected.</summary>
-    public static bool IsConflict(RequestFailedException error) => error is { Status: 404 or 409 or 412, ErrorCode: not "TableNotFound" };
+    public static bool IsConflict(RequestFailedException error) =>
+        error is { Status: 404 or 409 or 412, ErrorCode: not "TableNotFound" };
 
     /// <summary>Adds bytes to a row, in as many properties as they need.</summary>
     public static TableEntity WithData(this TableEntity row, byte[] bytes)
@@ -77,5 +86,9 @@ internal static class Rows
     }
 
     // A state's name may be of any length and hold characters that a key may not.
-    private static string Hash(string machine, string state) => Convert.ToHexStringLower(SHA256.HashData(new ByteWriter().Text(machine).Text(state).Written), 0, 12);
+    private static string Hash(string machine, string state)
+    {
+        var names = new ByteWriter().Text(machine).Text(state);
+        return Convert.ToHexStringLower(SHA256.HashData(names.Written), 0, HashBytes);
+    }
 }

@@ -37,8 +37,12 @@ internal sealed class SharedCounts(TimeProvider clock)
         return new(modes, clock.GetElapsedTime(shared.Began));
     }
 
-    private Scan Begin(string machine, Func<string, Task<Modes>> scan) =>
-        _latest[machine] = new(clock.GetTimestamp(), Task.Run(() => scan(machine)));
+    private Scan Begin(string machine, Func<string, Task<Modes>> scan)
+    {
+        var begun = new Scan(clock.GetTimestamp(), Task.Run(() => scan(machine)));
+        _latest[machine] = begun;
+        return begun;
+    }
 
     private bool Serves(Scan shared, TimeSpan maxAge)
     {
