@@ -8,13 +8,15 @@ using Lifecycle.Storage.Support;
 namespace Lifecycle.Grains.Connectors;
 
 /// <summary>
-/// Calls for the commands that wait in the store for one connector. Their lifecycles have no wake time, so an outage costs one probe
-/// at a time however many they are. Each that gets through widens the window by one, and each that does not halves it.
+/// Calls for the commands that wait in the store for one connector. Their lifecycles have no wake time, so an outage
+/// costs one probe at a time however many they are. Each that gets through widens the window by one, and each that does
+/// not halves it.
 /// </summary>
 internal sealed class Backlog(string connector, ConnectorServices services, ILifecycleIndex index)
 {
     private const int MaxWindow = 1_024;
     private const int PageSize = 256;
+    private const int CallsPerSlot = 2;
     private const long IdleMilliseconds = 5_000;
     private static readonly TimeSpan Rest = TimeSpan.FromMilliseconds(500);
 
@@ -27,26 +29,45 @@ internal sealed class Backlog(string connector, ConnectorServices services, ILif
     private long _alertUntil;
     private long _nextLook;
 
-    /// <summary>Has it look often for a while. Otherwise it looks every few seconds, in case an alert was lost.</summary>
+    /// <summary>
+    /// Has it look often for a while. Otherwise it looks every few seconds, in case an alert was lost.
+    /// </summary>
     public void Alert() => Volatile.Write(ref _alertUntil, Environment.TickCount64 + IdleMilliseconds);
 
     public async Task RunAsync(CancellationToken stop)
     {
-        for (var ended = _ended.Reader.WaitToReadAsync(stop).AsTask(); ; stop.ThrowIfCancellationRequested())
+        Task anyEnded = _ended.Reader.WaitToReadAsync(stop).AsTask();
+        while (true)
         {
-            var limit = services.Host.Find(connector)?.Run?.Options.MaxConcurrency is { } each ? Math.Min(MaxWindow, 2 * each * services.Roster.CountOf(connector)) : 0;
-            await FillAsync(Math.Min(limit, _window));
-            await ((Task)ended).WaitAsync(Rest, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (!ended.IsCompleted)
+            await FillAsync(Math.Min(WindowLimit(), _window));
+            await anyEnded.WaitAsync(Rest, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (anyEnded.IsCompleted)
+            {
+                var anyGotThrough = Collect();
+                await Task.Delay(anyGotThrough ? TimeSpan.Zero : Rest, stop);
+                anyEnded = _ended.Reader.WaitToReadAsync(stop).AsTask();
+            }
+            else
             {
                 // A slow or hanging call must not keep the next from being tried.
                 _window = Math.Min(MaxWindow, _onTheirWay.Count + 1);
-                continue;
             }
 
-            await Task.Delay(Collect() ? TimeSpan.Zero : Rest, stop);
-            ended = _ended.Reader.WaitToReadAsync(stop).AsTask();
+            stop.ThrowIfCancellationRequested();
         }
+    }
+
+    /// <summary>
+    /// The most calls that are worth having on their way, which is none while the connector is stopped.
+    /// </summary>
+    private int WindowLimit()
+    {
+        if (services.Host.Find(connector)?.Run is not { } run)
+        {
+            return 0;
+        }
+
+        return Math.Min(MaxWindow, CallsPerSlot * run.Options.MaxConcurrency * services.Roster.CountOf(connector));
     }
 
     /// <summary>Takes note of the calls that have ended. Returns whether any got through.</summary>
@@ -63,9 +84,13 @@ internal sealed class Backlog(string connector, ConnectorServices services, ILif
         return any;
     }
 
+    private bool IsTimeToLook() =>
+        Environment.TickCount64 < Volatile.Read(ref _alertUntil) || Environment.TickCount64 >= _nextLook;
+
+    /// <summary>Calls lifecycles until so many calls are on their way, or none waits.</summary>
     private async Task FillAsync(int window)
     {
-        if (_onTheirWay.Count < window && _next.Count == 0 && (Environment.TickCount64 < Volatile.Read(ref _alertUntil) || Environment.TickCount64 >= _nextLook))
+        if (_onTheirWay.Count < window && _next.Count == 0 && IsTimeToLook())
         {
             _nextLook = Environment.TickCount64 + IdleMilliseconds;
             await LookAsync();
@@ -74,22 +99,26 @@ internal sealed class Backlog(string connector, ConnectorServices services, ILif
         while (_onTheirWay.Count < window && _next.TryDequeue(out var key))
         {
             Alert();
-            (_onTheirWay.Add(key) ? ResumeAsync(key) : Task.CompletedTask).Ignore();
+            var isNew = _onTheirWay.Add(key);
+            if (isNew)
+            {
+                ResumeAsync(key).Ignore();
+            }
         }
     }
 
-    /// <summary>Reads the next page of each machine, going round and round, so that every lifecycle has its turn as the probe.</summary>
+    /// <summary>
+    /// Reads the next page of each machine, going round and round, so that every lifecycle gets to be the probe.
+    /// </summary>
     private async Task LookAsync()
     {
         try
         {
-            foreach (var machine in services.Machines.All.Where(machine => machine.FindRoute(connector) is not null).Select(machine => machine.Name))
+            foreach (var machine in services.Machines.All)
             {
-                var page = await index.ListAsync(machine, IndexMarks.Waiting(connector), long.MaxValue, _cursors.GetValueOrDefault(machine), PageSize);
-                _cursors[machine] = page.Next;
-                foreach (var key in page.Items.Select(item => new LifecycleKey(machine, item.Subject).ToString()).Except(_onTheirWay))
+                if (machine.FindRoute(connector) is not null)
                 {
-                    _next.Enqueue(key);
+                    await QueueNextPageAsync(machine.Name);
                 }
             }
         }
@@ -99,6 +128,19 @@ internal sealed class Backlog(string connector, ConnectorServices services, ILif
             {
                 services.Log.TendingFailed(Text.Printable(error.Message));
             }
+        }
+    }
+
+    private async Task QueueNextPageAsync(string machine)
+    {
+        var mark = IndexMarks.Waiting(connector);
+        var after = _cursors.GetValueOrDefault(machine);
+        var page = await index.ListAsync(machine, mark, since: long.MaxValue, after, PageSize);
+        _cursors[machine] = page.Next;
+        var keys = page.Items.Select(item => new LifecycleKey(machine, item.Subject).ToString());
+        foreach (var key in keys.Except(_onTheirWay))
+        {
+            _next.Enqueue(key);
         }
     }
 

@@ -6,10 +6,14 @@ using Lifecycle.Steps.Binding;
 
 namespace Lifecycle.Grains.Connectors;
 
-/// <summary>Gives a connector only commands that fit the code on its silo, whichever version of the machine emitted them.</summary>
+/// <summary>
+/// Gives a connector only commands that fit the code on its silo, whichever version of the machine emitted them.
+/// </summary>
 internal static class CommandUpgrade
 {
-    /// <summary>Upgrades a call's commands, up to the first that cannot be. If that is its very first, returns the reply.</summary>
+    /// <summary>
+    /// Upgrades a call's commands, up to the first that cannot be. If that is its very first, returns the reply.
+    /// </summary>
     public static DeliveryReply? Apply(ref DeliveryCall call, HostedMachine machine, ConnectorRoute route)
     {
         List<PendingCommand> fitting = new(call.Commands.Length);
@@ -17,7 +21,8 @@ internal static class CommandUpgrade
         {
             var version = command.MachineVersion > 0 ? command.MachineVersion : call.MachineVersion;
             var upgraded = machine.Rules.UpgradeCommand(new(command.Name, command.Data), version);
-            if (SetbackOf(upgraded, isFromNewerCode: call.MachineVersion > machine.Version, machine, route) is { } setback)
+            var isFromNewerCode = call.MachineVersion > machine.Version;
+            if (SetbackOf(upgraded, isFromNewerCode, machine, route) is { } setback)
             {
                 if (fitting is [])
                 {
@@ -35,9 +40,11 @@ internal static class CommandUpgrade
         return null;
     }
 
-    private static DeliveryReply? SetbackOf(Upgraded command, bool isFromNewerCode, HostedMachine machine, ConnectorRoute route)
+    private static DeliveryReply? SetbackOf(
+        Upgraded command, bool isFromNewerCode, HostedMachine machine, ConnectorRoute route)
     {
-        // In a rolling upgrade, a command that only newer code knows waits for that code. It is not this silo's to refuse.
+        // In a rolling upgrade, a command that only newer code knows waits for that code.
+        // It is not this silo's to refuse.
         if (isFromNewerCode && (command.Misfit is not null || !route.Takes(command.Value.Name)))
         {
             return DeliveryReply.Postponed(
@@ -47,7 +54,8 @@ internal static class CommandUpgrade
         if (command.IsDropped)
         {
             var name = Text.Quote(command.Value.Name);
-            return new(0, Setback.Refused, $"{Upgraded.MisfitOpening} the command {name}, which the migration will drop.");
+            var error = $"{Upgraded.MisfitOpening} the command {name}, which the migration will drop.";
+            return new(0, Setback.Refused, error);
         }
 
         return command.Misfit is null ? null : new(0, Setback.Refused, command.Misfit);

@@ -11,14 +11,19 @@ using Orleans.Runtime.Placement;
 
 namespace Lifecycle.Grains.Connectors;
 
-/// <summary>Runs a connector for the lifecycles of one partition: side by side, but never two deliveries of one lifecycle.</summary>
+/// <summary>
+/// Runs a connector for the lifecycles of one partition: side by side, but never two deliveries of one lifecycle.
+/// </summary>
 [GrainType("lifecycle.connector"), Reentrant, RandomPlacement, Immovable]
 internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices services) : IGrainBase, IConnectorGrain
 {
+    // After so many of its time-outs, a call that ignores them is given up on.
     private const int OverrunTimeouts = 10;
+
     private static readonly TimeSpan MaxWaitForSlot = TimeSpan.FromSeconds(20);
 
-    // A slow run of commands is reported part way, so that less is repeated after a crash and other lifecycles get the slot.
+    // A slow run of commands is reported part way, so that less is repeated after a crash,
+    // and other lifecycles get the slot.
     private static readonly TimeSpan ReportAfter = TimeSpan.FromSeconds(1);
 
     private readonly int _partition = Courier.PartitionOf(context.GrainId);
@@ -34,15 +39,17 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
         RequestContext.Remove(IPlacementDirector.PlacementHintKey);
         var first = call.Commands[0];
         var connector = services.Host.Find(first.Connector);
-        if (services.Roster.HomeOf(first.Connector, _partition) is { } home && !home.Equals(context.Address.SiloAddress)
-            && (connector is null || (_overrunning == 0 && _activities.IsEmpty && !first.IsActivity)))
+        if (ShouldMove(connector, first))
         {
             this.DeactivateOnIdle();
         }
 
-        if (connector is null || services.Machines.Find(call.Machine) is not { } machine || machine.FindRoute(first.Connector) is not { } route)
+        if (connector is null
+            || services.Machines.Find(call.Machine) is not { } machine
+            || machine.FindRoute(first.Connector) is not { } route)
         {
-            return DeliveryReply.Postponed($"No silo runs a connector named {Text.Quote(first.Connector)} for this machine.");
+            return DeliveryReply.Postponed(
+                $"No silo runs a connector named {Text.Quote(first.Connector)} for this machine.");
         }
 
         if (CommandUpgrade.Apply(ref call, machine, route) is { } setback)
@@ -55,10 +62,23 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
             return await running;
         }
 
-        return connector.Run is not { } run ? DeliveryReply.Postponed("The connector is stopped.")
-            : !run.Breaker.Admits(isRetry: first.Attempts > 0) ? DeliveryReply.Postponed("The connector keeps failing, so its breaker is open.")
-            : first.IsActivity ? _activities.Start(connector, run, route, call)
-            : await DeliverAsync(new(connector, run, route, call));
+        if (connector.Run is not { } run)
+        {
+            return DeliveryReply.Postponed("The connector is stopped.");
+        }
+
+        var isAdmitted = run.Breaker.Admits(isRetry: first.Attempts > 0);
+        if (!isAdmitted)
+        {
+            return DeliveryReply.Postponed("The connector keeps failing, so its breaker is open.");
+        }
+
+        if (first.IsActivity)
+        {
+            return _activities.Start(connector, run, route, call);
+        }
+
+        return await DeliverAsync(new Attempt(connector, run, route, call));
     }
 
     public Task Cancel(DeliveryCall call)
@@ -73,10 +93,26 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
         return Task.CompletedTask;
     }
 
+    /// <summary>
+    /// Whether the partition belongs on another silo, and can go there: either this silo lacks the connector, or
+    /// nothing would be left running here.
+    /// </summary>
+    private bool ShouldMove(HostedConnector? connector, PendingCommand first)
+    {
+        var home = services.Roster.HomeOf(first.Connector, _partition);
+        if (home is null || home.Equals(context.Address.SiloAddress))
+        {
+            return false;
+        }
+
+        return connector is null || (_overrunning == 0 && _activities.IsEmpty && !first.IsActivity);
+    }
+
     private async Task<DeliveryReply> DeliverAsync(Attempt attempt)
     {
         // A twin activation, or one whose call timed out, may send the same commands while these are still in hand.
-        if (!_busy.Add(attempt.Lifecycle))
+        var isOnlyDelivery = _busy.Add(attempt.Lifecycle);
+        if (!isOnlyDelivery)
         {
             return new(0, Setback.Failed, "An earlier delivery of this lifecycle is still running.");
         }
@@ -84,7 +120,12 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
         try
         {
             attempt.HasSlot = await attempt.Run.TryEnterAsync(MaxWaitForSlot, attempt.Run.Draining);
-            return attempt.HasSlot ? await HandleAllAsync(attempt) : DeliveryReply.Postponed("The connector is busy.");
+            if (!attempt.HasSlot)
+            {
+                return DeliveryReply.Postponed(ConnectorRun.BusyMessage);
+            }
+
+            return await HandleAllAsync(attempt);
         }
         finally
         {
@@ -93,14 +134,14 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
     }
 
     /// <summary>
-    /// A call that ignores its time-out keeps its slot and its lifecycle's turn, or a later command could overtake it.
-    /// In the end it is given up on, or it would hold them for ever.
+    /// A call that ignores its time-out keeps its slot, and its lifecycle stays busy, or a later command could overtake
+    /// it. In the end it is given up on, or it would keep them for ever.
     /// </summary>
     private async Task ReleaseAsync(Attempt attempt)
     {
         _overrunning++;
-        await attempt.Handling.WaitAsync(OverrunTimeouts * attempt.Run.Options.Timeout, services.Stopping)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        var patience = OverrunTimeouts * attempt.Run.Options.Timeout;
+        await attempt.Handling.WaitAsync(patience, services.Stopping).SuppressThrowingOnGrain();
         _overrunning--;
         _busy.Remove(attempt.Lifecycle);
         if (attempt.HasSlot)
@@ -111,15 +152,21 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
 
     private async Task<DeliveryReply> HandleAllAsync(Attempt attempt)
     {
-        var (started, delivered, (connector, run, _, call)) = (Stopwatch.GetTimestamp(), 0, attempt);
+        var started = Stopwatch.GetTimestamp();
+        var delivered = 0;
+        var (connector, run, _, call) = attempt;
         try
         {
             do
             {
                 await HandleAsync(attempt, call.Commands[delivered]);
                 connector.Succeeded(run);
+                delivered++;
             }
-            while (++delivered < call.Commands.Length && Stopwatch.GetElapsedTime(started) < ReportAfter && !run.Draining.IsCancellationRequested);
+            while (delivered < call.Commands.Length
+                && Stopwatch.GetElapsedTime(started) < ReportAfter
+                && !run.Draining.IsCancellationRequested);
+
             return new(delivered);
         }
         catch (Exception failure)
@@ -138,7 +185,8 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
         try
         {
             // The user's code runs off the grain's scheduler, where blocking would hold up other lifecycles.
-            attempt.Handling = Task.Run(() => route.HandleAsync(run.Instance, new(command, call, services, token), token), token);
+            attempt.Handling = Task.Run(
+                () => route.HandleAsync(run.Instance, new Delivery(command, call, services, token), token), token);
             await attempt.Handling.WaitAsync(token);
             span?.SetStatus(ActivityStatusCode.Ok);
         }

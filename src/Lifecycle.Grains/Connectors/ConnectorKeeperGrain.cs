@@ -6,12 +6,21 @@ using Orleans.Placement;
 
 namespace Lifecycle.Grains.Connectors;
 
-/// <summary>Runs a connector's source and drains its backlog, on one silo that has the connector. The <see cref="ClusterKeeper"/> keeps it alive.</summary>
+/// <summary>
+/// Runs a connector's source and drains its backlog, on one silo that has the connector. The
+/// <see cref="ClusterKeeper"/> keeps it alive.
+/// </summary>
 [GrainType("lifecycle.keeper"), Reentrant, RandomPlacement, Immovable]
-internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServices services, ILifecycleIndex index) : IGrainBase, IConnectorKeeperGrain, IDisposable
+internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServices services, ILifecycleIndex index)
+    : IGrainBase, IConnectorKeeperGrain, IDisposable
 {
+    // How long the source and the backlog are waited for when the grain is deactivated.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+
     private readonly string _name = context.GrainId.Key.ToString()!;
-    private readonly CancellationTokenSource _ended = CancellationTokenSource.CreateLinkedTokenSource(services.Stopping);
+    private readonly CancellationTokenSource _ended =
+        CancellationTokenSource.CreateLinkedTokenSource(services.Stopping);
+
     private Backlog? _backlog;
     private Task _running = Task.CompletedTask;
 
@@ -29,8 +38,8 @@ internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServi
         {
             // What it starts must not inherit this call's placement hint or trace.
             using var apart = ExecutionContext.SuppressFlow();
-            var (backlog, ended) = (_backlog = new(_name, services, index), _ended.Token);
-            _running = Task.WhenAll(Task.Run(() => backlog.RunAsync(ended)), Task.Run(() => new SourceLoop(_name, services).RunAsync(ended)));
+            _backlog = new Backlog(_name, services, index);
+            _running = RunOnPool(_backlog, _ended.Token);
         }
 
         if (expectsBacklog)
@@ -44,8 +53,15 @@ internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServi
     public async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken token)
     {
         _ended.CancelAsync().Ignore();
-        await _running.WaitAsync(TimeSpan.FromSeconds(5), token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await _running.WaitAsync(Patience, token).SuppressThrowingOnGrain();
     }
 
     public void Dispose() => _ended.Dispose();
+
+    private Task RunOnPool(Backlog backlog, CancellationToken ended)
+    {
+        var draining = Task.Run(() => backlog.RunAsync(ended), CancellationToken.None);
+        var reading = Task.Run(() => new SourceLoop(_name, services).RunAsync(ended), CancellationToken.None);
+        return Task.WhenAll(draining, reading);
+    }
 }

@@ -10,7 +10,13 @@ namespace Lifecycle.Grains.Connectors;
 
 /// <summary>What connector grains, deliveries and sources need from their silo.</summary>
 internal sealed class ConnectorServices(
-    IOptions<LifecycleOptions> options, MachineCatalog machines, ConnectorHost host, Roster roster, LifecycleClient client, SiloStopping stopping, ILogger<ConnectorGrain> log)
+    IOptions<LifecycleOptions> options,
+    MachineCatalog machines,
+    ConnectorHost host,
+    Roster roster,
+    LifecycleClient client,
+    SiloStopping stopping,
+    ILogger<ConnectorGrain> log)
 {
     public LifecycleOptions Options { get; } = options.Value;
 
@@ -26,5 +32,9 @@ internal sealed class ConnectorServices(
 
     public ILogger Log => log;
 
-    public Value Encode(string machine, object e) => (machines.Find(machine) ?? throw new LifecycleException(machines.Unknown(machine))).Rules.EncodeEvent(e);
+    public Value Encode(string machine, object e)
+    {
+        var hosted = machines.Find(machine) ?? throw new LifecycleException(machines.Unknown(machine));
+        return hosted.Rules.EncodeEvent(e);
+    }
 }

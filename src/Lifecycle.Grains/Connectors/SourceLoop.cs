@@ -3,7 +3,10 @@ using Lifecycle.Grains.Connectors.Hosting;
 
 namespace Lifecycle.Grains.Connectors;
 
-/// <summary>Keeps a connector's source running while the connector is started, through its failures and from one instance to the next.</summary>
+/// <summary>
+/// Keeps a connector's source running while the connector is started, through its failures and from one instance to the
+/// next.
+/// </summary>
 internal sealed class SourceLoop(string name, ConnectorServices services)
 {
     private static readonly TimeSpan LookAgain = TimeSpan.FromMilliseconds(200);
@@ -27,21 +30,37 @@ internal sealed class SourceLoop(string name, ConnectorServices services)
         for (var failures = 0; !stop.IsCancellationRequested; failures++)
         {
             var started = Stopwatch.GetTimestamp();
-            var source = Task.Run(() => ((ISource)run.Instance).RunAsync(new(services, connector.Received, run.Killed), stop), stop);
+            var source = Task.Run(() => StartSource(connector, run, stop), stop);
+
             // One that outlives its first retry's wait counts as running again.
             await source.WaitAsync(run.Options.FirstRetry, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (failures > 0 && !source.IsCompleted)
             {
-                connector.SourceFailed(null, services.Log);
+                connector.NoteSourceError(null, services.Log);
             }
 
             await source.WaitAsync(run.Killed).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (!stop.IsCancellationRequested)
+            if (stop.IsCancellationRequested)
             {
-                failures = Stopwatch.GetElapsedTime(started) > run.Options.MaxRetry ? 0 : failures;
-                connector.SourceFailed(source.Exception?.InnerException, services.Log);
-                await Task.Delay(TimeSpan.FromTicks(run.Options.RetryDelay(failures)), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                return;
             }
+
+            // After a long run, the waits start again from the shortest.
+            if (Stopwatch.GetElapsedTime(started) > run.Options.MaxRetry)
+            {
+                failures = 0;
+            }
+
+            connector.NoteSourceError(source.Exception?.InnerException, services.Log);
+            var delay = TimeSpan.FromTicks(run.Options.RetryDelay(failures));
+            await Task.Delay(delay, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
+    }
+
+    private Task StartSource(HostedConnector connector, ConnectorRun run, CancellationToken stop)
+    {
+        var source = (ISource)run.Instance;
+        var events = new EventSink(services, connector.Received, run.Killed);
+        return source.RunAsync(events, stop);
     }
 }

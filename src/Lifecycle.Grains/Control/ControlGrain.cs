@@ -14,18 +14,32 @@ using Orleans.Concurrency;
 
 namespace Lifecycle.Grains.Control;
 
-/// <summary>The control plane. An order goes to the store first, where a silo that misses the call finds it within seconds.</summary>
+/// <summary>
+/// The control plane. An order goes to the store first, where a silo that misses the call finds it within seconds.
+/// </summary>
 [GrainType("lifecycle.control"), StatelessWorker, Reentrant]
 internal sealed class ControlGrain(
-    IGrainContext context, Roster roster, OrderStore orders, CatalogStore catalog, ILifecycleIndex index, Courier courier, LifecycleServices services) : IGrainBase, IControlGrain
+    IGrainContext context,
+    Roster roster,
+    OrderStore orders,
+    CatalogStore catalog,
+    ILifecycleIndex index,
+    Courier courier,
+    LifecycleServices services)
+    : IGrainBase, IControlGrain
 {
     public IGrainContext GrainContext => context;
 
     public Task<ClusterReport> Cluster() => BlobStore.ExplainedAsync(async () =>
     {
         var now = services.Now ?? 0;
-        var due = await Task.WhenAll(Enumerable.Range(0, ILifecycleIndex.Shards).Select(shard => index.DueAsync(shard, 0, now - WakeRules.Lookahead, null, 1)));
-        return await roster.RefreshAsync() with { Overdue = TimeSpan.FromTicks(due.SelectMany(page => page.Items).Select(oldest => now - oldest.WakeAt).DefaultIfEmpty().Max()) };
+        var overdueBefore = now - WakeRules.Lookahead;
+        var shards = Enumerable.Range(0, ILifecycleIndex.Shards);
+        var oldestOfEach = await Task.WhenAll(
+            shards.Select(shard => index.DueAsync(shard, from: 0, overdueBefore, after: null, limit: 1)));
+        var report = await roster.RefreshAsync();
+        var delays = oldestOfEach.SelectMany(page => page.Items).Select(oldest => now - oldest.WakeAt);
+        return report with { Overdue = TimeSpan.FromTicks(delays.DefaultIfEmpty().Max()) };
     });
 
     public Task<ConnectorStatus[]> Connectors() => BlobStore.ExplainedAsync(() => ConnectorsAsync(index.CountAsync));
@@ -35,7 +49,7 @@ internal sealed class ControlGrain(
 
     public Task Order(string connector, ConnectorOrder order, TimeSpan? drain) => BlobStore.ExplainedAsync(async () =>
     {
-        services.RequireRole(SiloRole.Live)?.Throw();
+        RequireLive();
         await orders.GiveAsync(connector, order, drain);
         await roster.CallAllAsync(silo => silo.Refresh());
         courier.TendAsync(connector, expectsBacklog: true).Ignore();
@@ -44,40 +58,80 @@ internal sealed class ControlGrain(
 
     public async Task Reload()
     {
-        services.RequireRole(SiloRole.Live)?.Throw();
+        RequireLive();
         var answers = await roster.CallAllAsync(silo => silo.Reload());
-        foreach (var name in (await roster.RefreshAsync()).Silos.SelectMany(silo => silo.Configured).Distinct())
+        var report = await roster.RefreshAsync();
+        foreach (var name in report.Silos.SelectMany(silo => silo.Configured).Distinct())
         {
             courier.TendAsync(name, expectsBacklog: true).Ignore();
         }
 
-        if (Array.FindAll(answers, answer => !answer.Call.IsCompletedSuccessfully) is [var (first, call), ..] failed)
+        RequireAllSucceeded(answers);
+    }
+
+    private static void RequireAllSucceeded((SiloAddress Silo, Task Call)[] answers)
+    {
+        var failed = Array.FindAll(answers, answer => !answer.Call.IsCompletedSuccessfully);
+        if (failed.Length == 0)
         {
-            var cause = call.Exception?.InnerException;
-            var where = answers.Length == 1 ? "" : $" That is so on {failed.Length} of {answers.Length} silos, such as {first.ToParsableString()}.";
-            throw new LifecycleException((cause as LifecycleException)?.Code ?? RefusalCodes.Unavailable, $"{cause?.Message}{where}");
+            return;
+        }
+
+        var (silo, call) = failed[0];
+        var cause = call.Exception?.InnerException;
+        var code = (cause as LifecycleException)?.Code ?? RefusalCodes.Unavailable;
+        var message = cause?.Message ?? "";
+        if (answers.Length > 1)
+        {
+            message += $" That is so on {failed.Length} of {answers.Length} silos, such as {silo.ToParsableString()}.";
+        }
+
+        throw new LifecycleException(code, message);
+    }
+
+    /// <summary>Picks out of a machine's counts the lifecycles whose commands wait for a connector.</summary>
+    private static IEnumerable<Waiting> WaitingIn(string machine, IReadOnlyList<(StateSet States, long Count)> modes)
+    {
+        foreach (var (states, count) in modes)
+        {
+            foreach (var mark in states.All)
+            {
+                if (IndexMarks.ConnectorOf(mark) is { } connector)
+                {
+                    yield return new(connector, machine, count);
+                }
+            }
+        }
+    }
+
+    private void RequireLive()
+    {
+        if (services.RequireRole(SiloRole.Live) is { } refusal)
+        {
+            throw new LifecycleException(refusal);
         }
     }
 
     private async Task<ConnectorStatus[]> ConnectorsAsync(
         Func<string, Task<IReadOnlyList<(StateSet States, long Count)>>> count)
     {
-        var silos = (await roster.RefreshAsync()).Silos;
+        var report = await roster.RefreshAsync();
         var given = await orders.ListAsync();
-        var machines = (await catalog.ListAsync()).Select(stored => stored.Machine).Distinct();
-        var counts = await Task.WhenAll(machines.Select(async machine => (machine, Modes: await count(machine))));
-        var waiting = (
-            from one in counts
-            from mode in one.Modes
-            from mark in mode.States.All
-            let name = IndexMarks.ConnectorOf(mark)
-            where name is not null
-            select (name, one.machine, mode.Count)).ToLookup(one => one.name);
-        var instances = silos.SelectMany(silo => silo.Connectors)
-            .Select(instance => Judged(instance, waiting[instance.Name].Select(one => one.machine)))
+        var versions = await catalog.ListAsync();
+        var machines = versions.Select(stored => stored.Machine).Distinct();
+        var ofEachMachine = await Task.WhenAll(
+            machines.Select(async machine => WaitingIn(machine, await count(machine))));
+
+        var waiting = ofEachMachine.SelectMany(some => some).ToLookup(one => one.Connector);
+        var instances = report.Silos
+            .SelectMany(silo => silo.Connectors)
+            .Select(instance => FailingIfUnserved(instance, waiting[instance.Name]))
             .ToLookup(instance => instance.Name);
-        var names = silos.SelectMany(silo => silo.Configured).Union(waiting.Select(group => group.Key));
-        return names.Order(StringComparer.Ordinal).Select(name => new ConnectorStatus
+        var names = report.Silos
+            .SelectMany(silo => silo.Configured)
+            .Union(waiting.Select(group => group.Key))
+            .Order(StringComparer.Ordinal);
+        return names.Select(name => new ConnectorStatus
         {
             Name = name,
             Version = OrderStore.For(given, name).Version,
@@ -87,9 +141,30 @@ internal sealed class ControlGrain(
         }).ToArray();
     }
 
-    /// <summary>Nothing calls for the commands of a machine that a reload has taken from their connector, so that must show.</summary>
-    private ConnectorInstance Judged(ConnectorInstance instance, IEnumerable<string> machinesThatWait) =>
-        instance.Health == ConnectorHealth.Healthy && machinesThatWait.FirstOrDefault(name => services.Machines.Find(name) is { } machine && machine.FindRoute(instance.Name) is null) is { } unserved
-            ? instance with { Health = ConnectorHealth.Failing, Error = $"Commands of {Text.Quote(unserved)} wait for it, and it no longer serves that machine. Restore that, or discard them." }
-            : instance;
+    /// <summary>
+    /// Nothing calls for the commands of a machine that a reload has taken from their connector, so that must show.
+    /// </summary>
+    private ConnectorInstance FailingIfUnserved(ConnectorInstance instance, IEnumerable<Waiting> waiting)
+    {
+        if (instance.Health != ConnectorHealth.Healthy)
+        {
+            return instance;
+        }
+
+        foreach (var one in waiting)
+        {
+            var machine = services.Machines.Find(one.Machine);
+            if (machine is not null && machine.FindRoute(instance.Name) is null)
+            {
+                var error = $"Commands of {Text.Quote(one.Machine)} wait for it, and it no longer serves that machine. "
+                    + "Restore that, or discard them.";
+                return instance with { Health = ConnectorHealth.Failing, Error = error };
+            }
+        }
+
+        return instance;
+    }
+
+    /// <summary>So many lifecycles of a machine have commands that wait for a connector.</summary>
+    private readonly record struct Waiting(string Connector, string Machine, long Count);
 }

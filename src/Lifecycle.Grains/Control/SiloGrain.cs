@@ -11,7 +11,13 @@ namespace Lifecycle.Grains.Control;
 /// <summary>The door to one silo's machines, connectors and load.</summary>
 [GrainType("lifecycle.silo"), Reentrant, RandomPlacement, Immovable]
 internal sealed class SiloGrain(
-    IGrainContext context, MachineCatalog machines, ConnectorHost connectors, SiloLoad load, TurnObserver observer, IOptions<LifecycleOptions> options) : IGrainBase, ISiloGrain
+    IGrainContext context,
+    MachineCatalog machines,
+    ConnectorHost connectors,
+    SiloLoad load,
+    TurnObserver observer,
+    IOptions<LifecycleOptions> options)
+    : IGrainBase, ISiloGrain
 {
     public IGrainContext GrainContext => context;
 
@@ -38,29 +44,13 @@ internal sealed class SiloGrain(
     {
         this.RequireOwnSilo();
         await machines.RefreshAsync();
-        await await connectors.ObeyAsync();
+        var carriedOut = await connectors.ObeyAsync();
+        await carriedOut;
     }
 
     public Task Reload()
     {
         this.RequireOwnSilo();
         return Task.Run(() => connectors.ReloadAsync(machines.Reroute));
-    }
-}
-
-/// <summary>For grains whose key is the address of the silo that they belong on.</summary>
-internal static class OwnSilo
-{
-    /// <summary>Returns the address. Refuses if Orleans placed the grain elsewhere because that silo is gone.</summary>
-    public static string RequireOwnSilo(this IGrainBase grain)
-    {
-        var address = grain.GrainContext.GrainId.Key.ToString()!;
-        if (grain.GrainContext.Address.SiloAddress!.ToParsableString() == address)
-        {
-            return address;
-        }
-
-        grain.DeactivateOnIdle();
-        throw new LifecycleException(RefusalCodes.Unavailable, "That silo has left the cluster.");
     }
 }

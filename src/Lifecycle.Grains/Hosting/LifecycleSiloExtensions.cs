@@ -26,25 +26,57 @@ public static class LifecycleSiloExtensions
     {
         ArgumentNullException.ThrowIfNull(silo);
         ArgumentNullException.ThrowIfNull(configure);
-        var services = silo.Services;
-        if (!services.Any(service => service.ServiceType == typeof(LifecycleServices)))
+        if (!Has<LifecycleServices>(silo.Services))
         {
             silo.AddReminders();
-            services.AddLifecycleClient();
-            services.AddOptions<LifecycleOptions>().ValidateOnStart();
-            services
-                .AddSingleton<IValidateOptions<LifecycleOptions>, OptionChecks>()
-                .AddSingleton<BlobStore>().AddSingleton<RecordStore>().AddSingleton<JournalStore>().AddSingleton<CatalogStore>()
-                .AddSingleton<MachineCatalog>().AddSingleton<Courier>().AddSingleton<SiloLoad>().AddSingleton<SiloStopping>()
-                .AddSingleton<Uptime>().AddSingleton<LiveFeed>().AddSingleton<TurnObserver>().AddSingleton<LifecycleServices>()
-                .AddSingleton<ClusterKeeper>().AddSingleton<ILifecycleParticipant<ISiloLifecycle>, SiloStartup>()
-                .AddSingleton<Roster>().AddSingleton<OrderStore>().AddSingleton<ConnectorHost>().AddSingleton<ConnectorServices>().AddScoped(_ => new ConnectorContext())
-                .AddSingleton<FleetReader>().AddSingleton<SweepStore>().AddSleeping();
+            AddRuntime(silo.Services);
         }
 
-        configure(new(silo));
-        return services.Any(service => service.ServiceType == typeof(ILifecycleIndex))
-            ? silo
-            : throw new InvalidOperationException("AddLifecycles needs a store. Reference Lifecycle.Storage.Sqlite and call UseSqlite(folder), for example.");
+        configure(new LifecyclesBuilder(silo));
+        if (!Has<ILifecycleIndex>(silo.Services))
+        {
+            throw new InvalidOperationException(
+                "AddLifecycles needs a store. "
+                + "Reference Lifecycle.Storage.Sqlite and call UseSqlite(folder), for example.");
+        }
+
+        return silo;
+    }
+
+    private static bool Has<TService>(IServiceCollection services) =>
+        services.Any(service => service.ServiceType == typeof(TService));
+
+    private static void AddRuntime(IServiceCollection services)
+    {
+        services.AddLifecycleClient();
+        services.AddOptions<LifecycleOptions>().ValidateOnStart();
+        services.AddSingleton<IValidateOptions<LifecycleOptions>, OptionChecks>();
+
+        services.AddSingleton<BlobStore>();
+        services.AddSingleton<RecordStore>();
+        services.AddSingleton<JournalStore>();
+        services.AddSingleton<CatalogStore>();
+
+        services.AddSingleton<MachineCatalog>();
+        services.AddSingleton<Courier>();
+        services.AddSingleton<SiloLoad>();
+        services.AddSingleton<SiloStopping>();
+        services.AddSingleton<Uptime>();
+        services.AddSingleton<LiveFeed>();
+        services.AddSingleton<TurnObserver>();
+        services.AddSingleton<LifecycleServices>();
+
+        services.AddSingleton<ClusterKeeper>();
+        services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, SiloStartup>();
+        services.AddSingleton<Roster>();
+
+        services.AddSingleton<OrderStore>();
+        services.AddSingleton<ConnectorHost>();
+        services.AddSingleton<ConnectorServices>();
+        services.AddScoped(_ => new ConnectorContext());
+
+        services.AddSingleton<FleetReader>();
+        services.AddSingleton<SweepStore>();
+        services.AddSleeping();
     }
 }

@@ -43,20 +43,33 @@ public class LifecyclesBuilder : IStoreHost
         return this;
     }
 
-    /// <summary>Lets only holders of a certificate from one authority reach the silo's and the gateway's ports, and encrypts what they say.</summary>
-    /// <param name="certificate">This silo's certificate, with its private key, for both server and client authentication.</param>
-    /// <param name="authority">The authority's certificates. Use one that issues for this cluster alone: host names are not checked.</param>
+    /// <summary>
+    /// Lets only holders of a certificate from one authority reach the silo's and the gateway's ports, and encrypts
+    /// what they say.
+    /// </summary>
+    /// <param name="certificate">
+    /// This silo's certificate, with its private key, for both server and client authentication.
+    /// </param>
+    /// <param name="authority">
+    /// The authority's certificates. Use one that issues for this cluster alone: host names are not checked.
+    /// </param>
     public LifecyclesBuilder UseMutualTls(X509Certificate2 certificate, X509Certificate2Collection authority)
     {
-        Silo.UseTls(certificate, new MutualTls(certificate, authority).Checked().Configure);
+        var tls = new MutualTls(certificate, authority).Checked();
+        Silo.UseTls(certificate, tls.Configure);
         return Configure(options => options.HasMutualTls = true);
     }
 
     /// <summary>Adds a machine written in C#, which dependency injection makes.</summary>
     /// <typeparam name="TMachine">The machine's class.</typeparam>
-    /// <param name="name">Its name in the store, at most 64 UTF-8 bytes. The class may be renamed; this may not.</param>
+    /// <param name="name">
+    /// Its name in the store, at most 64 UTF-8 bytes. The class may be renamed; this may not.
+    /// </param>
     public MachineBuilder AddMachine<TMachine>(string name)
-        where TMachine : Machine => Add(new(name, services => ActivatorUtilities.GetServiceOrCreateInstance<TMachine>(services)));
+        where TMachine : Machine
+    {
+        return Add(new(name, services => ActivatorUtilities.GetServiceOrCreateInstance<TMachine>(services)));
+    }
 
     /// <summary>Adds a machine that is already made.</summary>
     /// <param name="name">Its name in the store, at most 64 UTF-8 bytes.</param>
@@ -67,7 +80,10 @@ public class LifecyclesBuilder : IStoreHost
         return Add(new(name, _ => machine));
     }
 
-    /// <summary>Adds the chart in a file, under the chart's own name. The store keeps a copy, and takes an edited one as a new version.</summary>
+    /// <summary>
+    /// Adds the chart in a file, under the chart's own name. The store keeps a copy, and takes an edited one as a new
+    /// version.
+    /// </summary>
     /// <exception cref="ChartException">The file is missing or has mistakes.</exception>
     public MachineBuilder AddChart(string path)
     {
@@ -75,7 +91,10 @@ public class LifecyclesBuilder : IStoreHost
         return AddMachine(chart.Name, chart);
     }
 
-    /// <summary>Routes the commands of every machine to a connector, those of charts that are deployed later too. It also suits a source.</summary>
+    /// <summary>
+    /// Routes the commands of every machine to a connector, those of charts that are deployed later too. It also suits
+    /// a source.
+    /// </summary>
     /// <inheritdoc cref="MachineBuilder.WithConnector{TConnector}(Action{ConnectorOptions})"/>
     public LifecyclesBuilder AddConnector<TConnector>(Action<ConnectorOptions>? configure = null)
         where TConnector : class
@@ -85,16 +104,22 @@ public class LifecyclesBuilder : IStoreHost
     }
 
     /// <summary>Routes the commands of every machine to a connector that a function makes, at each start.</summary>
-    /// <inheritdoc cref="MachineBuilder.WithConnector{TConnector}(Func{IServiceProvider, TConnector}, Action{ConnectorOptions})"/>
-    public LifecyclesBuilder AddConnector<TConnector>(Func<IServiceProvider, TConnector> create, Action<ConnectorOptions>? configure = null)
-        where TConnector : class => AddConnectors(() => [Define(typeof(TConnector), create, configure)]);
+    /// <inheritdoc
+    /// cref="MachineBuilder.WithConnector{TConnector}(Func{IServiceProvider, TConnector}, Action{ConnectorOptions})"/>
+    public LifecyclesBuilder AddConnector<TConnector>(
+        Func<IServiceProvider, TConnector> create, Action<ConnectorOptions>? configure = null)
+        where TConnector : class
+    {
+        return AddConnectors(() => [Define(typeof(TConnector), create, configure)]);
+    }
 
     void IStoreHost.UseAlone(Action reminders) => Silo.UseStoreAlone(reminders);
 
     void IStoreHost.UseShared(Action membership, Action reminders, bool canGoBack) =>
         Silo.UseStoreClustering(membership, reminders, canGoBack);
 
-    internal static ConnectorDefinition Define(Type type, Func<IServiceProvider, object> create, Action<ConnectorOptions>? configure)
+    internal static ConnectorDefinition Define(
+        Type type, Func<IServiceProvider, object> create, Action<ConnectorOptions>? configure)
     {
         ArgumentNullException.ThrowIfNull(create);
         var options = new ConnectorOptions(type.Name);
@@ -109,11 +134,17 @@ public class LifecyclesBuilder : IStoreHost
         return this;
     }
 
+    /// <summary>Registers a connector's class, and gives what defines a connector that its scope makes.</summary>
     private protected Func<ConnectorDefinition> Injected<TConnector>(Action<ConnectorOptions>? configure)
         where TConnector : class
     {
         Silo.Services.TryAddScoped<TConnector>();
-        return () => Define(typeof(TConnector), services => services.GetRequiredService<TConnector>(), configure) with { OwnsInstance = false, Origin = typeof(TConnector) };
+        return () =>
+        {
+            var definition = Define(
+                typeof(TConnector), services => services.GetRequiredService<TConnector>(), configure);
+            return definition with { OwnsInstance = false, Origin = typeof(TConnector) };
+        };
     }
 
     private MachineBuilder Add(MachineRegistration machine)
@@ -123,7 +154,7 @@ public class LifecyclesBuilder : IStoreHost
             throw new ArgumentException(refusal.Message);
         }
 
-        if (Silo.Services.Any(service => !service.IsKeyedService && (service.ImplementationInstance as MachineRegistration)?.Name == machine.Name))
+        if (HasMachine(machine.Name))
         {
             throw new ArgumentException($"Two machines are named {Text.Quote(machine.Name)}.");
         }
@@ -131,4 +162,10 @@ public class LifecyclesBuilder : IStoreHost
         Silo.Services.AddSingleton(machine);
         return new(Silo, machine);
     }
+
+    private bool HasMachine(string name) => Silo.Services
+        .Where(service => !service.IsKeyedService)
+        .Select(service => service.ImplementationInstance)
+        .OfType<MachineRegistration>()
+        .Any(machine => machine.Name == name);
 }

@@ -20,8 +20,8 @@ public sealed class MachineBuilder : LifecyclesBuilder
     }
 
     /// <summary>
-    /// After the whole cluster or its store was down, holds back the deadlines set before then until this long after it is up again.
-    /// A healthy device gets to push its deadline back, and a dead one still raises the alarm.
+    /// After the whole cluster or its store was down, holds back the deadlines set before then until this long after it
+    /// is up again. A healthy device gets to push its deadline back, and a dead one still raises the alarm.
     /// </summary>
     public MachineBuilder WithGracePeriod(TimeSpan period)
     {
@@ -29,7 +29,10 @@ public sealed class MachineBuilder : LifecyclesBuilder
         return this;
     }
 
-    /// <summary>Drops the journal entries that are past an age, or all but the latest so many. See <see cref="Retention"/> for what always stays.</summary>
+    /// <summary>
+    /// Drops the journal entries that are past an age, or all but the latest so many. See <see cref="Retention"/> for
+    /// what always stays.
+    /// </summary>
     public MachineBuilder WithRetention(TimeSpan? age = null, long? entries = null)
     {
         Configure(options => options.Retention[_machine.Name] = new() { Age = age, Entries = entries });
@@ -37,20 +40,33 @@ public sealed class MachineBuilder : LifecyclesBuilder
     }
 
     /// <summary>
-    /// Routes the machine's commands to a connector. Dependency injection makes one for the silo, and a new one at each restart.
-    /// Machines that are given the same class under the same name share it, with the bounds of the first.
+    /// Routes the machine's commands to a connector. Dependency injection makes one for the silo, and a new one at each
+    /// restart. Machines that are given the same class under the same name share it, with the bounds of the first.
     /// </summary>
-    /// <typeparam name="TConnector">An <see cref="IConnector{TCommand}"/>, an <see cref="IActivity{TCommand, TEvent}"/>, their untyped forms, an <see cref="ISource"/>, or several.</typeparam>
+    /// <typeparam name="TConnector">
+    /// An <see cref="IConnector{TCommand}"/>, an <see cref="IActivity{TCommand, TEvent}"/>, their untyped forms, an
+    /// <see cref="ISource"/>, or several.
+    /// </typeparam>
     /// <param name="configure">Changes its name, its commands or its bounds. It is called again at each reload.</param>
     public MachineBuilder WithConnector<TConnector>(Action<ConnectorOptions>? configure = null)
-        where TConnector : class => Attach(Injected<TConnector>(configure));
+        where TConnector : class
+    {
+        return Attach(Injected<TConnector>(configure));
+    }
 
-    /// <summary>Routes the machine's commands to a connector that a function makes, at each start. It is disposed of when it stops.</summary>
+    /// <summary>
+    /// Routes the machine's commands to a connector that a function makes, at each start. It is disposed of when it
+    /// stops.
+    /// </summary>
     /// <inheritdoc cref="WithConnector{TConnector}(Action{ConnectorOptions})"/>
     /// <param name="create">Makes it.</param>
     /// <param name="configure">Changes its name, its commands or its bounds. It is called again at each reload.</param>
-    public MachineBuilder WithConnector<TConnector>(Func<IServiceProvider, TConnector> create, Action<ConnectorOptions>? configure = null)
-        where TConnector : class => Attach(() => Define(typeof(TConnector), create, configure));
+    public MachineBuilder WithConnector<TConnector>(
+        Func<IServiceProvider, TConnector> create, Action<ConnectorOptions>? configure = null)
+        where TConnector : class
+    {
+        return Attach(() => Define(typeof(TConnector), create, configure));
+    }
 
     /// <summary>Routes the machine's commands to a connector that is already made. The caller disposes of it.</summary>
     /// <param name="connector">The connector.</param>
@@ -58,20 +74,30 @@ public sealed class MachineBuilder : LifecyclesBuilder
     public MachineBuilder WithConnector(object connector, Action<ConnectorOptions>? configure = null)
     {
         ArgumentNullException.ThrowIfNull(connector);
-        return Attach(() => Define(connector.GetType(), _ => connector, configure) with { OwnsInstance = false, Origin = connector });
+        return Attach(() =>
+        {
+            var definition = Define(connector.GetType(), _ => connector, configure);
+            return definition with { OwnsInstance = false, Origin = connector };
+        });
     }
 
     /// <summary>Has a class do one kind of a chart's activities.</summary>
     /// <typeparam name="TActivity">The class, which dependency injection makes.</typeparam>
-    /// <param name="work">The <c>src</c> of an <c>invoke</c>, or the name given to the builder's <c>Activity</c>. It names the connector too.</param>
+    /// <param name="work">
+    /// The <c>src</c> of an <c>invoke</c>, or the name given to the builder's <c>Activity</c>. It names the connector
+    /// too.
+    /// </param>
     /// <param name="configure">Changes its name or its bounds.</param>
     public MachineBuilder WithActivity<TActivity>(string work, Action<ConnectorOptions>? configure = null)
-        where TActivity : class, IActivity => WithConnector<TActivity>(options =>
+        where TActivity : class, IActivity
+    {
+        return WithConnector<TActivity>(options =>
         {
             options.Name = work;
             options.Commands.Add(work + Charts.Model.Activity.StartSuffix);
             configure?.Invoke(options);
         });
+    }
 
     internal MachineBuilder Attach(Func<ConnectorDefinition> define)
     {

@@ -7,6 +7,8 @@ namespace Lifecycle.Grains.Hosting;
 /// <summary>Checks options against the ranges on their properties.</summary>
 internal sealed class OptionChecks : IValidateOptions<LifecycleOptions>
 {
+    private static readonly TimeSpan MaxGracePeriod = TimeSpan.FromDays(30);
+
     public static IEnumerable<string> Problems(object options)
     {
         List<ValidationResult> problems = [];
@@ -16,16 +18,43 @@ internal sealed class OptionChecks : IValidateOptions<LifecycleOptions>
 
     public static void Require(object options)
     {
-        if (string.Join(" ", Problems(options)) is { Length: > 0 } problems)
+        var problems = string.Join(" ", Problems(options));
+        if (problems.Length > 0)
         {
             throw new ArgumentException(problems);
         }
     }
 
-    public ValidateOptionsResult Validate(string? name, LifecycleOptions options) =>
-        Problems(options).Concat(Problems(options.Limits))
-            .Concat(options.GracePeriods.Where(grace => grace.Value < TimeSpan.Zero || grace.Value > TimeSpan.FromDays(30)).Select(grace => $"The grace period of {Text.Quote(grace.Key)} must be from 0 to 30 days."))
-            .Concat(options.Retention.Where(kept => kept.Value is null or { Age: null, Entries: null } or { Age.Ticks: <= 0 } or { Entries: <= 0 })
-                .Select(kept => $"The retention of {Text.Quote(kept.Key)} needs an Age or a number of Entries, above zero."))
-            .ToList() is [_, ..] problems ? ValidateOptionsResult.Fail(problems) : ValidateOptionsResult.Success;
+    public ValidateOptionsResult Validate(string? name, LifecycleOptions options)
+    {
+        List<string> problems = [.. Problems(options), .. Problems(options.Limits)];
+        foreach (var (machine, period) in options.GracePeriods)
+        {
+            if (period < TimeSpan.Zero || period > MaxGracePeriod)
+            {
+                problems.Add($"The grace period of {Text.Quote(machine)} must be from 0 to 30 days.");
+            }
+        }
+
+        foreach (var (machine, retention) in options.Retention)
+        {
+            if (!IsValid(retention))
+            {
+                problems.Add(
+                    $"The retention of {Text.Quote(machine)} needs an Age or a number of Entries, above zero.");
+            }
+        }
+
+        return problems.Count == 0 ? ValidateOptionsResult.Success : ValidateOptionsResult.Fail(problems);
+    }
+
+    private static bool IsValid(Retention? retention)
+    {
+        if (retention is null or { Age: null, Entries: null })
+        {
+            return false;
+        }
+
+        return retention is { Age: null or { Ticks: > 0 }, Entries: null or > 0 };
+    }
 }

@@ -14,6 +14,7 @@ namespace Lifecycle.Grains.Hosting;
 internal sealed partial class Shedder(IEnvironmentStatisticsProvider environment, ILogger<Shedder> log)
     : IActivationWorkingSetObserver, ILifecycleParticipant<ISiloLifecycle>, IDisposable
 {
+    // Shares of the memory: shedding begins above the limit, and aims for the target.
     private const float Limit = 0.7f;
     private const float Target = 0.5f;
 
@@ -94,8 +95,13 @@ internal sealed partial class Shedder(IEnvironmentStatisticsProvider environment
             try
             {
                 var collections = GC.CollectionCount(2);
-                if (collections > collectionsAtLastRound
-                    && environment.GetEnvironmentStatistics().NormalizedMemoryUsage is > Limit and var usage)
+                if (collections <= collectionsAtLastRound)
+                {
+                    continue;
+                }
+
+                var usage = environment.GetEnvironmentStatistics().NormalizedMemoryUsage;
+                if (usage > Limit)
                 {
                     collectionsAtLastRound = collections;
                     await ShedOldestAsync(share: 1 - (Target / usage));
@@ -115,7 +121,8 @@ internal sealed partial class Shedder(IEnvironmentStatisticsProvider environment
     {
         var awake = _lastUsed.ToArray();
         Array.Sort(awake, static (left, right) => left.Value.CompareTo(right.Value));
-        var oldest = awake.Take((int)Math.Ceiling(share * awake.Length)).Select(one => one.Key).ToList();
+        var count = (int)Math.Ceiling(share * awake.Length);
+        var oldest = awake.Take(count).Select(one => one.Key).ToList();
         var pace = new ParallelOptions { MaxDegreeOfParallelism = AtOnce };
         return Parallel.ForEachAsync(oldest, pace, static (context, _) => new(ShedAsync(context)));
     }

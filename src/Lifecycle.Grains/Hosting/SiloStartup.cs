@@ -8,7 +8,12 @@ namespace Lifecycle.Grains.Hosting;
 
 /// <summary>Loads the machines before the silo takes calls, and starts the wake-up shards once it does.</summary>
 internal sealed class SiloStartup(
-    MachineCatalog machines, ConnectorHost connectors, Uptime uptime, ClusterKeeper keeper, SiloStopping stopping, IOptions<LifecycleOptions> options)
+    MachineCatalog machines,
+    ConnectorHost connectors,
+    Uptime uptime,
+    ClusterKeeper keeper,
+    SiloStopping stopping,
+    IOptions<LifecycleOptions> options)
     : ILifecycleParticipant<ISiloLifecycle>
 {
     private Task _keeping = Task.CompletedTask;
@@ -16,7 +21,8 @@ internal sealed class SiloStartup(
     public void Participate(ISiloLifecycle lifecycle)
     {
         lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.RuntimeStorageServices, _ => LoadAsync());
-        lifecycle.Subscribe<Uptime>(ServiceLifecycleStage.RuntimeStorageServices + 1, _ => uptime.StartAsync(), _ => uptime.StopAsync());
+        lifecycle.Subscribe<Uptime>(
+            ServiceLifecycleStage.RuntimeStorageServices + 1, _ => uptime.StartAsync(), _ => uptime.StopAsync());
         lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.Active + 1, _ => StartAsync(), _ => StopAsync());
     }
 
@@ -41,18 +47,4 @@ internal sealed class SiloStartup(
         await stopping.SignalAsync();
         await _keeping;
     }
-}
-
-/// <summary>Tells connectors and wake-up shards that the silo is stopping.</summary>
-internal sealed class SiloStopping : IDisposable
-{
-    private readonly CancellationTokenSource _source = new();
-
-    public SiloStopping() => Token = _source.Token;
-
-    public CancellationToken Token { get; }
-
-    public Task SignalAsync() => _source.CancelAsync();
-
-    public void Dispose() => _source.Dispose();
 }

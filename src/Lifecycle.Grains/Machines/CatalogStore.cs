@@ -13,52 +13,110 @@ internal sealed class CatalogStore(BlobStore blobs)
 {
     private const string ListKey = "machines";
 
+    /// <summary>The time to note for a version that is deployed now. Only a live silo notes one.</summary>
+    public static long DeployTime(LifecycleOptions options) =>
+        options.Role == SiloRole.Live ? options.Clock.GetUtcNow().UtcTicks : 0;
+
     /// <summary>Every version of every machine, each machine's oldest first.</summary>
-    public async Task<StoredMachine[]> ListAsync() => await blobs.ReadAsync(StoredBlob.Catalog, ListKey, static (bytes, _) => Read(bytes)) ?? [];
+    public async Task<StoredMachine[]> ListAsync()
+    {
+        var all = await blobs.ReadAsync(StoredBlob.Catalog, ListKey, static (bytes, _) => CatalogFormat.Read(bytes));
+        return all ?? [];
+    }
 
-    public async Task<StoredMachine[]> ListAsync(string machine) => Array.FindAll(await ListAsync(), stored => stored.Machine == machine);
+    public async Task<StoredMachine[]> ListAsync(string machine)
+    {
+        var all = await ListAsync();
+        return Array.FindAll(all, stored => stored.Machine == machine);
+    }
 
-    public async Task<MachineVersions> VersionsAsync(string machine) => await StoredVersions.LoadAsync(await ListAsync(machine), ChartAsync);
+    public async Task<MachineVersions> VersionsAsync(string machine)
+    {
+        var versions = await ListAsync(machine);
+        return await StoredVersions.LoadAsync(versions, ChartAsync);
+    }
 
-    /// <summary>Adds a version, unless the store has that number or a later one. Returns whether it then has this one.</summary>
+    /// <summary>
+    /// Adds a version, unless the store has that number or a later one. Returns whether it then has this one.
+    /// </summary>
     public async Task<bool> AddAsync(StoredMachine version, string? chart)
     {
         // The file goes first, under a key made from its content, so the list never names one that is not there.
-        await (chart is null ? Task.CompletedTask : blobs.UpdateAsync(ChartKey(version), stored => stored is null ? ByteWriter.Begin().Text(chart).Seal() : null));
-        await ChangeAsync(all => Array.Exists(all, other => other.Machine == version.Machine && other.Version >= version.Version) ? null : [.. all, version]);
-        return Array.Find(await ListAsync(version.Machine), stored => stored.Version == version.Version) is { } found
-            && found.Fingerprint == version.Fingerprint && !version.Migrate.Except(found.Migrate).Any();
+        if (chart is not null)
+        {
+            await AddChartAsync(version, chart);
+        }
+
+        await ChangeAsync(all => WithVersion(all, version));
+
+        var versions = await ListAsync(version.Machine);
+        var found = Array.Find(versions, stored => stored.Version == version.Version);
+        if (found is null || found.Fingerprint != version.Fingerprint)
+        {
+            return false;
+        }
+
+        var missingMappings = version.Migrate.Except(found.Migrate);
+        return !missingMappings.Any();
     }
 
-    public Task NoteConnectorsAsync(string machine, bool hasConnectors) => ChangeAsync(all =>
-        Array.Exists(all, stored => stored.Machine == machine && stored.HasConnectors != hasConnectors)
-            ? Array.ConvertAll(all, stored => stored.Machine == machine ? stored with { HasConnectors = hasConnectors } : stored)
-            : null);
+    public Task NoteConnectorsAsync(string machine, bool hasConnectors) =>
+        ChangeAsync(all => WithConnectors(all, machine, hasConnectors));
 
-    public async Task<ChartFile?> ChartAsync(StoredMachine machine) =>
-        machine.Format is null ? null : new(
-            machine.Format,
-            await blobs.ReadAsync(StoredBlob.Catalog, ChartKey(machine), static (bytes, _) => ByteReader.Open(bytes).Text())
-                ?? throw StoredRecords.Damaged($"the chart of {Text.Quote(machine.Machine)}", "it is missing"));
+    /// <summary>A version's chart file, or null if the version is written in C#.</summary>
+    public async Task<ChartFile?> ChartAsync(StoredMachine machine)
+    {
+        if (machine.Format is null)
+        {
+            return null;
+        }
+
+        var text = await blobs.ReadAsync(
+            StoredBlob.Catalog, ChartKey(machine), static (bytes, _) => ByteReader.Open(bytes).Text());
+        if (text is null)
+        {
+            throw StoredRecords.Damaged($"the chart of {Text.Quote(machine.Machine)}", "it is missing");
+        }
+
+        return new(machine.Format, text);
+    }
 
     private static string ChartKey(StoredMachine machine) => $"chart.{machine.Fingerprint}.{machine.Format}";
 
-    private static StoredMachine[] Read(byte[] bytes) => ByteReader.Open(bytes).List(static (ref r) => new StoredMachine(r.Text(), r.Count(), r.OptionalText(), r.OptionalText(), r.Count() > 0)
+    /// <summary>The list with one more version, or null if it has that number or a later one.</summary>
+    private static StoredMachine[]? WithVersion(StoredMachine[] all, StoredMachine version)
     {
-        Deployed = r.Fixed64(),
-        Migrate = r.List(static (ref pair) => (pair.Text(), pair.Text())).ToDictionary(),
-        Edition = r.Format > 1 ? ReadEdition(ref r) : Edition.First,
-    });
-
-    private static Edition ReadEdition(ref ByteReader reader)
-    {
-        var edition = (Edition)reader.Count();
-        return edition <= Edition.Latest ? edition : throw ByteReader.Newer("a machine");
+        var isTaken = Array.Exists(all, other => other.Machine == version.Machine && other.Version >= version.Version);
+        return isTaken ? null : [.. all, version];
     }
 
-    private Task ChangeAsync(Func<StoredMachine[], StoredMachine[]?> change) => blobs.UpdateAsync(ListKey, bytes => change(bytes is null ? [] : Read(bytes)) is not { } all ? null
-        : ByteWriter.Begin().List(all, static (w, m) => w
-            .Text(m.Machine).Number(m.Version).OptionalText(m.Format).OptionalText(m.Fingerprint).Number(m.HasConnectors ? 1 : 0).Fixed64(m.Deployed)
-            .List([.. m.Migrate], static (inner, pair) => inner.Text(pair.Key).Text(pair.Value))
-            .Number((int)m.Edition)).Seal());
+    /// <summary>The list with each version of a machine marked so, or null if they all are already.</summary>
+    private static StoredMachine[]? WithConnectors(StoredMachine[] all, string machine, bool hasConnectors)
+    {
+        if (!Array.Exists(all, stored => stored.Machine == machine && stored.HasConnectors != hasConnectors))
+        {
+            return null;
+        }
+
+        return Array.ConvertAll(
+            all, stored => stored.Machine == machine ? stored with { HasConnectors = hasConnectors } : stored);
+    }
+
+    private Task AddChartAsync(StoredMachine version, string chart) => blobs.UpdateAsync(ChartKey(version), stored =>
+    {
+        if (stored is not null)
+        {
+            return null;
+        }
+
+        return ByteWriter.Begin().Text(chart).Seal();
+    });
+
+    /// <param name="change">Gives the new list from the old one. Null leaves it as it is.</param>
+    private Task ChangeAsync(Func<StoredMachine[], StoredMachine[]?> change) => blobs.UpdateAsync(ListKey, bytes =>
+    {
+        var all = bytes is null ? [] : CatalogFormat.Read(bytes);
+        var changed = change(all);
+        return changed is null ? null : CatalogFormat.Write(changed);
+    });
 }

@@ -6,14 +6,21 @@ using Lifecycle.Steps.Versions;
 
 namespace Lifecycle.Grains.Machines;
 
-/// <summary>A machine as this silo runs it: its rules, the routes of its commands, and the limits. A change makes a new one.</summary>
-internal sealed class HostedMachine(string name, int version, BoundMachine rules, IEnumerable<ConnectorDefinition> connectors, LifecycleLimits limits)
+/// <summary>
+/// A machine as this silo runs it: its rules, the routes of its commands, and the limits. A change makes a new one.
+/// </summary>
+internal sealed class HostedMachine(
+    string name, int version, BoundMachine rules, IEnumerable<ConnectorDefinition> connectors, LifecycleLimits limits)
     : ICommandRoutes
 {
     // A machine whose commands are strings can make up names without end.
     private const int MaxRememberedNames = 4_096;
 
-    private readonly ConnectorRoute[] _connectors = [.. connectors.Where(connector => connector.Serves(name)).Select(connector => new ConnectorRoute(connector, rules))];
+    private readonly ConnectorRoute[] _connectors = connectors
+        .Where(connector => connector.Serves(name))
+        .Select(connector => new ConnectorRoute(connector, rules))
+        .ToArray();
+
     private readonly ConcurrentDictionary<string, CommandRoute[]> _routes = new();
     private readonly ConcurrentDictionary<string, bool> _warned = new();
 
@@ -49,16 +56,36 @@ internal sealed class HostedMachine(string name, int version, BoundMachine rules
     public ConnectorRoute? FindRoute(string connector) => Array.Find(_connectors, route => route.Name == connector);
 
     /// <summary>The connectors that take a command, and whether each runs it as an activity.</summary>
-    public CommandRoute[] RoutesOf(string command) => _routes.TryGetValue(command, out var routes) ? routes : Route(command);
+    public CommandRoute[] RoutesOf(string command) =>
+        _routes.TryGetValue(command, out var routes) ? routes : Route(command);
 
-    public bool IsRouted(string command) => RoutesOf(command).Length > 0 || Array.Exists(_connectors, route => route.Cancels(command));
+    public bool IsRouted(string command) =>
+        RoutesOf(command).Length > 0 || Array.Exists(_connectors, route => route.Cancels(command));
 
-    /// <summary>True the first time that it is asked about a name, so that an unrouted command is warned of once.</summary>
-    public bool IsNewlyUnrouted(string command) => !_warned.ContainsKey(command) && _warned.Count < MaxRememberedNames && _warned.TryAdd(command, true);
+    /// <summary>
+    /// True the first time that it is asked about a name, so that an unrouted command is warned of once.
+    /// </summary>
+    public bool IsNewlyUnrouted(string command)
+    {
+        if (_warned.ContainsKey(command) || _warned.Count >= MaxRememberedNames)
+        {
+            return false;
+        }
+
+        return _warned.TryAdd(command, true);
+    }
 
     private CommandRoute[] Route(string command)
     {
-        CommandRoute[] routes = [.. _connectors.Where(route => route.Takes(command)).Select(route => new CommandRoute(route.Name, route.IsActivity(command)))];
-        return _routes.Count < MaxRememberedNames ? _routes.GetOrAdd(command, routes) : routes;
+        var routes = _connectors
+            .Where(route => route.Takes(command))
+            .Select(route => new CommandRoute(route.Name, route.IsActivity(command)))
+            .ToArray();
+        if (_routes.Count >= MaxRememberedNames)
+        {
+            return routes;
+        }
+
+        return _routes.GetOrAdd(command, routes);
     }
 }

@@ -14,13 +14,20 @@ using Microsoft.Extensions.Options;
 
 namespace Lifecycle.Grains.Machines;
 
-/// <summary>The machines that this silo runs: those that its program added, and the latest of each chart that the store keeps.</summary>
+/// <summary>
+/// The machines that this silo runs: those that its program added, and the latest of each chart that the store keeps.
+/// </summary>
 internal sealed class MachineCatalog(
-    IEnumerable<MachineRegistration> registrations, CatalogStore store, ConnectorHost connectors, IServiceProvider services,
-    IOptions<LifecycleOptions> options, IOptions<LifecycleClientOptions> client, ILogger<MachineCatalog> log)
+    IEnumerable<MachineRegistration> registrations,
+    CatalogStore store,
+    ConnectorHost connectors,
+    IServiceProvider services,
+    IOptions<LifecycleOptions> options,
+    IOptions<LifecycleClientOptions> client,
+    ILogger<MachineCatalog> log)
 {
     private readonly ConcurrentDictionary<string, HostedMachine> _machines = new();
-    private readonly ConcurrentDictionary<(string, int), bool> _unusable = new();
+    private readonly ConcurrentDictionary<(string Machine, int Version), bool> _unusable = new();
     private readonly ValueCodecs _codecs = ValueCodecs.With(client.Value.JsonConverters);
     private readonly Lock _gate = new();
     private Task? _started;
@@ -42,22 +49,28 @@ internal sealed class MachineCatalog(
     {
         lock (_gate)
         {
-            return _catchingUp.IsCompleted ? _catchingUp = Task.Run(RefreshAsync) : _catchingUp;
+            if (_catchingUp.IsCompleted)
+            {
+                _catchingUp = Task.Run(RefreshAsync);
+            }
+
+            return _catchingUp;
         }
     }
 
     /// <summary>Takes up the stored charts that this silo does not run yet, and their later versions.</summary>
     public async Task RefreshAsync()
     {
-        foreach (var last in (await store.ListAsync()).GroupBy(stored => stored.Machine, (_, versions) => versions.Last()).Where(IsNews))
+        var all = await store.ListAsync();
+        var lastOfEach = all.GroupBy(stored => stored.Machine, (_, versions) => versions.Last());
+        foreach (var last in lastOfEach.Where(IsNewChart))
         {
             try
             {
-                Use(last.HasConnectors && IsLive && Find(last.Machine) is null
-                    ? throw new LifecycleException(RefusalCodes.Invalid, "It was added with connectors, and without them its commands would be lost. Add the chart to this silo.")
-                    : await store.VersionsAsync(last.Machine));
+                RequireOwnConnectors(last);
+                Use(await store.VersionsAsync(last.Machine));
             }
-            catch (Exception error) when (error is ChartException or ArgumentException or LifecycleException { Refusal.Code: not (RefusalCodes.Unavailable or RefusalCodes.StoreUnusable) })
+            catch (Exception error) when (IsFaultOfChart(error))
             {
                 _unusable[(last.Machine, last.Version)] = true;
                 log.StoredChartUnusable(Text.Quote(last.Machine), Text.Printable(error.Message));
@@ -68,29 +81,81 @@ internal sealed class MachineCatalog(
     /// <summary>Checks that connectors fit the machines, and gives what makes the machines use them.</summary>
     public Action Reroute(ConnectorDefinition[] definitions)
     {
-        All.ToList().ForEach(machine => Host(machine.Versions, definitions));
-        return () => All.ToList().ForEach(machine => Use(machine.Versions));
+        foreach (var machine in All.ToList())
+        {
+            // Hosting it is the check: that throws if a connector does not fit.
+            Host(machine.Versions, definitions);
+        }
+
+        return UsePresentConnectors;
     }
 
-    private bool IsNews(StoredMachine last) =>
-        last.Format is not null && !_unusable.ContainsKey((last.Machine, last.Version)) && (Find(last.Machine) is not { } running || running.Version < last.Version);
+    /// <summary>
+    /// Whether the chart itself is at fault, and not the store, so that reading it again would not help.
+    /// </summary>
+    private static bool IsFaultOfChart(Exception error) => error
+        is ChartException
+        or ArgumentException
+        or LifecycleException { Refusal.Code: not (RefusalCodes.Unavailable or RefusalCodes.StoreUnusable) };
 
-    /// <summary>Runs the last of some versions with the present connectors, or a later one if that runs already.</summary>
+    private void UsePresentConnectors()
+    {
+        foreach (var machine in All.ToList())
+        {
+            Use(machine.Versions);
+        }
+    }
+
+    private bool IsNewChart(StoredMachine last)
+    {
+        if (last.Format is null || _unusable.ContainsKey((last.Machine, last.Version)))
+        {
+            return false;
+        }
+
+        var running = Find(last.Machine);
+        return running is null || running.Version < last.Version;
+    }
+
+    private void RequireOwnConnectors(StoredMachine chart)
+    {
+        if (chart.HasConnectors && IsLive && Find(chart.Machine) is null)
+        {
+            throw new LifecycleException(
+                RefusalCodes.Invalid,
+                "It was added with connectors, and without them its commands would be lost. "
+                + "Add the chart to this silo.");
+        }
+    }
+
+    /// <summary>
+    /// Runs the last of some versions with the present connectors, or a later one if that runs already.
+    /// </summary>
     private void Use(MachineVersions versions)
     {
         lock (_gate)
         {
             var old = Find(versions.Last!.Machine);
-            var next = Host(old?.Version > versions.Last.Version ? old.Versions : versions, connectors.Definitions);
+            var latest = old?.Version > versions.Last.Version ? old.Versions : versions;
+            var next = Host(latest, connectors.Definitions);
             _machines[next.Name] = next;
-            old?.Successor = next;
+            if (old is not null)
+            {
+                old.Successor = next;
+            }
         }
     }
 
     private HostedMachine Host(MachineVersions versions, ConnectorDefinition[] definitions)
     {
         var name = versions.Last!.Machine;
-        var rules = registrations.FirstOrDefault(added => added.Name == name)?.Policy is { } policy ? BoundMachine.Of(versions.Rules.Machine, policy, _codecs) : versions.Rules;
+        var policy = registrations.FirstOrDefault(added => added.Name == name)?.Policy;
+        var rules = versions.Rules;
+        if (policy is not null)
+        {
+            rules = BoundMachine.Of(rules.Machine, policy, _codecs);
+        }
+
         return new(name, versions.Last.Version, rules, definitions, options.Value.Limits)
         {
             Versions = versions,
@@ -101,7 +166,7 @@ internal sealed class MachineCatalog(
     private async Task LoadAsync()
     {
         // All are bound before any is stored, so that a mistake in the set-up leaves nothing behind.
-        var added = registrations.Select(registration => new HostedMachine(registration.Name, 0, registration.Build(services, _codecs), connectors.Definitions, options.Value.Limits)).ToList();
+        var added = registrations.Select(Bind).ToList();
         var enrolment = new Enrolment(store, () => services.GetRequiredService<FleetReader>(), options.Value, log);
         foreach (var machine in added)
         {
@@ -111,13 +176,32 @@ internal sealed class MachineCatalog(
             }
 
             Use(await enrolment.EnrolAsync(machine.Name, machine.Rules));
-            await (IsLive ? store.NoteConnectorsAsync(machine.Name, machine.HasOwnConnectors) : Task.CompletedTask);
+            if (IsLive)
+            {
+                await store.NoteConnectorsAsync(machine.Name, machine.HasOwnConnectors);
+            }
         }
 
         await RefreshAsync();
-        if (options.Value.GracePeriods.Keys.Concat(options.Value.Retention.Keys).FirstOrDefault(name => Find(name) is null) is { } unknown)
+        RequireMachinesOfOptions();
+    }
+
+    /// <summary>A machine that the program added, with its connectors. Its version is not known yet.</summary>
+    private HostedMachine Bind(MachineRegistration registration)
+    {
+        var rules = registration.Build(services, _codecs);
+        return new(registration.Name, version: 0, rules, connectors.Definitions, options.Value.Limits);
+    }
+
+    private void RequireMachinesOfOptions()
+    {
+        var named = options.Value.GracePeriods.Keys.Concat(options.Value.Retention.Keys);
+        if (named.FirstOrDefault(name => Find(name) is null) is { } unknown)
         {
-            throw new LifecycleException(RefusalCodes.UnknownMachine, $"A grace period or a retention is set for a machine that this silo does not run. {Unknown(unknown).Message}");
+            throw new LifecycleException(
+                RefusalCodes.UnknownMachine,
+                "A grace period or a retention is set for a machine that this silo does not run. "
+                + Unknown(unknown).Message);
         }
     }
 }

@@ -12,49 +12,66 @@ namespace Lifecycle.Grains.Sweeping;
 /// Goes over a machine's records at a bounded rate: once after each deploy, and every hour where there is a retention.
 /// It reads each record itself, and wakes only a lifecycle that has something to commit.
 /// </summary>
-internal sealed class Sweep(string name, LifecycleServices services, FleetReader fleet, SweepStore marks, LifecycleClient client)
+internal sealed class Sweep(
+    string name, LifecycleServices services, FleetReader fleet, SweepStore marks, LifecycleClient client)
 {
     private const int MaxPage = 256;
+    private const int PagesPerSecond = 10;
     private const long RetentionPeriod = TimeSpan.TicksPerHour;
     private static readonly TimeSpan SaveEvery = TimeSpan.FromSeconds(1);
 
     private readonly Trimmer _trimmer = new(services, client);
     private readonly LogThrottle _warnings = new();
 
-    private Retention? Retention => services.Options.Retention.TryGetValue(name, out var retention) ? retention : null;
+    private Retention? Retention =>
+        services.Options.Retention.TryGetValue(name, out var retention) ? retention : null;
 
     public async Task RunIfDueAsync(CancellationToken stop)
     {
         try
         {
-            // While any silo runs an older version, a migrated lifecycle would be shut out of it, and it could start new ones behind the sweep.
+            // While any silo runs an older version, a migrated lifecycle would be shut out of it, and it could start
+            // new ones behind the sweep.
             if (services.Machines.Find(name)?.Version is not { } version || !services.Roster.AllRun(name, version))
             {
                 return;
             }
 
-            var (mark, now) = (await marks.ReadAsync(name), services.Now!.Value);
-            var goesOn = mark.Version == version && mark.Cursor is not null;
-            if (goesOn || !mark.Covers(version) || (Retention is not null && now - mark.Began >= RetentionPeriod))
+            var mark = await marks.ReadAsync(name);
+            var now = services.Now!.Value;
+            var isUnfinished = mark.Version == version && mark.Cursor is not null;
+            if (isUnfinished)
             {
-                await RunAsync(goesOn ? mark : new(version, mark.Migrated, null, 0, now), stop);
+                await RunAsync(mark, stop);
+            }
+            else if (!mark.Covers(version) || IsTimeToTrim(mark, now))
+            {
+                await RunAsync(new SweepMark(version, mark.Migrated, Cursor: null, Visited: 0, Began: now), stop);
             }
         }
         catch (Exception error)
         {
-            Note(stop.IsCancellationRequested ? null : error);
+            if (!stop.IsCancellationRequested)
+            {
+                Warn(error);
+            }
         }
     }
 
+    private bool IsTimeToTrim(SweepMark last, long now) => Retention is not null && now - last.Began >= RetentionPeriod;
+
+    /// <summary>Goes on from a mark to the end of the index, or until another version is deployed.</summary>
     private async Task RunAsync(SweepMark mark, CancellationToken stop)
     {
-        var (rate, saved) = (services.Options.MaxSweepPerSecond, Stopwatch.GetTimestamp());
+        var rate = services.Options.MaxSweepPerSecond;
+        var pageSize = Math.Clamp(rate / PagesPerSecond, 1, MaxPage);
+        var saved = Stopwatch.GetTimestamp();
         do
         {
             var started = Stopwatch.GetTimestamp();
-            var page = await fleet.ListAsync(name, null, long.MaxValue, mark.Cursor, Math.Clamp(rate / 10, 1, MaxPage));
+            var page = await fleet.ListAsync(name, state: null, since: long.MaxValue, mark.Cursor, pageSize);
             await Task.WhenAll(page.Items.Select(item => VisitAsync(new(name, item.Subject), mark.Version, stop)));
-            mark = mark with { Cursor = page.Next, Visited = mark.Visited + page.Items.Count, Migrated = page.Next is null ? Math.Max(mark.Version, mark.Migrated) : mark.Migrated };
+            mark = mark.After(page.Items.Count, page.Next);
             if (page.Next is null || Stopwatch.GetElapsedTime(saved) >= SaveEvery)
             {
                 await marks.WriteAsync(name, mark);
@@ -77,18 +94,22 @@ internal sealed class Sweep(string name, LifecycleServices services, FleetReader
                 await client.Cluster.RetryAsync(() => client.Cluster.Lifecycle(key).Wake(record.WakeAt), stop);
             }
 
-            await (Retention is { } retention ? _trimmer.TrimAsync(lifecycle, record, retention, stop) : Task.CompletedTask);
+            if (Retention is { } retention)
+            {
+                await _trimmer.TrimAsync(lifecycle, record, retention, stop);
+            }
         }
-        catch (LifecycleException error) when (error.Refusal is { Retryable: false, Code: not RefusalCodes.StoreUnusable })
+        catch (LifecycleException error)
+            when (error.Refusal is { Retryable: false, Code: not RefusalCodes.StoreUnusable })
         {
             // One damaged record must not hold up the rest for ever.
-            Note(error);
+            Warn(error);
         }
     }
 
-    private void Note(Exception? error)
+    private void Warn(Exception error)
     {
-        if (error is not null && _warnings.Allows())
+        if (_warnings.Allows())
         {
             services.Log.SweepFailed(Text.Quote(name), Text.Printable(error.Message));
         }

@@ -7,11 +7,18 @@ using Orleans.Placement;
 
 namespace Lifecycle.Grains.Sweeping;
 
-/// <summary>Sees that one silo of the cluster runs a machine's <see cref="Sweep"/>. The <see cref="ClusterKeeper"/> calls it every few seconds.</summary>
+/// <summary>
+/// Sees that one silo of the cluster runs a machine's <see cref="Sweep"/>. The <see cref="ClusterKeeper"/> calls it
+/// every few seconds.
+/// </summary>
 [GrainType("lifecycle.sweep"), Reentrant, PreferLocalPlacement]
-internal sealed class SweepGrain(IGrainContext context, LifecycleServices services, FleetReader fleet, SweepStore marks, LifecycleClient client) : IGrainBase, ISweepGrain, IDisposable
+internal sealed class SweepGrain(
+    IGrainContext context, LifecycleServices services, FleetReader fleet, SweepStore marks, LifecycleClient client)
+    : IGrainBase, ISweepGrain, IDisposable
 {
-    private readonly CancellationTokenSource _ended = CancellationTokenSource.CreateLinkedTokenSource(services.Stopping);
+    private readonly CancellationTokenSource _ended =
+        CancellationTokenSource.CreateLinkedTokenSource(services.Stopping);
+
     private readonly Sweep _sweep = new(context.GrainId.Key.ToString()!, services, fleet, marks, client);
     private Task _running = Task.CompletedTask;
 

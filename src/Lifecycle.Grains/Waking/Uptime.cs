@@ -22,8 +22,21 @@ internal sealed class Uptime(BlobStore blobs, IOptions<LifecycleOptions> options
     private long _since;
     private long _lastBeat;
 
-    /// <summary>When the last outage ended. While this silo cannot reach the store, one may be going on, so that is now.</summary>
-    public long Since => _beating is null ? 0 : IsSilent ? Now : Volatile.Read(ref _since);
+    /// <summary>
+    /// When the last outage ended. While this silo cannot reach the store, one may be going on, so that is now.
+    /// </summary>
+    public long Since
+    {
+        get
+        {
+            if (_beating is null)
+            {
+                return 0;
+            }
+
+            return IsSilent ? Now : Volatile.Read(ref _since);
+        }
+    }
 
     // By the machine's own timer, so that a virtual clock can jump without it seeming an outage.
     private bool IsSilent => Environment.TickCount64 - Volatile.Read(ref _lastBeat) > Silence.TotalMilliseconds;
@@ -47,11 +60,25 @@ internal sealed class Uptime(BlobStore blobs, IOptions<LifecycleOptions> options
 
     public void Dispose() => _timer.Dispose();
 
+    /// <summary>
+    /// The stored note: when the last outage ended, and when a silo last said that the cluster is up.
+    /// </summary>
+    private static (long Since, long Seen, string? ETag) ReadNote(byte[] bytes, string etag)
+    {
+        var reader = ByteReader.Open(bytes);
+        return (reader.Fixed64(), reader.Fixed64(), etag);
+    }
+
+    private static StoredBlob WriteNote(long since, long seen) =>
+        new(ByteWriter.Begin().Fixed64(since).Fixed64(seen).Seal());
+
+    /// <summary>Beats at each tick, and once more when the silo stops.</summary>
     private async Task KeepBeatingAsync()
     {
-        for (var running = true; running;)
+        var isRunning = true;
+        while (isRunning)
         {
-            running = await _timer.WaitForNextTickAsync();
+            isRunning = await _timer.WaitForNextTickAsync();
 
             // A beat that fails is what makes a silence.
             await BeatAsync(IsSilent).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -60,16 +87,16 @@ internal sealed class Uptime(BlobStore blobs, IOptions<LifecycleOptions> options
 
     private async Task BeatAsync(bool wasSilent)
     {
-        var (since, seen, etag) = await blobs.ReadAsync<(long, long, string?)>(StoredBlob.Catalog, Key, static (bytes, etag) =>
-        {
-            var reader = ByteReader.Open(bytes);
-            return (reader.Fixed64(), reader.Fixed64(), etag);
-        });
+        var (since, seen, etag) = await blobs.ReadAsync(StoredBlob.Catalog, Key, ReadNote);
         var now = Now;
-        since = wasSilent && now - seen > Silence.Ticks ? now : since;
+        if (wasSilent && now - seen > Silence.Ticks)
+        {
+            since = now;
+        }
+
         try
         {
-            await blobs.WriteAsync(StoredBlob.Catalog, Key, new(ByteWriter.Begin().Fixed64(since).Fixed64(Math.Max(seen, now)).Seal()), etag);
+            await blobs.WriteAsync(StoredBlob.Catalog, Key, WriteNote(since, Math.Max(seen, now)), etag);
         }
         catch (InconsistentStateException)
         {

@@ -7,10 +7,14 @@ using Lifecycle.Storage;
 
 namespace Lifecycle.Grains.Waking;
 
-/// <summary>Wakes the lifecycles of one shard that fall due in a span of time, at a bounded rate and in bounded memory.</summary>
-internal sealed class Waker(int shard, ILifecycleIndex index, LifecycleClient client, LifecycleServices services, int wakesPerSecond)
+/// <summary>
+/// Wakes the lifecycles of one shard that fall due in a span of time, at a bounded rate and in bounded memory.
+/// </summary>
+internal sealed class Waker(
+    int shard, ILifecycleIndex index, LifecycleClient client, LifecycleServices services, int wakesPerSecond)
 {
     private const int AtOnce = 64;
+    private const int PagesPerSecond = 10;
 
     // One lifecycle that does not answer must not hold up the rest. It stays in the index, and is found again.
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
@@ -18,13 +22,15 @@ internal sealed class Waker(int shard, ILifecycleIndex index, LifecycleClient cl
     /// <summary>Returns why some lifecycle could not be woken, or null.</summary>
     public async Task<string?> SweepAsync(long from, long until, CancellationToken cancellationToken)
     {
-        string? after = null, problem = null;
+        var pageSize = Math.Clamp(wakesPerSecond / PagesPerSecond, 1, AtOnce);
+        string? after = null;
+        string? problem = null;
         do
         {
             var started = Stopwatch.GetTimestamp();
-            var page = await index.DueAsync(shard, from, until, after, Math.Clamp(wakesPerSecond / 10, 1, AtOnce));
+            var page = await index.DueAsync(shard, from, until, after, pageSize);
             var problems = await Task.WhenAll(page.Items.Select(due => WakeAsync(due, cancellationToken)));
-            problem ??= Array.Find(problems, p => p is not null);
+            problem ??= Array.Find(problems, one => one is not null);
             after = page.Next;
             await Pace.RestAsync(page.Items.Count, wakesPerSecond, started, cancellationToken);
         }
@@ -35,7 +41,7 @@ internal sealed class Waker(int shard, ILifecycleIndex index, LifecycleClient cl
     private async Task<string?> WakeAsync(DueLifecycle due, CancellationToken cancellationToken)
     {
         var machine = LifecycleKey.Parse(due.Key).Machine;
-        if (services.Machines.Find(machine) is null && services.Roster.SiloWith(machine, 0) is null)
+        if (services.Machines.Find(machine) is null && services.Roster.SiloWith(machine, version: 0) is null)
         {
             return $"No silo runs the machine {Text.Quote(machine)}.";
         }

@@ -1,6 +1,8 @@
 namespace Lifecycle;
 
-/// <summary>Thrown by a connector for a command that no retry would help. It is parked, unless its machine handles the failure.</summary>
+/// <summary>
+/// Thrown by a connector for a command that no retry would help. It is parked, unless its machine handles the failure.
+/// </summary>
 /// <param name="reason">Why, for the operator and the machine. It is stored, so leave secrets out.</param>
 public sealed class CommandRefusedException(string reason) : Exception(reason);
 

@@ -15,10 +15,18 @@ public sealed class Delivery
     private readonly CancellationToken _cancellation;
     private int _events;
 
-    internal Delivery(PendingCommand command, DeliveryCall call, ConnectorServices services, CancellationToken cancellation) =>
-        (_command, _call, _services, _cancellation) = (command, call, services, cancellation);
+    internal Delivery(
+        PendingCommand command, DeliveryCall call, ConnectorServices services, CancellationToken cancellation)
+    {
+        _command = command;
+        _call = call;
+        _services = services;
+        _cancellation = cancellation;
+    }
 
-    /// <summary>The command's id: unique to it, and the same at every attempt. Use it to make a repeat harmless.</summary>
+    /// <summary>
+    /// The command's id: unique to it, and the same at every attempt. Use it to make a repeat harmless.
+    /// </summary>
     public string Id => _command.Id;
 
     /// <summary>The command's name.</summary>
@@ -41,33 +49,46 @@ public sealed class Delivery
 
     /// <summary>
     /// Sends an event back to the lifecycle. Its id is made from the command's, so a reply that is repeated along with
-    /// the command takes effect once, and the first one stands. An activity's replies each count, and are refused once its state is left.
+    /// the command takes effect once, and the first one stands. An activity's replies each count, and are refused once
+    /// its state is left.
     /// </summary>
     /// <param name="e">An event of the machine's event type.</param>
-    /// <exception cref="LifecycleException">It could not be taken now. Let this pass, and the command is tried again.</exception>
+    /// <exception cref="LifecycleException">
+    /// It could not be taken now. Let this pass, and the command is tried again.
+    /// </exception>
     public Task<EventResult> ReplyAsync<TEvent>(TEvent e)
         where TEvent : notnull => ReplyAsync(Encode(Machine, e));
 
-    /// <summary>Sends an event back to the lifecycle by name and JSON data. See <see cref="ReplyAsync{TEvent}(TEvent)"/>.</summary>
+    /// <summary>
+    /// Sends an event back to the lifecycle by name and JSON data. See <see cref="ReplyAsync{TEvent}(TEvent)"/>.
+    /// </summary>
     [OverloadResolutionPriority(1)]
     public Task<EventResult> ReplyAsync(string type, JsonData data = default) => ReplyAsync(new Value(type, data));
 
     /// <summary>
-    /// Sends an event to any lifecycle, waiting out overload. Its id is made from the command's, so it takes effect once however
-    /// often the command is repeated, as long as each attempt sends the same events in the same order.
+    /// Sends an event to any lifecycle, waiting out overload. Its id is made from the command's, so it takes effect
+    /// once however often the command is repeated, as long as each attempt sends the same events in the same order.
     /// </summary>
     /// <param name="machine">The other lifecycle's machine.</param>
     /// <param name="id">Its id.</param>
     /// <param name="e">An event of that machine's event type.</param>
-    /// <exception cref="CommandRefusedException">The event can never be taken. Let this pass, and the command is parked.</exception>
+    /// <exception cref="CommandRefusedException">
+    /// The event can never be taken. Let this pass, and the command is parked.
+    /// </exception>
     public Task<EventResult> SendAsync<TEvent>(string machine, string id, TEvent e)
         where TEvent : notnull => SendAsync(machine, id, Encode(machine, e));
 
-    /// <summary>Sends an event to any lifecycle by name and JSON data. See <see cref="SendAsync{TEvent}(string, string, TEvent)"/>.</summary>
+    /// <summary>
+    /// Sends an event to any lifecycle by name and JSON data. See
+    /// <see cref="SendAsync{TEvent}(string, string, TEvent)"/>.
+    /// </summary>
     [OverloadResolutionPriority(1)]
-    public Task<EventResult> SendAsync(string machine, string id, string type, JsonData data = default) => SendAsync(machine, id, new Value(type, data));
+    public Task<EventResult> SendAsync(string machine, string id, string type, JsonData data = default) =>
+        SendAsync(machine, id, new Value(type, data));
 
-    /// <summary>No further attempt would make an event fit to be stored, and each would repeat the command's effect.</summary>
+    /// <summary>
+    /// No further attempt would make an event fit to be stored, and each would repeat the command's effect.
+    /// </summary>
     private Value Encode(string machine, object e)
     {
         try
@@ -87,20 +108,50 @@ public sealed class Delivery
             return await ReplyAsync(value);
         }
 
-        // A repeat may come long after, so the other lifecycle looks as far back as the command, and not only among its remembered ids.
-        var inDoubtFor = _call.IsFirst && !_command.IsActivity ? default(TimeSpan?) : _services.Options.Clock.GetUtcNow() - Time;
-        var result = await new EventSink(_services, null, _cancellation).SendAsync(machine, Numbered(id, value), inDoubtFor);
-        return result.Refusal is { Code: not RefusalCodes.Conflict } refusal ? throw new CommandRefusedException(refusal.Message) : result;
+        // A repeat may come long after, so the other lifecycle looks as far back as the command, and not only among its
+        // remembered ids.
+        TimeSpan? inDoubtFor = null;
+        var mayBeRepeat = !_call.IsFirst || _command.IsActivity;
+        if (mayBeRepeat)
+        {
+            inDoubtFor = _services.Options.Clock.GetUtcNow() - Time;
+        }
+
+        var sink = new EventSink(_services, onTaken: null, _cancellation);
+        var result = await sink.SendAsync(machine, NextNumbered(id, value), inDoubtFor);
+        if (result.Refusal is { Code: not RefusalCodes.Conflict } refusal)
+        {
+            throw new CommandRefusedException(refusal.Message);
+        }
+
+        return result;
     }
 
     private async Task<EventResult> ReplyAsync(Value value)
     {
-        var e = _command.IsActivity ? LifecycleEvent.Of(Subject, value, new() { Source = _command.Connector }) : Numbered(Subject, value);
-        var result = await _services.Client.Sender.SendAsync(Machine, e, new([], ReplyTo: _command), _cancellation);
-        return result.Refusal is { Code: not (RefusalCodes.Conflict or RefusalCodes.NotInState) } refusal ? throw new LifecycleException(refusal) : result;
+        var call = new SendCall([], ReplyTo: _command);
+        var result = await _services.Client.Sender.SendAsync(Machine, MakeReply(value), call, _cancellation);
+        if (result.Refusal is { Code: not (RefusalCodes.Conflict or RefusalCodes.NotInState) } refusal)
+        {
+            throw new LifecycleException(refusal);
+        }
+
+        return result;
     }
 
-    private LifecycleEvent Numbered(string subject, Value value) => new(subject, value.Name, value.Data)
+    private LifecycleEvent MakeReply(Value value)
+    {
+        // An activity's replies each count, so their ids are not made from the command's.
+        if (_command.IsActivity)
+        {
+            return LifecycleEvent.Of(Subject, value, new() { Source = _command.Connector });
+        }
+
+        return NextNumbered(Subject, value);
+    }
+
+    /// <summary>An event whose id is the command's, and its own number among the events of this attempt.</summary>
+    private LifecycleEvent NextNumbered(string subject, Value value) => new(subject, value.Name, value.Data)
     {
         Id = $"{Id}.{Interlocked.Increment(ref _events)}",
         IsIdMade = true,

@@ -3,12 +3,14 @@ using System.Runtime.CompilerServices;
 using Lifecycle.Client.Sending;
 using Lifecycle.Core.Values.Storing;
 using Lifecycle.Grains.Connectors;
+using Lifecycle.Interfaces.Calls;
 
 namespace Lifecycle;
 
 /// <summary>
-/// Takes a source's events. A send ends once its event is on disk or is refused for good. It waits out overload and outages,
-/// which is the source's back-pressure, and takes effect once. Many may be on their way; await one lifecycle's in turn to keep their order.
+/// Takes a source's events. A send ends once its event is on disk or is refused for good. It waits out overload and
+/// outages, which is the source's back-pressure, and takes effect once. Many may be on their way; await one lifecycle's
+/// in turn to keep their order.
 /// </summary>
 public sealed class EventSink
 {
@@ -16,17 +18,27 @@ public sealed class EventSink
     private readonly Action? _onTaken;
     private readonly CancellationToken _cancellation;
 
-    internal EventSink(ConnectorServices services, Action? onTaken, CancellationToken cancellation) => (_services, _onTaken, _cancellation) = (services, onTaken, cancellation);
+    internal EventSink(ConnectorServices services, Action? onTaken, CancellationToken cancellation)
+    {
+        _services = services;
+        _onTaken = onTaken;
+        _cancellation = cancellation;
+    }
 
     /// <summary>Sends an event by name and JSON data.</summary>
     /// <param name="machine">The machine's name.</param>
     /// <param name="e">The event. Give it an id or a sequence if the source may read it again after a crash.</param>
     /// <exception cref="OperationCanceledException">The connector stopped, so the outcome is unknown.</exception>
-    public Task<EventResult> SendAsync(string machine, LifecycleEvent e) => SendAsync(machine, e ?? throw new ArgumentNullException(nameof(e)), inDoubtFor: null);
+    public Task<EventResult> SendAsync(string machine, LifecycleEvent e)
+    {
+        ArgumentNullException.ThrowIfNull(e);
+        return SendAsync(machine, e, inDoubtFor: null);
+    }
 
     /// <inheritdoc cref="SendAsync(string, LifecycleEvent)" path="/summary"/>
     [OverloadResolutionPriority(1)]
-    public Task<EventResult> SendAsync(string machine, string id, string type, JsonData data = default, EventOptions? options = null) =>
+    public Task<EventResult> SendAsync(
+        string machine, string id, string type, JsonData data = default, EventOptions? options = null) =>
         SendAsync(machine, LifecycleEvent.Of(id, new(type, data), options));
 
     /// <summary>Sends an event of a C# machine's own type.</summary>
@@ -50,16 +62,22 @@ public sealed class EventSink
 
     internal async Task<EventResult> SendAsync(string machine, LifecycleEvent e, TimeSpan? inDoubtFor)
     {
-        var (sender, started) = (_services.Client.Sender, Stopwatch.GetTimestamp());
+        var sender = _services.Client.Sender;
+        var started = Stopwatch.GetTimestamp();
         e = sender.WithId(e);
         for (var attempt = 0; ; attempt++)
         {
             try
             {
-                var result = await sender.SendAsync(machine, e, new([], inDoubtFor + Stopwatch.GetElapsedTime(started)), _cancellation);
+                var call = new SendCall([], inDoubtFor + Stopwatch.GetElapsedTime(started));
+                var result = await sender.SendAsync(machine, e, call, _cancellation);
+                if (result.Refusal is null && _onTaken is not null)
+                {
+                    _onTaken();
+                }
+
                 if (result.Refusal is not { Retryable: true })
                 {
-                    (result.Refusal is null ? _onTaken : null)?.Invoke();
                     return result;
                 }
             }

@@ -11,25 +11,29 @@ internal sealed class Breaker(int breakAfter, TimeProvider clock)
     private static readonly TimeSpan ProbeEvery = TimeSpan.FromSeconds(1);
 
     private readonly Lock _gate = new();
-    private readonly Circuit _first = new();
-    private readonly Circuit _again = new();
+    private readonly Circuit _firstAttempts = new();
+    private readonly Circuit _retries = new();
 
-    public bool IsOpen => IsTripped(_first) || IsTripped(_again);
+    public bool IsOpen => IsTripped(_firstAttempts) || IsTripped(_retries);
 
     public bool Admits(bool isRetry)
     {
         lock (_gate)
         {
-            var circuit = isRetry ? _again : _first;
-            if (!IsTripped(_first) && !IsTripped(circuit))
+            var circuit = isRetry ? _retries : _firstAttempts;
+            if (!IsTripped(_firstAttempts) && !IsTripped(circuit))
             {
                 return true;
             }
 
             var now = clock.GetUtcNow();
-            var isDue = now >= circuit.NextProbe;
-            circuit.NextProbe = isDue ? now + ProbeEvery : circuit.NextProbe;
-            return isDue;
+            if (now < circuit.NextProbe)
+            {
+                return false;
+            }
+
+            circuit.NextProbe = now + ProbeEvery;
+            return true;
         }
     }
 
@@ -37,21 +41,28 @@ internal sealed class Breaker(int breakAfter, TimeProvider clock)
     {
         lock (_gate)
         {
-            _first.Failing.Clear();
-            _again.Failing.Clear();
+            _firstAttempts.Failing.Clear();
+            _retries.Failing.Clear();
         }
     }
 
     /// <param name="lifecycle">Whose attempt it was.</param>
     /// <param name="isRetry">Whether an earlier one had failed.</param>
-    /// <param name="retryAfter">The wait that the connector asked for. While the breaker is open, it holds for every lifecycle.</param>
+    /// <param name="retryAfter">
+    /// The wait that the connector asked for. While the breaker is open, it applies to every lifecycle.
+    /// </param>
     public void Failed(LifecycleKey lifecycle, bool isRetry, TimeSpan retryAfter)
     {
         lock (_gate)
         {
-            var circuit = isRetry ? _again : _first;
-            _ = circuit.Failing.Count < breakAfter && circuit.Failing.Add(lifecycle);
-            circuit.NextProbe = clock.GetUtcNow() + (retryAfter > ProbeEvery ? retryAfter : ProbeEvery);
+            var circuit = isRetry ? _retries : _firstAttempts;
+            if (circuit.Failing.Count < breakAfter)
+            {
+                circuit.Failing.Add(lifecycle);
+            }
+
+            var wait = retryAfter > ProbeEvery ? retryAfter : ProbeEvery;
+            circuit.NextProbe = clock.GetUtcNow() + wait;
         }
     }
 

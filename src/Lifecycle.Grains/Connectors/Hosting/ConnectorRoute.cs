@@ -1,4 +1,3 @@
-using System.Reflection;
 using Lifecycle.Charts.Model;
 using Lifecycle.Core.Values;
 using Lifecycle.Steps.Binding;
@@ -10,37 +9,25 @@ internal sealed class ConnectorRoute
 {
     private readonly ConnectorDefinition _definition;
     private readonly BoundMachine _machine;
-    private readonly Dictionary<Type, Handler> _commands;
-    private readonly Dictionary<Type, Handler> _activities;
+    private readonly TypedHandlers _commands;
+    private readonly TypedHandlers _activities;
     private readonly bool _takesAny;
     private readonly bool _runsChartActivities;
 
     public ConnectorRoute(ConnectorDefinition definition, BoundMachine machine)
     {
-        (_definition, _machine) = (definition, machine);
-        (_commands, _activities) = (Handlers(typeof(IConnector<>), nameof(InvokeCommand)), Handlers(typeof(IActivity<,>), nameof(InvokeActivity)));
-        _takesAny = _commands.Count == 0 && definition.Type.IsAssignableTo(typeof(IConnector));
+        _definition = definition;
+        _machine = machine;
+        _commands = TypedHandlers.OfCommands(definition.Type, machine);
+        _activities = TypedHandlers.OfActivities(definition.Type, machine);
+        _takesAny = _commands.IsEmpty && definition.Type.IsAssignableTo(typeof(IConnector));
         _runsChartActivities = machine.Machine is IChart && definition.Type.IsAssignableTo(typeof(IActivity));
-        if (!definition.IsAttached)
+        if (definition.IsAttached)
         {
-            return;
-        }
-
-        if (_commands.Count + _activities.Count == 0 && !_takesAny && !_runsChartActivities && !definition.RunsSource)
-        {
-            throw new ArgumentException(
-                $"{definition.Type.Name} cannot take the commands of {machine.Machine.GetType().Name}. It must implement IConnector<{machine.CommandType.Name}>, "
-                + $"IActivity<{machine.CommandType.Name}, {machine.EventType.Name}>, IConnector or ISource.");
-        }
-
-        if (machine.CommandNames is { } known && Options.Commands.FirstOrDefault(name => !known.Contains(name)) is { } unknown)
-        {
-            throw new ArgumentException($"The connector {Text.Quote(Name)} asks for the command {Text.Quote(unknown)}, which the machine does not have.{Text.Suggest(unknown, known)}");
+            RequireUseToMachine();
+            RequireKnownCommands();
         }
     }
-
-    /// <summary>Gives an activity's event, or null for a command.</summary>
-    private delegate Task<object?> Handler(object connector, object command, Delivery delivery, CancellationToken cancellationToken);
 
     public string Name => _definition.Name;
 
@@ -48,56 +35,119 @@ internal sealed class ConnectorRoute
 
     public bool IsAttached => _definition.IsAttached;
 
-    public bool Takes(string command) => IsActivity(command) || (IsAskedFor(command) && !Cancels(command) && (_takesAny || Find(_commands, command) is not null));
+    public bool Takes(string command)
+    {
+        if (IsActivity(command))
+        {
+            return true;
+        }
 
-    public bool IsActivity(string command) => IsAskedFor(command) && (Find(_activities, command) is not null || IsChartActivity(command));
+        if (!IsAskedFor(command) || Cancels(command))
+        {
+            return false;
+        }
 
-    /// <summary>Whether it is a chart's command to cancel an activity that runs here, which leaving the state has done already.</summary>
-    public bool Cancels(string command) =>
-        command.EndsWith(Activity.CancelSuffix, StringComparison.Ordinal) && IsActivity(command[..^Activity.CancelSuffix.Length] + Activity.StartSuffix);
+        return _takesAny || _commands.Find(command) is not null;
+    }
 
-    public Task HandleAsync(object connector, Delivery delivery, CancellationToken cancellationToken) =>
-        Find(_commands, delivery.Name) is { } handler ? handler(connector, Decode(delivery), delivery, cancellationToken)
-        : connector is IConnector untyped ? untyped.HandleAsync(delivery, cancellationToken)
-        : throw NoLonger(delivery);
+    public bool IsActivity(string command) =>
+        IsAskedFor(command) && (_activities.Find(command) is not null || IsChartActivity(command));
+
+    /// <summary>
+    /// Whether it is a chart's command to cancel an activity that runs here, which leaving the state has done already.
+    /// </summary>
+    public bool Cancels(string command)
+    {
+        if (!command.EndsWith(Activity.CancelSuffix, StringComparison.Ordinal))
+        {
+            return false;
+        }
+
+        var work = command[..^Activity.CancelSuffix.Length];
+        return IsActivity(work + Activity.StartSuffix);
+    }
+
+    public Task HandleAsync(object connector, Delivery delivery, CancellationToken cancellationToken)
+    {
+        if (_commands.Find(delivery.Name) is { } handler)
+        {
+            return handler(connector, Decode(delivery), delivery, cancellationToken);
+        }
+
+        if (connector is IConnector untyped)
+        {
+            return untyped.HandleAsync(delivery, cancellationToken);
+        }
+
+        throw NoLongerTaken(delivery);
+    }
 
     /// <summary>Runs an activity, and returns the event that tells of its end.</summary>
     public async Task<Value> RunAsync(object connector, Delivery delivery, CancellationToken cancellationToken)
     {
-        if (Find(_activities, delivery.Name) is { } handler)
+        if (_activities.Find(delivery.Name) is { } handler)
         {
-            return _machine.EncodeEvent(await handler(connector, Decode(delivery), delivery, cancellationToken) ?? throw new InvalidOperationException("The activity returned no event."));
+            var e = await handler(connector, Decode(delivery), delivery, cancellationToken)
+                ?? throw new InvalidOperationException("The activity returned no event.");
+            return _machine.EncodeEvent(e);
         }
 
+        // A chart's command to start an activity carries the input, and the name of the event that ends it.
         var start = new Value(delivery.Name, delivery.Data);
-        var (input, done) = (Activity.PartOf(start, "input"), Activity.PartOf(start, "done") ?? throw NoLonger(delivery));
-        return new(done.ToString(), await (connector as IActivity ?? throw NoLonger(delivery)).RunAsync(input is { } given ? JsonData.From(given) : default, delivery, cancellationToken));
+        var input = Activity.PartOf(start, "input");
+        var done = Activity.PartOf(start, "done") ?? throw NoLongerTaken(delivery);
+        var doneName = done.ToString();
+        var activity = connector as IActivity ?? throw NoLongerTaken(delivery);
+        var inputData = input is { } given ? JsonData.From(given) : default;
+        var output = await activity.RunAsync(inputData, delivery, cancellationToken);
+        return new(doneName, output);
     }
 
-    private static CommandRefusedException NoLonger(Delivery delivery) => new($"The connector does not take the command {Text.Quote(delivery.Name)} any more.");
+    private static CommandRefusedException NoLongerTaken(Delivery delivery) =>
+        new($"The connector does not take the command {Text.Quote(delivery.Name)} any more.");
 
-    private static async Task<object?> InvokeCommand<TCommand>(object connector, object command, Delivery delivery, CancellationToken cancellationToken)
+    private void RequireUseToMachine()
     {
-        await ((IConnector<TCommand>)connector).HandleAsync((TCommand)command, delivery, cancellationToken);
-        return null;
+        var takesCommands = !_commands.IsEmpty || !_activities.IsEmpty || _takesAny || _runsChartActivities;
+        if (takesCommands || _definition.RunsSource)
+        {
+            return;
+        }
+
+        var command = _machine.CommandType.Name;
+        throw new ArgumentException(
+            $"{_definition.Type.Name} cannot take the commands of {_machine.Machine.GetType().Name}. "
+            + $"It must implement IConnector<{command}>, "
+            + $"IActivity<{command}, {_machine.EventType.Name}>, IConnector or ISource.");
     }
 
-    private static async Task<object?> InvokeActivity<TCommand, TEvent>(object connector, object command, Delivery delivery, CancellationToken cancellationToken) =>
-        await ((IActivity<TCommand, TEvent>)connector).RunAsync((TCommand)command, delivery, cancellationToken);
+    private void RequireKnownCommands()
+    {
+        if (_machine.CommandNames is not { } known)
+        {
+            return;
+        }
+
+        if (Options.Commands.FirstOrDefault(name => !known.Contains(name)) is { } unknown)
+        {
+            throw new ArgumentException(
+                $"The connector {Text.Quote(Name)} asks for the command {Text.Quote(unknown)}, "
+                + $"which the machine does not have.{Text.Suggest(unknown, known)}");
+        }
+    }
 
     private bool IsAskedFor(string command) => Options.Commands.Count == 0 || Options.Commands.Contains(command);
 
-    private bool IsChartActivity(string command) =>
-        _runsChartActivities && ((IChart)_machine.Machine).Definition.Activities.Exists(one => one.Activity.Work + Activity.StartSuffix == command);
+    private bool IsChartActivity(string command)
+    {
+        if (!_runsChartActivities)
+        {
+            return false;
+        }
+
+        var activities = ((IChart)_machine.Machine).Definition.Activities;
+        return activities.Exists(one => one.Activity.Work + Activity.StartSuffix == command);
+    }
 
     private object Decode(Delivery delivery) => _machine.DecodeCommand(new(delivery.Name, delivery.Data));
-
-    private Handler? Find(Dictionary<Type, Handler> handlers, string command) =>
-        handlers.Count > 0 && _machine.CommandTypeOf(command) is var type ? handlers.GetValueOrDefault(type) ?? handlers.FirstOrDefault(pair => type.IsAssignableTo(pair.Key)).Value : null;
-
-    private Dictionary<Type, Handler> Handlers(Type contract, string invoker) => _definition.Type.GetInterfaces()
-        .Where(one => one.IsGenericType && one.GetGenericTypeDefinition() == contract)
-        .Select(one => one.GenericTypeArguments)
-        .Where(types => (types[0].IsAssignableTo(_machine.CommandType) || _machine.CommandType.IsAssignableTo(types[0])) && (types is not [_, var e] || e.IsAssignableTo(_machine.EventType)))
-        .ToDictionary(types => types[0], types => typeof(ConnectorRoute).GetMethod(invoker, BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(types).CreateDelegate<Handler>());
 }

@@ -2,9 +2,14 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace Lifecycle.Grains.Connectors.Hosting;
 
-/// <summary>One instance of a connector from its start to its stop, with its bounds on concurrency and its breaker.</summary>
+/// <summary>
+/// One instance of a connector from its start to its stop, with its bounds on concurrency and its breaker.
+/// </summary>
 internal sealed class ConnectorRun : IAsyncDisposable
 {
+    /// <summary>Why a command that gets no slot is postponed.</summary>
+    public const string BusyMessage = "The connector is busy.";
+
     // How long cancelled calls and the instance's own disposal are waited for.
     private static readonly TimeSpan LastWait = TimeSpan.FromSeconds(2);
 
@@ -17,15 +22,22 @@ internal sealed class ConnectorRun : IAsyncDisposable
     private readonly Lock _making = new();
     private AsyncServiceScope? _scope;
     private object? _instance;
+
+    // The calls that run or wait for a slot, and the sources that run.
     private int _present;
     private int _sources;
 
-    public ConnectorRun(ConnectorDefinition definition, IServiceProvider services, TimeProvider clock, CancellationToken siloStopping)
+    public ConnectorRun(
+        ConnectorDefinition definition, IServiceProvider services, TimeProvider clock, CancellationToken siloStopping)
     {
-        (_definition, _services, _slots, Breaker) = (definition, services, new(definition.Options.MaxConcurrency), new(definition.Options.BreakAfter, clock));
+        _definition = definition;
+        _services = services;
+        _slots = new(definition.Options.MaxConcurrency);
+        Breaker = new(definition.Options.BreakAfter, clock);
         _killed = CancellationTokenSource.CreateLinkedTokenSource(siloStopping);
         _draining = CancellationTokenSource.CreateLinkedTokenSource(_killed.Token);
-        (Killed, Draining) = (_killed.Token, _draining.Token);
+        Killed = _killed.Token;
+        Draining = _draining.Token;
     }
 
     public ConnectorOptions Options => _definition.Options;
@@ -46,7 +58,9 @@ internal sealed class ConnectorRun : IAsyncDisposable
 
     public int Queued => Math.Max(0, _present - _sources - Running);
 
-    /// <summary>Made on first use, and again after a constructor that threw: that is a failed attempt like any other.</summary>
+    /// <summary>
+    /// Made on first use, and again after a constructor that threw: that is a failed attempt like any other.
+    /// </summary>
     public object Instance
     {
         get
@@ -54,26 +68,29 @@ internal sealed class ConnectorRun : IAsyncDisposable
             lock (_making)
             {
                 Killed.ThrowIfCancellationRequested();
-                if (_instance is null)
-                {
-                    var scope = (_scope ??= _services.CreateAsyncScope()).ServiceProvider;
-                    Context = scope.GetRequiredService<ConnectorContext>();
-                    (Context.Name, Context.Stopping) = (Options.Name, Killed);
-                    _instance = _definition.Create(scope);
-                }
-
+                _instance ??= MakeInstance();
                 return _instance;
             }
         }
     }
 
-    /// <summary>Waits for a free slot. Returns false if too many wait already, none comes free in time, or the wait is cancelled.</summary>
+    /// <summary>
+    /// Waits for a free slot. Returns false if too many wait already, none comes free in time, or the wait is
+    /// cancelled.
+    /// </summary>
     public async Task<bool> TryEnterAsync(TimeSpan patience, CancellationToken cancellationToken)
     {
         var entered = false;
         try
         {
-            return entered = Interlocked.Increment(ref _present) - _sources <= Options.MaxConcurrency + Options.MaxQueued && await _slots.WaitAsync(patience, cancellationToken);
+            var calls = Interlocked.Increment(ref _present) - _sources;
+            if (calls > Options.MaxConcurrency + Options.MaxQueued)
+            {
+                return false;
+            }
+
+            entered = await _slots.WaitAsync(patience, cancellationToken);
+            return entered;
         }
         catch (OperationCanceledException)
         {
@@ -81,7 +98,8 @@ internal sealed class ConnectorRun : IAsyncDisposable
         }
         finally
         {
-            Depart(entered ? 0 : 1);
+            // One that has entered stays present until it leaves.
+            Depart(count: entered ? 0 : 1);
         }
     }
 
@@ -114,17 +132,30 @@ internal sealed class ConnectorRun : IAsyncDisposable
     public async Task DrainAsync(TimeSpan time)
     {
         await _draining.CancelAsync().WaitAsync(LastWait).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // If nothing is present, no departure would come to say that it has drained.
         Depart(0);
         await _drained.Task.WaitAsync(time, Killed).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    // The token sources and the slots are left as they are, since a call that ignores its cancellation may still use them.
+    // The token sources and the slots are not disposed of,
+    // since a call that ignores its cancellation may still use them.
     public async ValueTask DisposeAsync()
     {
         Kill();
         await DrainAsync(TimeSpan.Zero);
         await _drained.Task.WaitAsync(LastWait).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await Task.Run(DisposeInstanceAsync).WaitAsync(LastWait).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private object MakeInstance()
+    {
+        _scope ??= _services.CreateAsyncScope();
+        var scoped = _scope.Value.ServiceProvider;
+        Context = scoped.GetRequiredService<ConnectorContext>();
+        Context.Name = Options.Name;
+        Context.Stopping = Killed;
+        return _definition.Create(scoped);
     }
 
     private async Task DisposeInstanceAsync()
@@ -137,14 +168,21 @@ internal sealed class ConnectorRun : IAsyncDisposable
 
         await using (_scope)
         {
-            await ((owned as IAsyncDisposable)?.DisposeAsync() ?? default);
-            (owned is IAsyncDisposable ? null : owned as IDisposable)?.Dispose();
+            if (owned is IAsyncDisposable asyncDisposable)
+            {
+                await asyncDisposable.DisposeAsync();
+            }
+            else if (owned is IDisposable disposable)
+            {
+                disposable.Dispose();
+            }
         }
     }
 
     private void Depart(int count)
     {
-        if (Interlocked.Add(ref _present, -count) == 0 && Draining.IsCancellationRequested)
+        var present = Interlocked.Add(ref _present, -count);
+        if (present == 0 && Draining.IsCancellationRequested)
         {
             _drained.TrySetResult();
         }

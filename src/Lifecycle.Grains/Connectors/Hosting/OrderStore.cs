@@ -12,24 +12,51 @@ namespace Lifecycle.Grains.Connectors.Hosting;
 /// <param name="Drain">How long the old ones may take to finish, or null for their own StopTimeout.</param>
 internal sealed record StoredOrder(string Connector, long Version = 0, bool Stopped = false, TimeSpan? Drain = null);
 
-/// <summary>Keeps operators' orders in the store, so that every silo follows them and a restart does not undo them.</summary>
+/// <summary>
+/// Keeps operators' orders in the store, so that every silo follows them and a restart does not undo them.
+/// </summary>
 internal sealed class OrderStore(BlobStore blobs)
 {
     private const string Key = "connectors";
 
-    public static StoredOrder For(StoredOrder[] orders, string connector) => Array.Find(orders, order => order.Connector == connector) ?? new(connector);
+    public static StoredOrder For(StoredOrder[] orders, string connector) =>
+        Array.Find(orders, order => order.Connector == connector) ?? new(connector);
 
-    public async Task<StoredOrder[]> ListAsync() => await blobs.ReadAsync(StoredBlob.Catalog, Key, static (bytes, _) => Read(bytes)) ?? [];
+    public async Task<StoredOrder[]> ListAsync() =>
+        await blobs.ReadAsync(StoredBlob.Catalog, Key, static (bytes, _) => Read(bytes)) ?? [];
 
     public Task GiveAsync(string connector, ConnectorOrder order, TimeSpan? drain) => blobs.UpdateAsync(Key, bytes =>
     {
         var orders = bytes is null ? [] : Read(bytes);
         var last = For(orders, connector);
-        return order == ConnectorOrder.Start && !last.Stopped ? null : ByteWriter.Begin().List<StoredOrder>(
-            [.. orders.Where(other => other != last), new(connector, last.Version + 1, order == ConnectorOrder.Stop, drain)],
-            static (w, o) => w.Text(o.Connector).Number(o.Version).Number(o.Stopped ? 1 : 0).Number(o.Drain?.Ticks + 1 ?? 0)).Seal();
+        if (order == ConnectorOrder.Start && !last.Stopped)
+        {
+            // It is started already, and a new order would end its instances.
+            return null;
+        }
+
+        var next = new StoredOrder(connector, last.Version + 1, Stopped: order == ConnectorOrder.Stop, drain);
+        return Write([.. orders.Where(other => other != last), next]);
     });
 
-    private static StoredOrder[] Read(byte[] bytes) => ByteReader.Open(bytes).List(static (ref r) =>
-        new StoredOrder(r.Text(), r.Number(), r.Number() == 1, r.Number() is > 0 and var drain ? new TimeSpan(drain - 1) : null));
+    private static StoredOrder[] Read(byte[] bytes) => ByteReader.Open(bytes).List(ReadOrder);
+
+    private static byte[] Write(StoredOrder[] orders) => ByteWriter.Begin().List(orders, WriteOrder).Seal();
+
+    private static StoredOrder ReadOrder(ref ByteReader reader)
+    {
+        var connector = reader.Text();
+        var version = reader.Number();
+        var stopped = reader.Number() == 1;
+        var storedDrain = reader.Number();
+        TimeSpan? drain = storedDrain > 0 ? TimeSpan.FromTicks(storedDrain - 1) : null;
+        return new(connector, version, stopped, drain);
+    }
+
+    private static void WriteOrder(ByteWriter writer, StoredOrder order)
+    {
+        // Zero stands for none, so a time is stored as its ticks plus one.
+        var storedDrain = order.Drain is { } drain ? drain.Ticks + 1 : 0;
+        writer.Text(order.Connector).Number(order.Version).Number(order.Stopped ? 1 : 0).Number(storedDrain);
+    }
 }
