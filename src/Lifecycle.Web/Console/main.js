@@ -1,25 +1,40 @@
 // @ts-check
 // Finds out what the caller may do, and then shows the view that the address names.
-import { currentPlace, fleetAddress } from './lib/address.js';
+import { currentPlace } from './lib/address.js';
 import { Problem, get, hasKey, session, setKey } from './lib/api.js';
-import { fill } from './lib/dom.js';
+import { fill, focusOn } from './lib/dom.js';
 import { Overview } from './lib/overview.js';
 import { poll } from './lib/poll.js';
 import { connectionBanner, simulatedBanner } from './parts/banners.js';
 import { empty } from './parts/pieces.js';
 import { topBar } from './parts/top-bar.js';
-import { attentionView } from './views/attention.js';
-import { keyView, noMachinesView, notFoundView, sendOnlyView } from './views/entrance.js';
-import { fleetView } from './views/fleet.js';
-import { lifecycleView } from './views/lifecycle.js';
+import { followAddress } from './router.js';
+import { keyView, sendOnlyView } from './views/entrance.js';
 
-/** @typedef {{title: string, element: HTMLElement, navigate?: (query: URLSearchParams) => void}} Shown A view stays while only the address's query changes. */
-/** @typedef {(overview: Overview, place: import('./lib/address.js').Place, signal: AbortSignal) => Shown} View */
+const ASK_EVERY_MS = 1000;
 
-const [top, banners, main] = ['top', 'banners', 'view'].map(id => /** @type {HTMLElement} */ (document.getElementById(id)));
+const top = /** @type {HTMLElement} */ (document.getElementById('top'));
+const banners = /** @type {HTMLElement} */ (document.getElementById('banners'));
+const main = /** @type {HTMLElement} */ (document.getElementById('view'));
 
 /** Ends all that runs under one key. */
 let visit = new AbortController();
+
+function enter() {
+  startOver(empty('Connecting…'));
+  const { signal } = visit;
+  const asking = new AbortController();
+
+  async function askForAccess() {
+    const scopes = await readScopes(signal);
+    if (scopes) {
+      asking.abort();
+      openConsole(scopes, signal);
+    }
+  }
+
+  poll(askForAccess, ASK_EVERY_MS, AbortSignal.any([signal, asking.signal]));
+}
 
 /** @param {string | null} key */
 function enterWith(key) {
@@ -27,10 +42,52 @@ function enterWith(key) {
   enter();
 }
 
-/** @param {Overview | null} overview @param {Scope[]} scopes */
-const showTop = (overview, scopes) => fill(top, topBar(overview, scopes, () => enterWith(null), visit.signal));
+/**
+ * The caller's scopes. If the server forbids the caller, it asks for a key and returns null.
+ * @param {AbortSignal} signal
+ * @returns {Promise<Scope[] | null>}
+ */
+async function readScopes(signal) {
+  try {
+    const access = await get('access', {}, signal);
+    return access.scopes;
+  } catch (error) {
+    if (error instanceof Problem && error.status === 403) {
+      askForKey(error.message);
+      return null;
+    }
+    throw error;
+  }
+}
 
-/** Stops every poll, and takes all that was read off the screen. @param {HTMLElement} view */
+/**
+ * @param {Scope[]} scopes
+ * @param {AbortSignal} signal
+ */
+function openConsole(scopes, signal) {
+  if (!scopes.includes('read')) {
+    showTop(null, scopes);
+    fill(main, sendOnlyView());
+    return;
+  }
+
+  const overview = new Overview(scopes, signal);
+  showTop(overview, scopes);
+  overview.lookAt(currentPlace().machine);
+  banners.append(simulatedBanner(overview, signal));
+  followAddress(overview, main, signal);
+}
+
+/** @param {string} complaint What was wrong with the last try. */
+function askForKey(complaint) {
+  setKey(null);
+  startOver(keyView(complaint, enterWith));
+}
+
+/**
+ * Stops every poll, and takes all that was read off the screen.
+ * @param {HTMLElement} view
+ */
 function startOver(view) {
   visit.abort();
   visit = new AbortController();
@@ -38,77 +95,18 @@ function startOver(view) {
   document.body.classList.remove('stale');
   showTop(null, []);
   fill(banners, connectionBanner(visit.signal));
-  fill(main, view).querySelector('input')?.focus();
+  fill(main, view);
+  focusOn(main.querySelector('input'));
 }
 
-/** @param {string} [complaint] */
-function askForKey(complaint = hasKey() ? 'The server does not accept that key.' : '') {
-  setKey(null);
-  startOver(keyView(complaint, enterWith));
+/**
+ * @param {Overview | null} overview
+ * @param {Scope[]} scopes
+ */
+function showTop(overview, scopes) {
+  const signOut = () => enterWith(null);
+  fill(top, topBar(overview, scopes, signOut, visit.signal));
 }
 
-function enter() {
-  startOver(empty('Connecting…'));
-  const [{ signal }, asking] = [visit, new AbortController()];
-  poll(async () => {
-    /** @type {{scopes: Scope[]} | undefined} */
-    const access = await get('access', {}, signal).catch(error => error instanceof Problem && error.status === 403 ? askForKey(error.message) : Promise.reject(error));
-    if (!access) return;
-    asking.abort();
-    const overview = access.scopes.includes('read') ? new Overview(access.scopes, signal) : null;
-    showTop(overview, access.scopes);
-    if (overview) route(overview, signal);
-    else fill(main, sendOnlyView());
-  }, 1000, AbortSignal.any([signal, asking.signal]));
-}
-
-/** @param {Overview} overview @param {import('./lib/address.js').Place} place @returns {[string, View]} What tells it from other views, and the view. */
-function choose(overview, { view, machine, id }) {
-  /** @param {string} title @param {(title: string) => HTMLElement} draw @returns {[string, View]} */
-  const plain = (title, draw) => [title, () => ({ title, element: draw(title) })];
-  return view === 'attention' ? [view, attentionView]
-    : view === 'unknown' ? plain('There is no such page', notFoundView)
-    : !overview.machines ? plain('Loading…', empty)
-    : view === 'home' ? plain('No machines yet', noMachinesView)
-    : !overview.machine(machine) ? plain(`There is no machine ${machine}`, notFoundView)
-    : [JSON.stringify([machine, id]), view === 'fleet' ? fleetView : lifecycleView];
-}
-
-/** @param {Overview} overview @param {AbortSignal} signal */
-function route(overview, signal) {
-  let [name, address, stay] = ['', '', new AbortController()];
-
-  /** @type {Shown | undefined} */
-  let shown;
-
-  /** @param {boolean} byCaller Whether the caller went here, in which case the keyboard follows. */
-  function update(byCaller) {
-    if (currentPlace().view === 'home' && overview.current) history.replaceState(null, '', fleetAddress(overview.current));
-    const place = currentPlace();
-    const [next, view] = choose(overview, place);
-    const isNew = name !== next;
-    if (!isNew && address === location.hash) return;
-    [name, address] = [next, location.hash];
-    if (isNew) {
-      stay.abort();
-      stay = new AbortController();
-      shown = view(overview, place, AbortSignal.any([signal, stay.signal]));
-      document.title = `${shown.title} · Lifecycle`;
-      fill(main, shown.element);
-
-      // Arrow keys in the list of machines change the view at each press.
-      if (byCaller && !(document.activeElement instanceof HTMLSelectElement)) main.focus({ preventScroll: true });
-      scrollTo(0, 0);
-    }
-    shown?.navigate?.(place.query);
-    if (overview.machine(place.machine)) overview.look(place.machine);
-  }
-
-  overview.look(currentPlace().machine);
-  banners.append(simulatedBanner(overview, signal));
-  overview.follow(() => update(false), signal);
-  addEventListener('hashchange', () => update(true), { signal });
-}
-
-session.addEventListener('unauthorized', () => askForKey());
+session.addEventListener('unauthorized', () => askForKey(hasKey() ? 'The server does not accept that key.' : ''));
 enter();

@@ -6,33 +6,49 @@ const PAGE = 50;
 const MAX_KEPT = 500;
 
 export class Journal {
-  /** Consecutive, oldest first. @type {Entry[]} */
+  /**
+   * Consecutive, oldest first.
+   * @type {Entry[]}
+   */
   entries = [];
+
   /** The version of the lifecycle's latest entry. */
   latest = 0;
+
   /** The earliest version that retention has left, as far as is known. */
   earliest = 1;
 
   #route;
   #signal;
 
-  /** @param {string} route @param {AbortSignal} signal */
+  /**
+   * @param {string} route
+   * @param {AbortSignal} signal
+   */
   constructor(route, signal) {
     this.#route = route;
     this.#signal = signal;
   }
 
+  /** The first version in the window. */
   get first() {
     return this.entries[0]?.version ?? 0;
   }
 
+  /** The last version in the window. */
   get last() {
     return this.entries.at(-1)?.version ?? 0;
   }
 
-  /** @param {number | null} version */
+  /** @param {number} version */
   at(version) {
-    return version === null ? undefined : this.entries[version - this.first];
+    return /** @type {Entry | undefined} */ (this.entries[version - this.first]);
+  }
+
+  /** Drops what was read of a lifecycle that has been erased. */
+  forget() {
+    this.entries = [];
+    this.earliest = 1;
   }
 
   /**
@@ -41,32 +57,69 @@ export class Journal {
    * @param {number | null} wanted Null for the latest.
    */
   async cover(latest, wanted) {
-    // It was erased, and has begun again.
-    if (latest < this.latest) [this.entries, this.earliest] = [[], 1];
+    if (latest < this.latest) {
+      // It was erased, and has begun again.
+      this.forget();
+    }
     this.latest = latest;
+
     const target = Math.max(this.earliest, Math.min(wanted ?? latest, latest));
-    if (this.entries.length === 0 || target < this.first - PAGE || target > this.last + PAGE) {
-      const end = Math.min(latest, target + PAGE / 2);
-      this.entries = await this.#read(end - PAGE, end);
+    const isFarAway = target < this.first - PAGE || target > this.last + PAGE;
+    if (this.entries.length === 0 || isFarAway) {
+      await this.#jumpTo(target);
     } else if (target < this.first) {
-      this.entries = [...await this.#read(this.first - 1 - PAGE, this.first - 1), ...this.entries].slice(0, MAX_KEPT);
-    } else if (target > this.last || (this.last < latest && latest - this.last <= PAGE && this.entries.length + PAGE <= MAX_KEPT)) {
-      const later = await this.#read(this.last, Math.min(latest, this.last + PAGE));
-      this.entries = [...later[0]?.version === this.last + 1 ? this.entries : [], ...later].slice(-MAX_KEPT);
+      await this.#addEarlier();
+    } else if (target > this.last || this.#canCatchUp()) {
+      await this.#addLater();
     }
   }
 
-  /** The entries after one version, up to another. A page of large entries is short, so it may take several. @param {number} after @param {number} end */
+  /** Whether one page more would reach the latest entry, and push none out of the window. */
+  #canCatchUp() {
+    const behind = this.latest - this.last;
+    return behind > 0 && behind <= PAGE && this.entries.length + PAGE <= MAX_KEPT;
+  }
+
+  /** @param {number} target */
+  async #jumpTo(target) {
+    const end = Math.min(this.latest, target + PAGE / 2);
+    this.entries = await this.#read(end - PAGE, end);
+  }
+
+  async #addEarlier() {
+    const end = this.first - 1;
+    const earlier = await this.#read(end - PAGE, end);
+    this.entries = [...earlier, ...this.entries].slice(0, MAX_KEPT);
+  }
+
+  async #addLater() {
+    const later = await this.#read(this.last, Math.min(this.latest, this.last + PAGE));
+    const followsOn = later[0]?.version === this.last + 1;
+    const kept = followsOn ? this.entries : [];
+    this.entries = [...kept, ...later].slice(-MAX_KEPT);
+  }
+
+  /**
+   * The entries after one version, up to another. A page of large entries is short, so it may take several.
+   * @param {number} after
+   * @param {number} end
+   */
   async #read(after, end) {
     /** @type {Entry[]} */
-    const read = [];
-    for (let from = Math.max(after, this.earliest - 1); from < end;) {
+    let entries = [];
+    let cursor = Math.max(after, this.earliest - 1);
+    while (cursor < end) {
       /** @type {Page<Entry>} */
-      const page = await get(this.#route, { after: from, limit: end - from }, this.#signal);
-      if (page.items[0]?.version > from + 1) [this.earliest, read.length] = [page.items[0].version, 0];
-      read.push(...page.items.filter(entry => entry.version <= end));
-      from = page.next === null ? end : +page.next;
+      const page = await get(this.#route, { after: cursor, limit: end - cursor }, this.#signal);
+      const [first] = page.items;
+      if (first && first.version > cursor + 1) {
+        // Retention has dropped what came before.
+        this.earliest = first.version;
+        entries = [];
+      }
+      entries.push(...page.items.filter(entry => entry.version <= end));
+      cursor = page.next === null ? end : Number(page.next);
     }
-    return read;
+    return entries;
   }
 }

@@ -1,11 +1,15 @@
 // @ts-check
 // What every view shares: the caller's scopes, the machines, their counts and rates, the connectors and the silos.
-import { all, callWithAge, get, path } from './api.js';
+import { callWithAge, get, getAll, path } from './api.js';
+import { attentionIn, sum } from './counts.js';
 import { poll } from './poll.js';
+import { Rates } from './rates.js';
 
-const OTHER_MACHINES_EVERY = 10_000;
-const RATE_WINDOW = 3000;
-const RATES_KEPT = 60;
+const MACHINES_EVERY_MS = 5000;
+const CLUSTER_EVERY_MS = 1000;
+const CONNECTORS_EVERY_MS = 3000;
+const COUNTS_EVERY_MS = 1000;
+const OTHER_COUNTS_EVERY_MS = 10_000;
 
 /** From so many seconds on, late deadlines need attention. */
 const LAG_LIMIT = 5;
@@ -14,46 +18,70 @@ const LAG_LIMIT = 5;
 export class Overview extends EventTarget {
   /** @type {Machine[] | null} */
   machines = null;
+
   /** @type {Cluster | null} */
   cluster = null;
+
   /** @type {Connector[] | null} */
   connectors = null;
+
   /** @type {Map<string, Counts>} */
   counts = new Map();
-  /** How many seconds old each machine's counts were when they were last read. @type {Map<string, number>} */
+
+  /**
+   * How many seconds old each machine's counts were when they were last read.
+   * @type {Map<string, number>}
+   */
   countAges = new Map();
-  /** Journal entries a second by machine, the latest last. @type {Map<string, number[]>} */
-  rates = new Map();
+
+  rates = new Rates();
+
   /** The machine in view, whose counts are read most often. */
   current = '';
 
-  /** @type {Map<string, number>} */
-  #countedAt = new Map();
-  /** When the server made each machine's counts, by this page's clock. @type {Map<string, number>} */
-  #madeAt = new Map();
-  /** Machines that an operator has acted on, whose next count must be made anew. @type {Set<string>} */
-  #actedOn = new Set();
-  /** @type {{time: number, silos: Silo[]}[]} */
-  #samples = [];
-  #count;
-  #readConnectors;
+  /**
+   * When each machine's counts were last asked for.
+   * @type {Map<string, number>}
+   */
+  #askedAt = new Map();
 
-  /** @param {Scope[]} scopes @param {AbortSignal} signal */
+  /**
+   * When the server made each machine's counts, by this page's clock.
+   * @type {Map<string, number>}
+   */
+  #madeAt = new Map();
+
+  /**
+   * Machines that an operator has acted on, whose next count must be made anew.
+   * @type {Set<string>}
+   */
+  #actedOn = new Set();
+
+  #signal;
+  #readConnectorsNow;
+  #readCountsNow;
+
+  /**
+   * @param {Scope[]} scopes
+   * @param {AbortSignal} signal
+   */
   constructor(scopes, signal) {
     super();
     this.scopes = scopes;
-
-    /** @param {() => Promise<unknown>} read @param {number} every */
-    const keep = (read, every) => poll(() => read().then(() => this.dispatchEvent(new Event('change'))), every, signal);
-    keep(async () => this.#setMachines(await all('machines', signal)), 5000);
-    keep(async () => this.#setCluster(await get('cluster', {}, signal)), 1000);
-    this.#readConnectors = keep(async () => this.connectors = await all('connectors', signal, { mayBeOld: true }), 3000);
-    this.#count = keep(() => this.#readCounts(signal), 1000);
+    this.#signal = signal;
+    this.#keepReading(() => this.#readMachines(), MACHINES_EVERY_MS);
+    this.#keepReading(() => this.#readCluster(), CLUSTER_EVERY_MS);
+    this.#readConnectorsNow = this.#keepReading(() => this.#readConnectors(), CONNECTORS_EVERY_MS);
+    this.#readCountsNow = this.#keepReading(() => this.#readCounts(), COUNTS_EVERY_MS);
   }
 
   /** How late deadlines are, in seconds, if that is past the limit, or else 0. */
   get lag() {
-    const worst = Math.max(this.cluster?.overdueSeconds ?? 0, ...this.cluster?.silos.map(silo => silo.deadlineLagSeconds) ?? []);
+    if (!this.cluster) {
+      return 0;
+    }
+    const lags = this.cluster.silos.map(silo => silo.deadlineLagSeconds);
+    const worst = Math.max(this.cluster.overdueSeconds, ...lags);
     return worst >= LAG_LIMIT ? worst : 0;
   }
 
@@ -63,12 +91,18 @@ export class Overview extends EventTarget {
 
   /** How many things need attention, in all machines and the cluster. */
   get troubles() {
-    return [...this.counts.values()].reduce((sum, counts) => sum + attentionIn(counts), this.unhealthy.length + (this.cluster?.silent.length ?? 0) + Math.sign(this.lag));
+    const inMachines = sum([...this.counts.values()].map(attentionIn));
+    const silentSilos = this.cluster?.silent.length ?? 0;
+    const lateDeadlines = this.lag > 0 ? 1 : 0;
+    return inMachines + this.unhealthy.length + silentSilos + lateDeadlines;
   }
 
   /** Whether everything has been read at least once. */
   get isComplete() {
-    return Boolean(this.cluster && this.connectors && this.machines?.every(machine => this.counts.has(machine.name)));
+    if (!this.cluster || !this.connectors || !this.machines) {
+      return false;
+    }
+    return this.machines.every(machine => this.counts.has(machine.name));
   }
 
   /** @param {Scope} scope */
@@ -81,81 +115,122 @@ export class Overview extends EventTarget {
     return this.machines?.find(machine => machine.name === name);
   }
 
-  /** Calls back now and after each read. @param {() => void} update @param {AbortSignal} signal */
+  /**
+   * Calls back at once, and after each read.
+   * @param {() => void} update
+   * @param {AbortSignal} signal
+   */
   follow(update, signal) {
     this.addEventListener('change', update, { signal });
     update();
   }
 
-  /** @param {string} machine */
-  look(machine) {
-    if (this.current === machine) return;
+  /**
+   * Makes a machine the one in view.
+   * @param {string} machine
+   */
+  lookAt(machine) {
+    if (this.current === machine) {
+      return;
+    }
     this.current = machine;
-    this.#count();
+    this.#readCountsNow();
+    this.#changed();
+  }
+
+  /**
+   * Counts a machine again, after an operator has acted on it.
+   * @param {string} machine
+   */
+  refreshCounts(machine) {
+    this.#askedAt.delete(machine);
+    this.#actedOn.add(machine);
+    this.#readCountsNow();
+  }
+
+  /** Reads the connectors again, after an operator has acted on one. */
+  refreshConnectors() {
+    this.#readConnectorsNow();
+  }
+
+  #changed() {
     this.dispatchEvent(new Event('change'));
   }
 
-  /** Reads again what an operator's action may have changed. @param {string} [machine] */
-  refresh(machine) {
-    this.#countedAt.delete(machine ?? '');
-    if (machine !== undefined) this.#actedOn.add(machine);
-    (machine === undefined ? this.#readConnectors : this.#count)();
+  /**
+   * @param {() => Promise<void>} read
+   * @param {number} every
+   * @returns {() => void}
+   */
+  #keepReading(read, every) {
+    const readAndTell = async () => {
+      await read();
+      this.#changed();
+    };
+    return poll(readAndTell, every, this.#signal);
   }
 
-  /** @param {Machine[]} machines */
-  #setMachines(machines) {
+  async #readMachines() {
+    /** @type {Machine[]} */
+    const machines = await getAll('machines', this.#signal);
     this.machines = machines;
-    this.current = (this.machine(this.current) ?? machines[0])?.name ?? '';
-    if (machines.some(machine => !this.counts.has(machine.name))) this.#count();
+    const inView = this.machine(this.current) ?? machines[0];
+    this.current = inView?.name ?? '';
+    if (machines.some(machine => !this.counts.has(machine.name))) {
+      this.#readCountsNow();
+    }
   }
 
-  /** On Azure a count is a scan, so there is one at a time: the machine in view, and the stalest of the others if it is due. @param {AbortSignal} signal */
-  async #readCounts(signal) {
-    const age = (/** @type {string} */ name) => Date.now() - (this.#countedAt.get(name) ?? 0);
-    const names = this.machines?.map(machine => machine.name) ?? [];
-    const due = names.filter(name => name !== this.current && age(name) > OTHER_MACHINES_EVERY).sort((a, b) => age(b) - age(a));
-    for (const name of [...names.filter(name => name === this.current), ...due.filter((name, i) => i === 0 || !this.counts.has(name))]) {
-      this.#countedAt.set(name, Date.now());
-      await this.#readCount(name, signal);
-      this.dispatchEvent(new Event('change'));
+  async #readCluster() {
+    /** @type {Cluster} */
+    const cluster = await get('cluster', {}, this.#signal);
+    this.cluster = cluster;
+    this.rates.add(cluster.silos, this.machines ?? []);
+  }
+
+  async #readConnectors() {
+    this.connectors = await getAll('connectors', this.#signal, { mayBeOld: true });
+  }
+
+  /** On Azure a count is a scan, so only one is asked for at a time. */
+  async #readCounts() {
+    for (const name of this.#machinesToCount()) {
+      this.#askedAt.set(name, Date.now());
+      await this.#readCount(name);
+      this.#changed();
     }
+  }
+
+  /** The machine in view, and of the others that are due, the stalest and any that has no counts yet. */
+  #machinesToCount() {
+    /** @param {string} name */
+    const age = name => Date.now() - (this.#askedAt.get(name) ?? 0);
+
+    const names = this.machines?.map(machine => machine.name) ?? [];
+    const inView = names.filter(name => name === this.current);
+    const due = names.filter(name => name !== this.current && age(name) > OTHER_COUNTS_EVERY_MS);
+    due.sort((a, b) => age(b) - age(a));
+    const others = due.filter((name, i) => i === 0 || !this.counts.has(name));
+    return [...inView, ...others];
   }
 
   /**
    * Takes the count that a silo shares among all consoles. Another silo's may be older than the one that is shown.
-   * @param {string} name @param {AbortSignal} signal
+   * @param {string} name
    */
-  async #readCount(name, signal) {
-    const mayBeOld = !this.#actedOn.delete(name);
-    const { body, age } = await callWithAge(path`machines/${name}/counts`, { signal, mayBeOld });
+  async #readCount(name) {
+    const mayBeOld = !this.#actedOn.has(name);
+    this.#actedOn.delete(name);
+    const { body, age } = await callWithAge(path`machines/${name}/counts`, { signal: this.#signal, mayBeOld });
+
     const now = performance.now();
     const madeAt = now - 1000 * age;
     const shownMadeAt = this.#madeAt.get(name) ?? madeAt;
-    if (madeAt >= shownMadeAt) this.counts.set(name, body);
+    if (madeAt >= shownMadeAt) {
+      this.counts.set(name, body);
+    }
     const newest = Math.max(madeAt, shownMadeAt);
     this.#madeAt.set(name, newest);
     this.countAges.set(name, Math.round((now - newest) / 1000));
   }
-
-  /** A silo counts from its own start, so only those in both samples are compared. @param {Cluster} cluster */
-  #setCluster(cluster) {
-    this.cluster = cluster;
-    const time = performance.now();
-    this.#samples = this.#samples.filter((sample, i) => time - sample.time < RATE_WINDOW || i === this.#samples.length - 1);
-    const [earlier] = this.#samples;
-    this.#samples.push({ time, silos: cluster.silos });
-    for (const { name } of earlier && this.machines || []) {
-      const entries = cluster.silos.reduce((sum, silo) => {
-        const before = earlier.silos.find(one => one.address === silo.address) ?? silo;
-        return sum + countOf(silo.entries, name) - countOf(before.entries, name);
-      }, 0);
-      this.rates.set(name, [...this.rates.get(name) ?? [], 1000 * entries / (time - earlier.time)].slice(-RATES_KEPT));
-    }
-  }
 }
-
-/** A state may be named "constructor", which every object seems to have. @param {Record<string, number>} counts @param {string} name */
-export const countOf = (counts, name) => Object.hasOwn(counts, name) ? counts[name] : 0;
-
-/** @param {Counts} counts */
-export const attentionIn = counts => Object.values(counts.attention).reduce((sum, count) => sum + count, 0);

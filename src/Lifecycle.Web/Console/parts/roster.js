@@ -3,75 +3,182 @@
 import { fleetAddress } from '../lib/address.js';
 import { Problem, get, path } from '../lib/api.js';
 import { ticking } from '../lib/clock.js';
+import { countOf } from '../lib/counts.js';
 import { h, list, setText } from '../lib/dom.js';
 import { plural } from '../lib/format.js';
-import { countOf } from '../lib/overview.js';
 import { poll } from '../lib/poll.js';
-import { card, lifecycleLink } from './pieces.js';
+import { card, form, lifecycleLink } from './pieces.js';
+
+/** @import { Overview } from '../lib/overview.js' */
 
 const PAGE = 50;
+const READ_EVERY_MS = 2000;
 
-/**
- * @param {import('../lib/overview.js').Overview} overview
- * @param {string} machine
- * @param {string} state Or * for all.
- * @param {string} longerThan
- * @param {AbortSignal} signal
- */
-export function roster(overview, machine, state, longerThan, signal) {
-  const isAll = state === '*';
-  const rows = h('ul', { class: 'rows roster scrolls', 'data-empty': 'Loading…' });
-  const total = h('span', { class: 'hint' });
-  const input = h('input', { value: longerThan, placeholder: '30s, 5m, 2h, 7d', autocomplete: 'off', spellcheck: 'false' });
+export class Roster {
+  #rows = h('ul', { class: 'rows roster scrolls', 'data-empty': 'Loading…' });
+  #total = h('span', { class: 'hint' });
+  #previousButton = h('button', { onclick: () => this.#toPreviousPage() }, 'Previous');
+  #nextButton = h('button', { onclick: () => this.#toNextPage() }, 'Next');
+  #pager = h('footer', { class: 'actions', hidden: true }, this.#previousButton, this.#nextButton);
 
-  /** The cursor of each page up to this one. @type {string[]} */
-  const cursors = [''];
+  /** The cursor of each page up to this one. */
+  #cursors = [''];
+
   /** @type {string | null} */
-  let next = null;
-  const [back, on] = [h('button', { onclick: () => turn(() => cursors.pop()) }, 'Previous'), h('button', { onclick: () => turn(() => next && cursors.push(next)) }, 'Next')];
-  const pager = h('footer', { class: 'actions', hidden: true }, back, on);
+  #nextCursor = null;
 
-  const read = poll(async () => {
-    const after = cursors.at(-1);
+  #machine;
+  #state;
+  #isAll;
+  #longerThan;
+  #readNow;
 
-    /** @type {Page<Summary>} */
-    let page = { items: [], next: null };
-    let nobody = `No lifecycle ${isAll ? 'is here' : longerThan ? `has been in ${state} for longer than ${longerThan}` : `is in ${state} now`}.`;
-    try {
-      page = await get(path`machines/${machine}/lifecycles`, { state: isAll ? null : state, longerThan, after, limit: PAGE }, signal);
-    } catch (error) {
-      if (!(error instanceof Problem && error.status === 400)) throw error;
-      nobody = error.message;
-    }
-    if (after !== cursors.at(-1)) return;
-    [rows.dataset.empty, next] = [nobody, page.next];
-    [back.disabled, on.disabled, pager.hidden] = [cursors.length === 1, !next, cursors.length === 1 && !next];
-    list(rows, page.items, item => item.subject, ({ subject, states, since }) => {
-      const inner = states.filter(leaf => leaf.startsWith(`${state}.`)).map(leaf => leaf.slice(state.length + 1));
-      const where = (inner.length > 0 ? inner : states.includes(state) ? [] : states).join(', ');
-      return h('li', {}, lifecycleLink(machine, subject), h('span', { class: 'muted', title: where }, where), ticking('age', since));
-    });
-  }, 2000, signal);
+  /**
+   * @param {Overview} overview
+   * @param {string} machine
+   * @param {string} state Or * for all.
+   * @param {string} longerThan
+   * @param {AbortSignal} signal
+   */
+  constructor(overview, machine, state, longerThan, signal) {
+    this.#machine = machine;
+    this.#state = state;
+    this.#isAll = state === '*';
+    this.#longerThan = longerThan;
+    this.#readNow = poll(() => this.#read(signal), READ_EVERY_MS, signal);
+    overview.follow(() => this.#showTotal(overview.counts.get(machine)), signal);
 
-  /** @param {() => unknown} move */
-  function turn(move) {
-    move();
-    if (cursors.length === 0) cursors.push('');
-    [next, rows.scrollTop] = [null, 0];
-    read();
+    const title = this.#isAll ? 'All lifecycles' : `In ${state}`;
+    const timeHead = this.#isAll ? 'In its states for' : 'Here for, longest first';
+    const close = h('a', { class: 'button', href: fleetAddress(machine), 'aria-label': 'Close the list' }, '×');
+    this.element = card(title, [this.#total, close],
+      !this.#isAll && filterForm(machine, state, longerThan),
+      h('p', { class: 'columns' }, h('span', {}, 'Id'), h('span', {}, timeHead)),
+      this.#rows,
+      this.#pager);
   }
 
-  overview.follow(() => {
-    const counts = overview.counts.get(machine);
-    setText(total, counts ? plural(isAll ? counts.total : countOf(counts.states, state), 'lifecycle') : '');
-  }, signal);
-  return card(isAll ? 'All lifecycles' : `In ${state}`, [total, h('a', { class: 'button', href: fleetAddress(machine), 'aria-label': 'Close the list' }, '×')],
-    !isAll && h('form', {
-      class: 'filter',
-      onsubmit(/** @type {Event} */ event) {
-        event.preventDefault();
-        location.hash = fleetAddress(machine, { state, longerThan: input.value.trim() });
-      },
-    }, h('label', {}, 'Longer than', input), h('button', {}, 'Filter')),
-    h('p', { class: 'columns' }, h('span', {}, 'Id'), h('span', {}, isAll ? 'In its states for' : 'Here for, longest first')), rows, pager);
+  /** @param {Counts | undefined} counts */
+  #showTotal(counts) {
+    if (!counts) {
+      setText(this.#total, '');
+      return;
+    }
+    const total = this.#isAll ? counts.total : countOf(counts.states, this.#state);
+    setText(this.#total, plural(total, 'lifecycle'));
+  }
+
+  #toPreviousPage() {
+    if (this.#cursors.length > 1) {
+      this.#cursors.pop();
+    }
+    this.#startPage();
+  }
+
+  #toNextPage() {
+    if (this.#nextCursor) {
+      this.#cursors.push(this.#nextCursor);
+    }
+    this.#startPage();
+  }
+
+  #startPage() {
+    this.#nextCursor = null;
+    this.#rows.scrollTop = 0;
+    this.#readNow();
+  }
+
+  /** @param {AbortSignal} signal */
+  async #read(signal) {
+    const after = this.#cursors.at(-1);
+    const { page, emptyText } = await this.#readPage(after, signal);
+    const isStillWanted = after === this.#cursors.at(-1);
+    if (!isStillWanted) {
+      return;
+    }
+
+    const isFirstPage = this.#cursors.length === 1;
+    const isLastPage = !page.next;
+    this.#nextCursor = page.next;
+    this.#previousButton.disabled = isFirstPage;
+    this.#nextButton.disabled = isLastPage;
+    this.#pager.hidden = isFirstPage && isLastPage;
+    this.#rows.dataset.empty = emptyText;
+    list(this.#rows, page.items, item => item.subject, item => this.#drawRow(item));
+  }
+
+  /**
+   * A filter that the server refuses gives an empty page, with the server's reason as its text.
+   * @param {string | undefined} after
+   * @param {AbortSignal} signal
+   * @returns {Promise<{page: Page<Summary>, emptyText: string}>}
+   */
+  async #readPage(after, signal) {
+    const state = this.#isAll ? null : this.#state;
+    const query = { state, longerThan: this.#longerThan, after, limit: PAGE };
+    try {
+      const page = await get(path`machines/${this.#machine}/lifecycles`, query, signal);
+      return { page, emptyText: this.#emptyText() };
+    } catch (error) {
+      if (error instanceof Problem && error.status === 400) {
+        return { page: { items: [], next: null }, emptyText: error.message };
+      }
+      throw error;
+    }
+  }
+
+  #emptyText() {
+    if (this.#isAll) {
+      return 'No lifecycle is here.';
+    }
+    if (this.#longerThan) {
+      return `No lifecycle has been in ${this.#state} for longer than ${this.#longerThan}.`;
+    }
+    return `No lifecycle is in ${this.#state} now.`;
+  }
+
+  /** @param {Summary} summary */
+  #drawRow({ subject, states, since }) {
+    const where = leavesToName(states, this.#state).join(', ');
+    return h('li', {},
+      lifecycleLink(this.#machine, subject),
+      h('span', { class: 'muted', title: where }, where),
+      ticking('age', since));
+  }
+}
+
+/**
+ * What a row adds to the name of the listed state: the leaves within it, or nothing if it is itself a leaf.
+ * @param {string[]} leaves
+ * @param {string} state
+ */
+function leavesToName(leaves, state) {
+  const prefix = `${state}.`;
+  const inner = leaves.filter(leaf => leaf.startsWith(prefix)).map(leaf => leaf.slice(prefix.length));
+  if (inner.length > 0) {
+    return inner;
+  }
+  return leaves.includes(state) ? [] : leaves;
+}
+
+/**
+ * @param {string} machine
+ * @param {string} state
+ * @param {string} longerThan
+ */
+function filterForm(machine, state, longerThan) {
+  const input = h('input', {
+    value: longerThan,
+    placeholder: '30s, 5m, 2h, 7d',
+    autocomplete: 'off',
+    spellcheck: 'false',
+  });
+
+  function applyFilter() {
+    location.hash = fleetAddress(machine, { state, longerThan: input.value.trim() });
+  }
+
+  return form({ class: 'filter' }, applyFilter,
+    h('label', {}, 'Longer than', input),
+    h('button', {}, 'Filter'));
 }

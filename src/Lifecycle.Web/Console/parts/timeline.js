@@ -1,81 +1,237 @@
 // @ts-check
 // A journal as a timeline, newest first, with the means to step through it.
 import { moment } from '../lib/clock.js';
-import { h, list, setText, show } from '../lib/dom.js';
+import { focusOn, h, hasFocusWithin, list, setText, show } from '../lib/dom.js';
 import { eventName, json, lag, number } from '../lib/format.js';
 import { badge, card, code, move, outcomeBadge } from './pieces.js';
 
-/** @param {Entry} entry */
-function details({ event, commands, commandData, firedAt, time, machineVersion }) {
-  /** @type {[string, import('../lib/dom.js').Child][]} */
-  const facts = [
-    ['Data', event.data !== undefined && code(json(event.data))],
-    ...commands.map((name, i) => /** @type {[string, HTMLElement | false]} */ ([name, commandData?.[i] != null && code(json(commandData[i]))])),
-    ['Time', time],
-    ['Fired', firedAt && `${lag((Date.parse(firedAt) - Date.parse(time)) / 1000)} after it was due`],
-    ['Source', event.source],
-    ['Event id', event.id],
-    ['Machine', `version ${machineVersion}`],
-  ];
-  return h('dl', {}, facts.flatMap(([name, value]) => value ? [h('dt', {}, name), h('dd', {}, value)] : []));
-}
+/** @import { Child } from '../lib/dom.js' */
+/** @import { Journal } from '../lib/journal.js' */
 
-/** @param {import('../lib/journal.js').Journal} journal @param {(version: number | null) => void} go Moves to an entry, or with null to the present. */
-export function timeline(journal, go) {
-  /** @type {number | null} */
-  let at = null;
-  /** @type {number | null} */
-  let revealed = null;
-  const step = (/** @type {number} */ by) => (at ?? journal.latest) + by > journal.latest ? go(null) : go(Math.max(journal.earliest, (at ?? journal.latest) + by));
-  const [rows, later, earlier, place] = [h('ol', { class: 'timeline' }), h('div'), h('div'), h('span', { class: 'hint' })];
-  const [back, on, now] = [
-    h('button', { 'aria-label': 'Step back', title: 'Step back (↓ or ←)', onclick: () => step(-1) }, '←'),
-    h('button', { 'aria-label': 'Step forward', title: 'Step forward (↑ or →)', onclick: () => step(1) }, '→'),
-    h('button', { title: 'Follow the present (Home)', onclick: () => go(null) }, 'Now'),
-  ];
-  const frame = h('div', { class: 'scrolls' }, later, rows, earlier);
-  const element = card('Journal', [place, h('div', { class: 'actions' }, back, on, now)], frame);
+/** The causes that are too ordinary for a badge. */
+const ORDINARY_CAUSES = ['event', 'start'];
+
+export class Timeline {
+  #rows = h('ol', { class: 'timeline' });
+  #later = h('div');
+  #earlier = h('div');
+  #frame = h('div', { class: 'scrolls' }, this.#later, this.#rows, this.#earlier);
+  #position = h('span', { class: 'hint' });
+
+  #backButton = h('button', {
+    'aria-label': 'Step back',
+    title: 'Step back (↓ or ←)',
+    onclick: () => this.#moveBy(-1),
+  }, '←');
+
+  #forwardButton = h('button', {
+    'aria-label': 'Step forward',
+    title: 'Step forward (↑ or →)',
+    onclick: () => this.#moveBy(1),
+  }, '→');
+
+  #nowButton = h('button', { title: 'Follow the present (Home)', onclick: () => this.#goTo(null) }, 'Now');
 
   /** @type {Record<string, () => void>} */
-  const keys = { ArrowDown: () => step(-1), ArrowLeft: () => step(-1), ArrowUp: () => step(1), ArrowRight: () => step(1), Home: () => go(null), End: () => go(journal.earliest) };
-  element.addEventListener('keydown', event => {
-    if (!keys[event.key] || event.altKey || event.metaKey || event.target instanceof HTMLPreElement) return;
-    event.preventDefault();
-    keys[event.key]();
-  });
+  #keys = {
+    ArrowDown: () => this.#moveBy(-1),
+    ArrowLeft: () => this.#moveBy(-1),
+    ArrowUp: () => this.#moveBy(1),
+    ArrowRight: () => this.#moveBy(1),
+    Home: () => this.#goTo(null),
+    End: () => this.#goTo(this.#journal.earliest),
+  };
 
-  /** The list is one stop for the Tab key. @param {{entry: Entry, isOpen: boolean, isCurrent: boolean}} row */
-  const draw = ({ entry, isOpen, isCurrent }) => h('li', { class: entry.outcome, 'aria-current': isCurrent && 'step', 'data-version': entry.version },
-    h('button', { tabindex: isCurrent ? 0 : -1, 'aria-expanded': `${isOpen}`, onclick: () => go(isOpen ? null : entry.version) },
-      h('span', { class: 'what' }, h('b', {}, eventName(entry.event.type)),
-        !['event', 'start'].includes(entry.cause) && badge(entry.cause, 'info'), entry.outcome !== 'transitioned' && entry.cause !== 'operator' && outcomeBadge(entry.outcome)),
-      h('span', { class: 'when' }, moment(entry.time), ` · ${number(entry.version)}`),
-      move(entry),
-      entry.commands.length > 0 && h('span', { class: 'muted' }, `emitted ${entry.commands.join(', ')}`),
-      entry.reason && h('span', { class: 'reason' }, entry.reason)),
-    isOpen && details(entry));
+  /**
+   * The version of the entry that is being looked at, or null for the present.
+   * @type {number | null}
+   */
+  #at = null;
 
-  /** @param {number | null} version */
-  function update(version) {
-    at = version;
-    const current = at ?? journal.last;
-    const hadFocus = rows.contains(document.activeElement);
-    list(rows, journal.entries.toReversed().map(entry => ({ entry, isOpen: entry.version === at, isCurrent: entry.version === current })), row => row.entry.version, draw);
-    show(later, journal.last < journal.latest && journal.last + 1, next => next !== false && h('button', { class: 'more', onclick: () => go(next) }, 'Later entries'));
-    show(earlier, { first: journal.first, earliest: journal.earliest }, ({ first, earliest }) => first > earliest
-      ? h('button', { class: 'more', onclick: () => go(first - 1) }, 'Earlier entries')
-      : earliest > 1 && h('p', { class: 'note' }, `Retention has dropped the entries before ${number(earliest)}.`));
-    setText(place, at === null ? 'Live' : `${number(at)} of ${number(journal.latest)}`);
-    back.ariaDisabled = current <= journal.earliest ? 'true' : null;
-    on.ariaDisabled = now.ariaDisabled = at === null ? 'true' : null;
-    const row = rows.querySelector('[aria-current]');
-    if (row && revealed !== at) {
-      revealed = at;
-      const [box, sight] = [row.getBoundingClientRect(), frame.getBoundingClientRect()];
-      frame.scrollBy(0, Math.min(box.top - sight.top, Math.max(0, box.bottom - sight.bottom)));
-      if (hadFocus) row.querySelector('button')?.focus({ preventScroll: true });
+  /**
+   * The place that was last scrolled into sight.
+   * @type {number | null}
+   */
+  #revealed = null;
+
+  #journal;
+  #goTo;
+
+  /**
+   * @param {Journal} journal
+   * @param {(version: number | null) => void} goTo Moves to an entry, or with null to the present.
+   */
+  constructor(journal, goTo) {
+    this.#journal = journal;
+    this.#goTo = goTo;
+    const buttons = h('div', { class: 'actions' }, this.#backButton, this.#forwardButton, this.#nowButton);
+    this.element = card('Journal', [this.#position, buttons], this.#frame);
+    this.element.addEventListener('keydown', event => this.#pressKey(event));
+  }
+
+  /** @param {number | null} at */
+  update(at) {
+    this.#at = at;
+    const { entries, first, last, earliest, latest } = this.#journal;
+    const current = at ?? last;
+    const hadFocus = hasFocusWithin(this.#rows);
+
+    const rows = entries.toReversed().map(entry => ({
+      entry,
+      isOpen: entry.version === at,
+      isCurrent: entry.version === current,
+    }));
+    list(this.#rows, rows, row => row.entry.version, row => this.#drawRow(row));
+
+    const next = last < latest ? last + 1 : null;
+    show(this.#later, next, () => next !== null && this.#moreButton('Later entries', next));
+    show(this.#earlier, { first, earliest }, () => this.#drawEarlier(first, earliest));
+
+    const isLive = at === null;
+    setText(this.#position, isLive ? 'Live' : `${number(at)} of ${number(latest)}`);
+    setDisabled(this.#backButton, current <= earliest);
+    setDisabled(this.#forwardButton, isLive);
+    setDisabled(this.#nowButton, isLive);
+    this.#revealCurrent(hadFocus);
+  }
+
+  /** @param {number} entries How many to go forward, or if negative, back. */
+  #moveBy(entries) {
+    const { earliest, latest } = this.#journal;
+    const target = (this.#at ?? latest) + entries;
+    if (target > latest) {
+      this.#goTo(null);
+    } else {
+      this.#goTo(Math.max(earliest, target));
     }
   }
 
-  return { element, update };
+  /** @param {KeyboardEvent} event */
+  #pressKey(event) {
+    const act = this.#keys[event.key];
+    const isForBrowser = event.altKey || event.metaKey || event.target instanceof HTMLPreElement;
+    if (act && !isForBrowser) {
+      event.preventDefault();
+      act();
+    }
+  }
+
+  /**
+   * Only the current row can be reached by Tab, so that the whole list is one stop for that key.
+   * @param {{entry: Entry, isOpen: boolean, isCurrent: boolean}} row
+   */
+  #drawRow({ entry, isOpen, isCurrent }) {
+    const toggle = () => this.#goTo(isOpen ? null : entry.version);
+    return h('li', { class: entry.outcome, 'aria-current': isCurrent && 'step', 'data-version': entry.version },
+      h('button', { tabindex: isCurrent ? 0 : -1, 'aria-expanded': `${isOpen}`, onclick: toggle }, summary(entry)),
+      isOpen && details(entry));
+  }
+
+  /**
+   * What stands below the oldest row.
+   * @param {number} first
+   * @param {number} earliest
+   */
+  #drawEarlier(first, earliest) {
+    if (first > earliest) {
+      return this.#moreButton('Earlier entries', first - 1);
+    }
+    if (earliest > 1) {
+      return h('p', { class: 'note' }, `Retention has dropped the entries before ${number(earliest)}.`);
+    }
+    return null;
+  }
+
+  /**
+   * @param {string} text
+   * @param {number} version
+   */
+  #moreButton(text, version) {
+    return h('button', { class: 'more', onclick: () => this.#goTo(version) }, text);
+  }
+
+  /**
+   * Scrolls to the current row, once for each place that is gone to.
+   * @param {boolean} takeFocus
+   */
+  #revealCurrent(takeFocus) {
+    const row = this.#rows.querySelector('[aria-current]');
+    if (!row || this.#revealed === this.#at) {
+      return;
+    }
+
+    this.#revealed = this.#at;
+    const box = row.getBoundingClientRect();
+    const sight = this.#frame.getBoundingClientRect();
+    const toShowTop = box.top - sight.top;
+    const toShowBottom = Math.max(0, box.bottom - sight.bottom);
+    this.#frame.scrollBy(0, Math.min(toShowTop, toShowBottom));
+    if (takeFocus) {
+      focusOn(row.querySelector('button'), { preventScroll: true });
+    }
+  }
+}
+
+/**
+ * @param {HTMLElement} button
+ * @param {boolean} isDisabled
+ */
+function setDisabled(button, isDisabled) {
+  button.ariaDisabled = isDisabled ? 'true' : null;
+}
+
+/**
+ * What every row shows of its entry.
+ * @param {Entry} entry
+ */
+function summary(entry) {
+  const showsCause = !ORDINARY_CAUSES.includes(entry.cause);
+  const showsOutcome = entry.outcome !== 'transitioned' && entry.cause !== 'operator';
+  return [
+    h('span', { class: 'what' },
+      h('b', {}, eventName(entry.event.type)),
+      showsCause && badge(entry.cause, 'info'),
+      showsOutcome && outcomeBadge(entry.outcome)),
+    h('span', { class: 'when' }, moment(entry.time), ` · ${number(entry.version)}`),
+    move(entry),
+    entry.commands.length > 0 && h('span', { class: 'muted' }, `emitted ${entry.commands.join(', ')}`),
+    entry.reason && h('span', { class: 'reason' }, entry.reason),
+  ];
+}
+
+/**
+ * What an open row adds.
+ * @param {Entry} entry
+ */
+function details({ event, commands, commandData, firedAt, time, machineVersion }) {
+  const facts = h('dl');
+
+  /**
+   * @param {string} name
+   * @param {Child} value Nothing is added if there is none.
+   */
+  function add(name, value) {
+    if (value) {
+      facts.append(h('dt', {}, name), h('dd', {}, value));
+    }
+  }
+
+  if (event.data !== undefined) {
+    add('Data', code(json(event.data)));
+  }
+  for (const [i, name] of commands.entries()) {
+    const data = commandData?.[i];
+    if (data != null) {
+      add(name, code(json(data)));
+    }
+  }
+  add('Time', time);
+  if (firedAt) {
+    const secondsLate = (Date.parse(firedAt) - Date.parse(time)) / 1000;
+    add('Fired', `${lag(secondsLate)} after it was due`);
+  }
+  add('Source', event.source);
+  add('Event id', event.id);
+  add('Machine', `version ${machineVersion}`);
+  return facts;
 }

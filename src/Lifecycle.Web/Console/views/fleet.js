@@ -1,76 +1,162 @@
 // @ts-check
 // The fleet: a machine's diagram with a count on each state, and beside it the states or the lifecycles in one.
 import { hasKey, path } from '../lib/api.js';
-import { fill, h, setText, show } from '../lib/dom.js';
+import { fill, focusOn, h, hasFocusWithin, setText, show } from '../lib/dom.js';
 import { plural } from '../lib/format.js';
 import { sample } from '../lib/sample.js';
 import { Diagram } from '../parts/diagram.js';
 import { feed } from '../parts/feed.js';
 import { card, code } from '../parts/pieces.js';
-import { roster } from '../parts/roster.js';
-import { sendForm } from '../parts/send-form.js';
+import { Roster } from '../parts/roster.js';
+import { SendForm } from '../parts/send-form.js';
 import { stateTable } from '../parts/state-table.js';
 import { stats } from '../parts/stats.js';
 
-/** @param {Machine} machine */
-const describe = ({ version, versions = [], format, swept }) => [
-  format ? `${format.toUpperCase()} chart` : 'C# machine',
-  `version ${version}${versions.length > 1 ? `, the latest of ${versions.length}` : ''}`,
-  ...swept === undefined ? [] : [`migrating: ${plural(swept, 'lifecycle')} done`],
-].join(' · ');
+/** @import { Overview } from '../lib/overview.js' */
 
-/** @param {import('../lib/overview.js').Overview} overview @param {string} machine */
-function firstSteps(overview, machine) {
-  const url = new URL(path`v1/machines/${machine}/events`, location.href).href.replaceAll("'", '%27');
-  const events = overview.machine(machine)?.events ?? [];
-  const form = overview.may('send') ? sendForm({ machine }, () => overview.refresh(machine)) : null;
-  form?.offer(events);
-  return card('No lifecycles yet', [],
-    h('p', { class: 'prose' }, 'A lifecycle is one device or session that follows this machine. It starts with its first event:'),
-    code(`curl '${url}' \\\n${hasKey() ? '  -H "Authorization: Bearer $LIFECYCLE_API_KEY" \\\n' : ''}  -d '${JSON.stringify({ subject: 'device-1', type: events[0] ?? 'start' }).replaceAll("'", '\\u0027')}'`), form?.element);
+/** @type {import('../router.js').View} */
+export function fleetView(overview, { machine }, signal) {
+  return new FleetView(overview, machine, signal);
 }
 
-/** @type {import('../main.js').View} */
-export function fleetView(overview, { machine }, signal) {
-  let query = new URLSearchParams();
-  let listing = new AbortController();
-  const diagram = new Diagram(machine, 'How many are in each state now. Choose one to list them.', update, signal);
-  const [about, side, start, live] = [h('p', { class: 'muted' }), h('div', { class: 'side' }), h('div', { class: 'contents' }), feed(machine, signal)];
-  const summary = h('div', { class: 'contents' }, stateTable(overview, machine, signal), live.element);
+class FleetView {
+  #about = h('p', { class: 'muted' });
+  #side = h('div', { class: 'side' });
+  #firstSteps = h('div', { class: 'contents' });
+  #query = new URLSearchParams();
 
-  function update() {
-    const [described, counts] = [overview.machine(machine), overview.counts.get(machine)];
-    if (described) {
-      setText(about, describe(described));
-      diagram.setVersion(described.version);
-    }
-    if (counts) diagram.showCounts(counts, query.get('state'), query.get('longerThan'));
-    summary.hidden = counts?.total === 0;
-    show(start, counts?.total === 0, isEmpty => isEmpty && firstSteps(overview, machine));
+  /** Ends the list of lifecycles that is at the side. */
+  #listing = new AbortController();
+
+  #overview;
+  #machine;
+  #signal;
+  #diagram;
+  #summary;
+
+  /**
+   * @param {Overview} overview
+   * @param {string} machine
+   * @param {AbortSignal} signal
+   */
+  constructor(overview, machine, signal) {
+    this.#overview = overview;
+    this.#machine = machine;
+    this.#signal = signal;
+    const hint = h('span', { class: 'hint' }, 'How many are in each state now. Choose one to list them.');
+    this.#diagram = new Diagram(machine, hint, () => this.#update(), signal);
+    const live = feed(machine, signal);
+    this.#summary = h('div', { class: 'contents' }, stateTable(overview, machine, signal), live.element);
+
+    overview.follow(() => this.#update(), signal);
+    sample(machine, entry => {
+      this.#diagram.flash(entry);
+      this.#diagram.learn(entry);
+      live.add(entry);
+    }, signal);
+
+    this.title = machine;
+    this.element = h('div', { class: 'fleet' },
+      h('div', { class: 'head' },
+        h('div', {}, h('h1', {}, machine), this.#about),
+        stats(overview, machine, signal)),
+      h('div', { class: 'split' }, this.#diagram.element, this.#side));
   }
 
-  overview.follow(update, signal);
-  sample(machine, entry => {
-    diagram.flash(entry);
-    diagram.learn(entry);
-    live.add(entry);
-  }, signal);
-  return {
-    title: machine,
-    element: h('div', { class: 'fleet' },
-      h('div', { class: 'head' }, h('div', {}, h('h1', {}, machine), about), stats(overview, machine, signal)),
-      h('div', { class: 'split' }, diagram.element, side)),
-    navigate(next) {
-      const [state, wasFiltering] = [next.get('state'), side.querySelector('.filter')?.contains(document.activeElement)];
-      const hadFocus = side.contains(document.activeElement) || diagram.element.contains(document.activeElement);
-      query = next;
-      listing.abort();
-      listing = new AbortController();
-      fill(side, state ? roster(overview, machine, state, next.get('longerThan') ?? '', AbortSignal.any([signal, listing.signal])) : [start, summary]);
-      update();
+  /** @param {URLSearchParams} query */
+  navigate(query) {
+    const state = query.get('state');
+    const filter = this.#side.querySelector('.filter');
+    const wasFiltering = filter !== null && hasFocusWithin(filter);
+    const hadFocus = hasFocusWithin(this.#side) || hasFocusWithin(this.#diagram.element);
 
-      // On a narrow screen the list is below the diagram, and the focus brings it into sight.
-      if (hadFocus) /** @type {HTMLElement | null} */ (side.querySelector(wasFiltering && state ? 'input' : 'section'))?.focus();
-    },
-  };
+    this.#query = query;
+    this.#fillSide(state, query.get('longerThan') ?? '');
+    this.#update();
+
+    // On a narrow screen the list is below the diagram, and the focus brings it into sight.
+    if (hadFocus) {
+      const target = wasFiltering && state ? 'input' : 'section';
+      focusOn(this.#side.querySelector(target));
+    }
+  }
+
+  /**
+   * @param {string | null} state The state whose lifecycles to list, if any.
+   * @param {string} longerThan
+   */
+  #fillSide(state, longerThan) {
+    this.#listing.abort();
+    this.#listing = new AbortController();
+    if (!state) {
+      fill(this.#side, this.#firstSteps, this.#summary);
+      return;
+    }
+    const signal = AbortSignal.any([this.#signal, this.#listing.signal]);
+    const roster = new Roster(this.#overview, this.#machine, state, longerThan, signal);
+    fill(this.#side, roster.element);
+  }
+
+  #update() {
+    const described = this.#overview.machine(this.#machine);
+    if (described) {
+      setText(this.#about, describe(described));
+      this.#diagram.setVersion(described.version);
+    }
+
+    const counts = this.#overview.counts.get(this.#machine);
+    if (counts) {
+      this.#diagram.showCounts(counts, this.#query.get('state'), this.#query.get('longerThan'));
+    }
+
+    const isEmpty = counts?.total === 0;
+    this.#summary.hidden = isEmpty;
+    show(this.#firstSteps, isEmpty, () => isEmpty && firstSteps(this.#overview, this.#machine));
+  }
+}
+
+/** @param {Machine} machine */
+function describe({ version, versions = [], format, swept }) {
+  const kind = format ? `${format.toUpperCase()} chart` : 'C# machine';
+  const among = versions.length > 1 ? `, the latest of ${versions.length}` : '';
+  const parts = [kind, `version ${version}${among}`];
+  if (swept !== undefined) {
+    parts.push(`migrating: ${plural(swept, 'lifecycle')} done`);
+  }
+  return parts.join(' · ');
+}
+
+/**
+ * What a machine with no lifecycles shows.
+ * @param {Overview} overview
+ * @param {string} machine
+ */
+function firstSteps(overview, machine) {
+  const events = overview.machine(machine)?.events ?? [];
+  let sendForm;
+  if (overview.may('send')) {
+    sendForm = new SendForm({ machine }, () => overview.refreshCounts(machine));
+    sendForm.offer(events);
+  }
+  return card('No lifecycles yet', [],
+    h('p', { class: 'prose' },
+      'A lifecycle is one device or session that follows this machine. It starts with its first event:'),
+    code(curlCommand(machine, events[0] ?? 'start')),
+    sendForm?.element);
+}
+
+/**
+ * A command that sends a first event. An apostrophe would end the shell's quotes, so the URL and the JSON escape it.
+ * @param {string} machine
+ * @param {string} type
+ */
+function curlCommand(machine, type) {
+  const url = new URL(path`v1/machines/${machine}/events`, location.href).href.replaceAll("'", '%27');
+  const body = JSON.stringify({ subject: 'device-1', type }).replaceAll("'", '\\u0027');
+  const lines = [`curl '${url}'`];
+  if (hasKey()) {
+    lines.push('  -H "Authorization: Bearer $LIFECYCLE_API_KEY"');
+  }
+  lines.push(`  -d '${body}'`);
+  return lines.join(' \\\n');
 }

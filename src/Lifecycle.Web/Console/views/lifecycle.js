@@ -9,102 +9,274 @@ import { Journal } from '../lib/journal.js';
 import { poll } from '../lib/poll.js';
 import { Diagram } from '../parts/diagram.js';
 import { card, empty, stateLink } from '../parts/pieces.js';
-import { sendForm } from '../parts/send-form.js';
-import { standing } from '../parts/standing.js';
-import { timeline } from '../parts/timeline.js';
+import { SendForm } from '../parts/send-form.js';
+import { Standing } from '../parts/standing.js';
+import { Timeline } from '../parts/timeline.js';
 
-/** @type {import('../main.js').View} */
+/** @import { Overview } from '../lib/overview.js' */
+
+const READ_EVERY_MS = 1000;
+const ENTRY_VERSION = /^[1-9]\d{0,14}$/;
+
+/** The statuses by which the server says that no lifecycle has this id, or can have it. */
+const MISSING_STATUSES = [400, 404, 413];
+
+/** @type {import('../router.js').View} */
 export function lifecycleView(overview, { machine, id }, signal) {
-  const route = path`machines/${machine}/lifecycles/${id}`;
-  const journal = new Journal(`${route}/journal`, signal);
+  return new LifecycleView(overview, machine, id, signal);
+}
 
+class LifecycleView {
   /** @type {Lifecycle | null} */
-  let lifecycle = null;
-  /** The entry that is being looked at, or null for the present. @type {number | null} */
-  let at = null;
-  const diagram = new Diagram(machine, '', update, signal);
-  const steps = timeline(journal, version => location.replace(lifecycleAddress(machine, id, version)));
-  const facts = standing(machine, id, overview.may('admin'), changed);
-  const form = overview.may('send') ? sendForm({ machine, subject: id }, () => (location.replace(lifecycleAddress(machine, id)), changed())) : null;
-  const [where, past, body] = [h('div', { class: 'where' }), h('div', { class: 'past' }), h('div', { class: 'contents' }, empty('Loading…'))];
-  const cards = h('div', { class: 'cards' });
-  const split = h('div', { class: 'split' }, diagram.element, h('div', { class: 'side' }, steps.element), cards);
-  const sending = form && card('Send an event', [], form.element);
-  diagram.element.querySelector('.hint')?.replaceWith(past);
+  #lifecycle = null;
 
-  const read = poll(async () => {
-    try {
-      // A browser would take these two for steps in the path.
-      if (id === '.' || id === '..') throw new Problem(400, 'invalid', 'A lifecycle id is never . or ..');
+  /**
+   * The version of the entry that is being looked at, or null for the present.
+   * @type {number | null}
+   */
+  #at = null;
 
-      /** @type {Lifecycle} */
-      const latest = await get(route, {}, signal);
-      await journal.cover(latest.version, at);
-      if (!lifecycle) {
-        fill(cards, facts.cards, sending);
-        fill(body, facts.troubles, split);
-      }
-      lifecycle = latest;
-    } catch (error) {
-      if (!(error instanceof Problem && (error.status === 400 || error.status === 404 || error.status === 413))) throw error;
-      return showMissing(error);
+  #where = h('div', { class: 'where' });
+  #when = h('div', { class: 'past' });
+  #body = h('div', { class: 'contents' }, empty('Loading…'));
+  #cards = h('div', { class: 'cards' });
+
+  /**
+   * Null if the caller may not send.
+   * @type {SendForm | null}
+   */
+  #sendForm = null;
+
+  /** @type {HTMLElement | null} */
+  #sendCard = null;
+
+  #overview;
+  #machine;
+  #id;
+  #route;
+  #journal;
+  #diagram;
+  #timeline;
+  #standing;
+  #readNow;
+
+  /**
+   * @param {Overview} overview
+   * @param {string} machine
+   * @param {string} id
+   * @param {AbortSignal} signal
+   */
+  constructor(overview, machine, id, signal) {
+    this.#overview = overview;
+    this.#machine = machine;
+    this.#id = id;
+    this.#route = path`machines/${machine}/lifecycles/${id}`;
+    this.#journal = new Journal(`${this.#route}/journal`, signal);
+    this.#diagram = new Diagram(machine, this.#when, () => this.#update(), signal);
+    this.#timeline = new Timeline(this.#journal, version => this.#goTo(version));
+    this.#standing = new Standing(machine, id, overview.may('admin'), () => this.#refresh());
+    if (overview.may('send')) {
+      this.#sendForm = new SendForm({ machine, subject: id }, () => this.#afterSending());
+      this.#sendCard = card('Send an event', [], this.#sendForm.element);
     }
-    journal.entries.forEach(entry => diagram.learn(entry));
-    if (at !== null && !journal.at(at)) keepInJournal(at);
-    update();
-  }, 1000, signal);
 
-  function changed() {
-    read();
-    overview.refresh(machine);
+    this.#readNow = poll(() => this.#read(signal), READ_EVERY_MS, signal);
+    overview.follow(() => this.#update(), signal);
+
+    this.title = `${id} · ${machine}`;
+    this.element = h('div', { class: 'lifecycle' },
+      h('div', { class: 'head' }, crumbs(machine, id), this.#where),
+      this.#body);
   }
 
-  /** An address may name an entry that retention has dropped, or that is yet to come. @param {number} wanted */
-  function keepInJournal(wanted) {
-    if (wanted < journal.earliest || wanted > journal.latest) location.replace(lifecycleAddress(machine, id, wanted < journal.earliest ? journal.earliest : null));
+  /** @param {URLSearchParams} query */
+  navigate(query) {
+    const at = query.get('at') ?? '';
+    this.#at = ENTRY_VERSION.test(at) ? Number(at) : null;
+    this.#update();
+    if (this.#lifecycle && !this.#entryInView(this.#lifecycle)) {
+      this.#readNow();
+    }
+  }
+
+  /** @param {number | null} version An entry, or null for the present. */
+  #goTo(version) {
+    location.replace(lifecycleAddress(this.#machine, this.#id, version));
+  }
+
+  #afterSending() {
+    this.#goTo(null);
+    this.#refresh();
+  }
+
+  #refresh() {
+    this.#readNow();
+    this.#overview.refreshCounts(this.#machine);
+  }
+
+  /** @param {AbortSignal} signal */
+  async #read(signal) {
+    let lifecycle;
+    try {
+      lifecycle = await this.#readWithJournal(signal);
+    } catch (error) {
+      if (error instanceof Problem && MISSING_STATUSES.includes(error.status)) {
+        this.#showMissing(error);
+        return;
+      }
+      throw error;
+    }
+
+    if (!this.#lifecycle) {
+      this.#layOut();
+    }
+    this.#lifecycle = lifecycle;
+    for (const entry of this.#journal.entries) {
+      this.#diagram.learn(entry);
+    }
+    this.#keepInJournal();
+    this.#update();
+  }
+
+  /** @param {AbortSignal} signal */
+  async #readWithJournal(signal) {
+    // A browser would take these two for steps in the path.
+    if (this.#id === '.' || this.#id === '..') {
+      throw new Problem(400, 'invalid', 'A lifecycle id is never . or ..');
+    }
+
+    /** @type {Lifecycle} */
+    const lifecycle = await get(this.#route, {}, signal);
+    await this.#journal.cover(lifecycle.version, this.#at);
+    return lifecycle;
+  }
+
+  #layOut() {
+    fill(this.#cards, this.#standing.cards, this.#sendCard);
+    const side = h('div', { class: 'side' }, this.#timeline.element);
+    const split = h('div', { class: 'split' }, this.#diagram.element, side, this.#cards);
+    fill(this.#body, this.#standing.troubles, split);
+  }
+
+  /** An address may name an entry that retention has dropped, or that is yet to come. */
+  #keepInJournal() {
+    if (this.#at === null || this.#journal.at(this.#at)) {
+      return;
+    }
+    if (this.#at < this.#journal.earliest) {
+      this.#goTo(this.#journal.earliest);
+    } else if (this.#at > this.#journal.latest) {
+      this.#goTo(null);
+    }
   }
 
   /** @param {Problem} problem */
-  function showMissing(problem) {
-    if (!lifecycle && body.querySelector('.missing')) return;
-    const [wasErased, canStart] = [lifecycle !== null, problem.code === 'not_found'];
-    [lifecycle, journal.entries, journal.earliest] = [null, [], 1];
-    form?.offer(overview.machine(machine)?.events ?? []);
-    fill(where);
-    fill(body, h('div', { class: 'missing' },
-      card(wasErased ? 'This lifecycle was erased' : 'No such lifecycle', [], h('p', { class: 'prose' },
-        canStart ? 'It has never had an event, or it was erased. Ids are compared exactly, capitals and spaces too.' : problem.message, ' ',
-        h('a', { href: fleetAddress(machine, { state: '*' }) }, 'List the lifecycles'), canStart && form ? ', or start this one with its first event.' : '.')),
-      canStart && sending));
+  #showMissing(problem) {
+    const wasErased = this.#lifecycle !== null;
+    if (!wasErased && this.#body.querySelector('.missing')) {
+      return;
+    }
+
+    this.#lifecycle = null;
+    this.#journal.forget();
+    this.#offer(this.#overview.machine(this.#machine)?.events ?? []);
+    fill(this.#where);
+    fill(this.#body, missingNotice(this.#machine, problem, wasErased, this.#sendCard));
   }
 
-  function update() {
-    if (!lifecycle) return;
-    const [entry, described] = [journal.at(at ?? lifecycle.version), overview.machine(machine)];
-    const shown = at !== null && entry ? entry : null;
+  /** @param {string[]} events */
+  #offer(events) {
+    if (this.#sendForm) {
+      this.#sendForm.offer(events);
+    }
+  }
+
+  /**
+   * The entry that is being looked at, or else the latest. Undefined until the journal has read it.
+   * @param {Lifecycle} lifecycle
+   */
+  #entryInView(lifecycle) {
+    return this.#journal.at(this.#at ?? lifecycle.version);
+  }
+
+  #update() {
+    const lifecycle = this.#lifecycle;
+    if (!lifecycle) {
+      return;
+    }
+
+    const described = this.#overview.machine(this.#machine);
+    const currentVersion = described?.version ?? 0;
+    const entry = this.#entryInView(lifecycle);
+    const pastEntry = this.#at === null ? undefined : entry;
 
     // An older entry is shown on the chart that decided it.
-    diagram.setVersion(described?.format ? (shown ?? lifecycle).machineVersion : described?.version ?? 0);
-    if (shown || at === null) diagram.light(shown?.to ?? lifecycle.states, entry);
-    steps.update(at);
-    facts.update(lifecycle, journal);
-    form?.offer(lifecycle.accepts);
-    const { states, since, machineVersion } = lifecycle;
-    show(where, { states, since, behind: machineVersion < (described?.version ?? 0) && machineVersion }, ({ behind }) => [
-      h('span', { class: 'muted' }, 'now in'), ...states.map(state => stateLink(machine, state)), h('span', { class: 'muted' }, 'for ', ticking('age', since), behind !== false && ` · on version ${behind} of the machine`),
-    ]);
-    show(past, shown?.version ?? 0, version => version ? h('span', { class: 'badge warn' }, `As it was after entry ${number(version)}`) : h('span', { class: 'hint' }, 'Where it stands now'));
+    const decidedBy = (pastEntry ?? lifecycle).machineVersion;
+    const isChart = Boolean(described?.format);
+    this.#diagram.setVersion(isChart ? decidedBy : currentVersion);
+    if (pastEntry) {
+      this.#diagram.light(pastEntry.to, pastEntry);
+    } else if (this.#at === null) {
+      this.#diagram.light(lifecycle.states, entry);
+    }
+
+    this.#timeline.update(this.#at);
+    this.#standing.update(lifecycle, this.#journal);
+    this.#offer(lifecycle.accepts);
+    this.#showWhere(lifecycle, currentVersion);
+    show(this.#when, pastEntry?.version ?? 0, whenHint);
   }
 
-  overview.follow(update, signal);
-  return {
-    title: `${id} · ${machine}`,
-    element: h('div', { class: 'lifecycle' },
-      h('div', { class: 'head' }, h('div', { class: 'crumbs' }, h('a', { href: fleetAddress(machine) }, machine), h('span', { 'aria-hidden': 'true' }, '/'), h('h1', {}, id)), where), body),
-    navigate(query) {
-      at = /^[1-9]\d{0,14}$/.test(query.get('at') ?? '') ? Number(query.get('at')) : null;
-      update();
-      if (lifecycle && !journal.at(at ?? lifecycle.version)) read();
-    },
-  };
+  /**
+   * @param {Lifecycle} lifecycle
+   * @param {number} currentVersion The machine's.
+   */
+  #showWhere({ states, since, machineVersion }, currentVersion) {
+    const isBehind = machineVersion < currentVersion;
+    const versionNote = isBehind && ` · on version ${machineVersion} of the machine`;
+    show(this.#where, { states, since, versionNote }, () => [
+      h('span', { class: 'muted' }, 'now in'),
+      ...states.map(state => stateLink(this.#machine, state)),
+      h('span', { class: 'muted' }, 'for ', ticking('age', since), versionNote),
+    ]);
+  }
+}
+
+/**
+ * @param {string} machine
+ * @param {string} id
+ */
+function crumbs(machine, id) {
+  return h('div', { class: 'crumbs' },
+    h('a', { href: fleetAddress(machine) }, machine),
+    h('span', { 'aria-hidden': 'true' }, '/'),
+    h('h1', {}, id));
+}
+
+/** @param {number} version The entry that the diagram shows, or 0 for the present. */
+function whenHint(version) {
+  if (version === 0) {
+    return h('span', { class: 'hint' }, 'Where it stands now');
+  }
+  return h('span', { class: 'badge warn' }, `As it was after entry ${number(version)}`);
+}
+
+/**
+ * @param {string} machine
+ * @param {Problem} problem
+ * @param {boolean} wasErased
+ * @param {HTMLElement | null} sendCard
+ */
+function missingNotice(machine, problem, wasErased, sendCard) {
+  const isValidId = problem.code === 'not_found';
+  const canStart = isValidId && sendCard !== null;
+  const title = wasErased ? 'This lifecycle was erased' : 'No such lifecycle';
+  const reason = isValidId
+    ? 'It has never had an event, or it was erased. Ids are compared exactly, capitals and spaces too.'
+    : problem.message;
+  const link = h('a', { href: fleetAddress(machine, { state: '*' }) }, 'List the lifecycles');
+  const ending = canStart ? ', or start this one with its first event.' : '.';
+  return h('div', { class: 'missing' },
+    card(title, [], h('p', { class: 'prose' }, reason, ' ', link, ending)),
+    canStart && sendCard);
 }
