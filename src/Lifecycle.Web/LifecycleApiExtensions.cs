@@ -6,14 +6,21 @@ using Microsoft.Extensions.Options;
 
 namespace Lifecycle;
 
-/// <summary>Adds the HTTP API to an ASP.NET Core host that has a <see cref="LifecycleClient"/>: a silo, or an Orleans client.</summary>
+/// <summary>
+/// Adds the HTTP API to an ASP.NET Core host that has a <see cref="LifecycleClient"/>:
+/// a silo, or an Orleans client.
+/// </summary>
 public static class LifecycleApiExtensions
 {
     /// <summary>Adds what the API needs. The options are checked when the host starts.</summary>
-    public static IServiceCollection AddLifecycleApi(this IServiceCollection services, Action<LifecycleApiOptions>? configure = null)
+    public static IServiceCollection AddLifecycleApi(
+        this IServiceCollection services,
+        Action<LifecycleApiOptions>? configure = null)
     {
         services.AddOptions<LifecycleApiOptions>().Configure(configure ?? (_ => { })).ValidateOnStart();
-        services.AddSingleton<IValidateOptions<LifecycleApiOptions>, Validator>().AddSingleton<Gate>().AddSingleton<Admission>();
+        services.AddSingleton<IValidateOptions<LifecycleApiOptions>, Validator>();
+        services.AddSingleton<Gate>();
+        services.AddSingleton<Admission>();
         return services.AddOpenApi(OpenApiSetup.Name, OpenApiSetup.Configure);
     }
 
@@ -30,12 +37,15 @@ public static class LifecycleApiExtensions
         DeployRoutes.Map(routes);
         ChangeRoutes.Map(routes);
         DiagramRoutes.Map(routes);
-        ControlRoutes.Map(new(api));
-        AccessRoutes.Map(new(api));
+        ControlRoutes.Map(new Router(api));
+        AccessRoutes.Map(new Router(api));
         return api;
     }
 
-    /// <summary>Maps the console at <c>/</c> and its files under <c>/console</c>. Map the API under the same prefix. The files hold no data, and need no key.</summary>
+    /// <summary>
+    /// Maps the console at <c>/</c> and its files under <c>/console</c>. Map the API under the same prefix.
+    /// The files hold no data, and need no key.
+    /// </summary>
     public static IEndpointConventionBuilder MapLifecycleConsole(this IEndpointRouteBuilder endpoints)
     {
         var group = endpoints.MapGroup("").ExcludeFromDescription();
@@ -43,7 +53,9 @@ public static class LifecycleApiExtensions
         return group;
     }
 
-    /// <summary>Maps <c>/healthz</c>, <c>/readyz</c> and <c>/openapi/v1.json</c>, for a host that has none of its own.</summary>
+    /// <summary>
+    /// Maps <c>/healthz</c>, <c>/readyz</c> and <c>/openapi/v1.json</c>, for a host that has none of its own.
+    /// </summary>
     public static IEndpointConventionBuilder MapLifecycleOperations(this IEndpointRouteBuilder endpoints)
     {
         var group = endpoints.MapGroup("").WithGroupName(OpenApiSetup.Name).WithTags("Lifecycle");
@@ -53,7 +65,10 @@ public static class LifecycleApiExtensions
 
     private sealed class Validator : IValidateOptions<LifecycleApiOptions>
     {
-        public ValidateOptionsResult Validate(string? name, LifecycleApiOptions options) =>
-            options.Problems().ToList() is [_, ..] problems ? ValidateOptionsResult.Fail(problems) : ValidateOptionsResult.Success;
+        public ValidateOptionsResult Validate(string? name, LifecycleApiOptions options)
+        {
+            var problems = options.Problems().ToList();
+            return problems.Count > 0 ? ValidateOptionsResult.Fail(problems) : ValidateOptionsResult.Success;
+        }
     }
 }

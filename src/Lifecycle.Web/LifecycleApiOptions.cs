@@ -32,7 +32,10 @@ public sealed class LifecycleApiOptions
     /// <summary>The keys.</summary>
     public IList<ApiKey> Keys { get; } = [];
 
-    /// <summary>The host's own authorization policy for each scope, in place of keys. A scope with none falls to that of admin.</summary>
+    /// <summary>
+    /// The host's own authorization policy for each scope, in place of keys.
+    /// A scope with none falls to that of admin.
+    /// </summary>
     public IDictionary<ApiScope, string> Policies { get; } = new Dictionary<ApiScope, string>();
 
     /// <summary>Events in one request. 10,000 by default.</summary>
@@ -44,7 +47,10 @@ public sealed class LifecycleApiOptions
     /// <summary>Requests that are being served at once. More get 429. 2,048 by default.</summary>
     public int MaxRequestsInFlight { get; set; } = 2_048;
 
-    /// <summary>While so many events are being served, a request with more gets 429 before it is read. 8,192 by default.</summary>
+    /// <summary>
+    /// While so many events are being served, a request with more gets 429 before it is read.
+    /// 8,192 by default.
+    /// </summary>
     public int MaxEventsInFlight { get; set; } = 8_192;
 
     /// <summary>Bytes of the requests that are being served at once. More get 429. 32 MiB by default.</summary>
@@ -53,14 +59,19 @@ public sealed class LifecycleApiOptions
     /// <summary>Watches, waits and broadcasts that are open at once. More get 429. 1,000 by default.</summary>
     public int MaxWatchers { get; set; } = 1_000;
 
+    /// <summary>The name of the host's policy that guards a scope. Only for options that have policies.</summary>
+    internal string PolicyFor(ApiScope scope) =>
+        Policies.TryGetValue(scope, out var policy) ? policy : Policies[ApiScope.Admin];
+
     internal IEnumerable<string> Problems()
     {
         // A key is named by its place, and never shown.
         foreach (var (index, key) in Keys.Index())
         {
-            if (string.IsNullOrEmpty(key.Key) || key.Key.AsSpan().ContainsAnyExceptInRange('!', '~') || !Enum.IsDefined(key.Scope))
+            if (!IsUsable(key))
             {
-                yield return $"API key number {index + 1} needs a Key of printable ASCII with no spaces, and a Scope of read, send or admin.";
+                yield return $"API key number {index + 1} needs a Key of printable ASCII with no spaces, "
+                    + "and a Scope of read, send or admin.";
             }
         }
 
@@ -69,9 +80,23 @@ public sealed class LifecycleApiOptions
             yield return "With Policies, the API needs one for the admin scope, and takes no Keys.";
         }
 
-        if (MaxBatchEvents < 1 || MaxBatchBytes < 1_024 || MaxRequestsInFlight < 1 || MaxEventsInFlight < 1 || MaxWatchers < 0 || MaxBytesInFlight < MaxBatchBytes)
+        if (!LimitsAreInRange())
         {
-            yield return "The API's MaxBatchEvents, MaxEventsInFlight and MaxRequestsInFlight must be at least 1, MaxBatchBytes at least 1024, and MaxBytesInFlight at least MaxBatchBytes.";
+            yield return "The API's MaxBatchEvents, MaxEventsInFlight and MaxRequestsInFlight must be at least 1, "
+                + "MaxBatchBytes at least 1024, and MaxBytesInFlight at least MaxBatchBytes.";
         }
     }
+
+    private static bool IsUsable(ApiKey key) =>
+        !string.IsNullOrEmpty(key.Key)
+        && !key.Key.AsSpan().ContainsAnyExceptInRange('!', '~')
+        && Enum.IsDefined(key.Scope);
+
+    private bool LimitsAreInRange() =>
+        MaxBatchEvents >= 1
+        && MaxBatchBytes >= 1_024
+        && MaxRequestsInFlight >= 1
+        && MaxEventsInFlight >= 1
+        && MaxWatchers >= 0
+        && MaxBytesInFlight >= MaxBatchBytes;
 }

@@ -2,25 +2,71 @@ using Lifecycle.Interfaces.Journals;
 
 namespace Lifecycle.Web.Bodies;
 
-internal sealed record ConnectorBody(string Name, long Version, string Health, long Waiting, IReadOnlyList<InstanceBody> Instances)
+internal sealed record ConnectorBody(
+    string Name,
+    long Version,
+    string Health,
+    long Waiting,
+    IReadOnlyList<InstanceBody> Instances)
 {
-    public static ConnectorBody Of(ConnectorStatus c) => new(c.Name, c.Version, JournalJson.Word(c.Health), c.Waiting, [.. c.Instances.Select(InstanceBody.Of)]);
+    public static ConnectorBody Of(ConnectorStatus connector) => new(
+        connector.Name,
+        connector.Version,
+        JournalJson.Word(connector.Health),
+        connector.Waiting,
+        [.. connector.Instances.Select(InstanceBody.Of)]);
 }
 
-internal sealed record InstanceBody(string Silo, long Version, string Health, int Running, int Queued, long Delivered, long Failed, long Received, string? Error = null, JsonData? State = null)
+internal sealed record InstanceBody(
+    string Silo,
+    long Version,
+    string Health,
+    int Running,
+    int Queued,
+    long Delivered,
+    long Failed,
+    long Received,
+    string? Error = null,
+    JsonData? State = null)
 {
-    public static InstanceBody Of(ConnectorInstance i) => new(i.Silo, i.Version, JournalJson.Word(i.Health), i.Running, i.Queued, i.Delivered, i.Failed, i.Received, i.Error, i.State.OrNull());
+    public static InstanceBody Of(ConnectorInstance instance) => new(
+        instance.Silo,
+        instance.Version,
+        JournalJson.Word(instance.Health),
+        instance.Running,
+        instance.Queued,
+        instance.Delivered,
+        instance.Failed,
+        instance.Received,
+        instance.Error,
+        instance.State.OrNull());
 }
 
 internal sealed record ClusterBody(IReadOnlyList<SiloBody> Silos, IReadOnlyList<string> Silent, double OverdueSeconds)
 {
-    public static ClusterBody Of(ClusterReport c) => new([.. c.Silos.Select(SiloBody.Of)], c.Silent, c.Overdue.TotalSeconds);
+    public static ClusterBody Of(ClusterReport cluster) =>
+        new([.. cluster.Silos.Select(SiloBody.Of)], cluster.Silent, cluster.Overdue.TotalSeconds);
 }
 
 internal sealed record SiloBody(
-    string Address, DateTime Started, IReadOnlyList<string> Labels, int Lifecycles, int QueuedEvents, long MemoryBytes, double DeadlineLagSeconds,
-    IReadOnlyDictionary<string, int> Machines, IReadOnlyDictionary<string, long> Entries)
+    string Address,
+    DateTime Started,
+    IReadOnlyList<string> Labels,
+    int Lifecycles,
+    int QueuedEvents,
+    long MemoryBytes,
+    double DeadlineLagSeconds,
+    IReadOnlyDictionary<string, int> Machines,
+    IReadOnlyDictionary<string, long> Entries)
 {
-    public static SiloBody Of(SiloReport s) =>
-        new(s.Address, s.Started.UtcDateTime, s.Labels, s.Lifecycles, s.QueuedEvents, s.MemoryBytes, s.DeadlineLag.TotalSeconds, s.Machines, s.Entries);
+    public static SiloBody Of(SiloReport silo) => new(
+        silo.Address,
+        silo.Started.UtcDateTime,
+        silo.Labels,
+        silo.Lifecycles,
+        silo.QueuedEvents,
+        silo.MemoryBytes,
+        silo.DeadlineLag.TotalSeconds,
+        silo.Machines,
+        silo.Entries);
 }

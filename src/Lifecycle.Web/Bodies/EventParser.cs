@@ -9,36 +9,32 @@ namespace Lifecycle.Web.Bodies;
 /// <summary>An item of a request: an event, or why it is none.</summary>
 internal readonly record struct ParsedEvent(LifecycleEvent? Event, ProblemBody? Problem = null);
 
-/// <summary>Reads events from a request, in CloudEvents' structured, batch and binary forms. Attributes that it does not know are extensions.</summary>
+/// <summary>
+/// Reads events from a request, in CloudEvents' structured, batch and binary forms.
+/// Attributes that it does not know are extensions.
+/// </summary>
 internal static class EventParser
 {
     // Deep enough that data past its own limit fails its item, and not the batch.
     private const int MaxDepth = 1_024;
     private const int MaxItemBytes = 2 << 20;
 
-    public static bool IsBinary(HttpRequest request) => request.Headers.ContainsKey("ce-type") || request.Headers.ContainsKey("ce-specversion");
-
     /// <summary>Reads one event, or an array of them.</summary>
     /// <exception cref="LifecycleException">The body as a whole is unusable.</exception>
-    public static (List<ParsedEvent> Items, bool IsBatch) Structured(ReadOnlySpan<byte> body, int maxEvents)
+    public static (List<ParsedEvent> Items, bool IsBatch) Read(
+        HttpRequest request,
+        ReadOnlySpan<byte> body,
+        int maxEvents)
     {
-        body = body.StartsWith(Encoding.UTF8.Preamble) ? body[3..] : body;
-        var reader = new Utf8JsonReader(body, new JsonReaderOptions { MaxDepth = MaxDepth });
-        List<ParsedEvent> items = [];
+        if (request.Headers.ContainsKey("ce-type") || request.Headers.ContainsKey("ce-specversion"))
+        {
+            var only = new ParsedEvent(ReadBinary(request, body));
+            return ([only], false);
+        }
+
         try
         {
-            var isBatch = reader.Read() && reader.TokenType == JsonTokenType.StartArray;
-            while (isBatch ? reader.Read() && reader.TokenType != JsonTokenType.EndArray : items.Count == 0)
-            {
-                var start = (int)reader.TokenStartIndex;
-                reader.Skip();
-                items.Add(items.Count < maxEvents
-                    ? Item(body[start..(int)reader.BytesConsumed])
-                    : throw new LifecycleException(RefusalCodes.TooLarge, $"The batch has more events than the limit MaxBatchEvents of {maxEvents}."));
-            }
-
-            reader.Read();
-            return (items, isBatch);
+            return ReadStructured(body, maxEvents);
         }
         catch (JsonException error)
         {
@@ -46,74 +42,236 @@ internal static class EventParser
         }
     }
 
-    public static LifecycleEvent Binary(HttpRequest request, ReadOnlySpan<byte> body) =>
-        Build(name => request.Headers[$"ce-{name}"] is [var value] ? Uri.UnescapeDataString(value!) : null, Data(body, request.ContentType));
+    /// <summary>In the binary form, the attributes are headers and the body is the data.</summary>
+    private static LifecycleEvent ReadBinary(HttpRequest request, ReadOnlySpan<byte> body)
+    {
+        var data = ReadData(body, request.ContentType);
+        return Build(name => HeaderAttribute(request, name), data);
+    }
 
-    public static LifecycleException NotJson(JsonException error) =>
-        Problems.Invalid($"The body is not the JSON that is needed, at line {error.LineNumber + 1}, byte {error.BytePositionInLine + 1}. {JsonTree.Plainly(error)}");
+    private static (List<ParsedEvent> Items, bool IsBatch) ReadStructured(ReadOnlySpan<byte> body, int maxEvents)
+    {
+        var byteOrderMark = Encoding.UTF8.Preamble;
+        if (body.StartsWith(byteOrderMark))
+        {
+            body = body[byteOrderMark.Length..];
+        }
 
-    private static ParsedEvent Item(ReadOnlySpan<byte> json)
+        var reader = new Utf8JsonReader(body, new JsonReaderOptions { MaxDepth = MaxDepth });
+        reader.Read();
+        var isBatch = reader.TokenType == JsonTokenType.StartArray;
+        List<ParsedEvent> items;
+        if (isBatch)
+        {
+            items = ReadBatch(ref reader, body, maxEvents);
+        }
+        else
+        {
+            var json = TakeValue(ref reader, body);
+            items = [ReadItem(json)];
+        }
+
+        // This throws if anything follows the value.
+        reader.Read();
+        return (items, isBatch);
+    }
+
+    private static List<ParsedEvent> ReadBatch(ref Utf8JsonReader reader, ReadOnlySpan<byte> body, int maxEvents)
+    {
+        List<ParsedEvent> items = [];
+        while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
+        {
+            var json = TakeValue(ref reader, body);
+            if (items.Count >= maxEvents)
+            {
+                throw new LifecycleException(
+                    RefusalCodes.TooLarge,
+                    $"The batch has more events than the limit MaxBatchEvents of {maxEvents}.");
+            }
+
+            items.Add(ReadItem(json));
+        }
+
+        return items;
+    }
+
+    /// <summary>Moves the reader past the value that it stands on, and gives that value's bytes.</summary>
+    private static ReadOnlySpan<byte> TakeValue(scoped ref Utf8JsonReader reader, ReadOnlySpan<byte> body)
+    {
+        var start = (int)reader.TokenStartIndex;
+        reader.Skip();
+        return body[start..(int)reader.BytesConsumed];
+    }
+
+    private static ParsedEvent ReadItem(ReadOnlySpan<byte> json)
     {
         string? subject = null;
         try
         {
-            var item = json.Length <= MaxItemBytes ? JsonElement.Parse(json, new() { MaxDepth = MaxDepth }) : throw TooLarge(json.Length);
-            subject = item.ValueKind == JsonValueKind.Object ? Attribute(item, "subject") : throw Problems.Invalid("An event is a JSON object with \"subject\" and \"type\".");
-            var data = Attribute(item, "data_base64") is { } encoded ? Data(Convert.FromBase64String(encoded), Attribute(item, "datacontenttype"))
-                : item.TryGetProperty("data", out var plain) ? JsonData.From(plain) : default;
+            var item = ParseObject(json);
+            subject = Attribute(item, "subject");
+            var data = DataOf(item);
             return new(Build(name => Attribute(item, name), data));
         }
-        catch (Exception error) when (error is LifecycleException or JsonException or FormatException or InvalidOperationException)
+        catch (LifecycleException error)
         {
-            return new(null, Problems.Of((error as LifecycleException)?.Refusal ?? new(RefusalCodes.Invalid, $"The event cannot be read. {error.Message}"), subject));
+            return new(null, Problems.Of(error.Refusal, subject));
+        }
+        catch (Exception error) when (error is JsonException or FormatException or InvalidOperationException)
+        {
+            var refusal = new Refusal(RefusalCodes.Invalid, $"The event cannot be read. {error.Message}");
+            return new(null, Problems.Of(refusal, subject));
         }
     }
 
-    private static LifecycleException TooLarge(int bytes) => new(RefusalCodes.TooLarge, $"The event is {bytes} bytes, far past the limit MaxDataBytes on its data.");
-
-    private static string? Attribute(JsonElement item, string name) => !item.TryGetProperty(name, out var value) ? null : value.ValueKind switch
+    private static JsonElement ParseObject(ReadOnlySpan<byte> json)
     {
-        JsonValueKind.Null => null,
-        JsonValueKind.String => value.GetString(),
-        JsonValueKind.Number when name is "epoch" or "sequence" => value.GetRawText(),
-        _ => throw Problems.Invalid($"The event's \"{name}\" must be {(name is "epoch" or "sequence" ? "a whole number" : "a string")}."),
-    };
+        CheckSize(json);
+        var item = JsonElement.Parse(json, new() { MaxDepth = MaxDepth });
+        if (item.ValueKind != JsonValueKind.Object)
+        {
+            throw Problems.Invalid("An event is a JSON object with \"subject\" and \"type\".");
+        }
+
+        return item;
+    }
+
+    private static void CheckSize(ReadOnlySpan<byte> bytes)
+    {
+        if (bytes.Length > MaxItemBytes)
+        {
+            throw new LifecycleException(
+                RefusalCodes.TooLarge,
+                $"The event is {bytes.Length} bytes, far past the limit MaxDataBytes on its data.");
+        }
+    }
+
+    private static string? HeaderAttribute(HttpRequest request, string name) =>
+        request.Headers[$"ce-{name}"] is [var value] ? Uri.UnescapeDataString(value!) : null;
+
+    private static string? Attribute(JsonElement item, string name)
+    {
+        if (!item.TryGetProperty(name, out var value) || value.ValueKind == JsonValueKind.Null)
+        {
+            return null;
+        }
+
+        if (value.ValueKind == JsonValueKind.String)
+        {
+            return value.GetString();
+        }
+
+        var isNumeric = name is "epoch" or "sequence";
+        if (isNumeric && value.ValueKind == JsonValueKind.Number)
+        {
+            return value.GetRawText();
+        }
+
+        var expected = isNumeric ? "a whole number" : "a string";
+        throw Problems.Invalid($"The event's \"{name}\" must be {expected}.");
+    }
 
     private static LifecycleEvent Build(Func<string, string?> attribute, JsonData data)
     {
-        return new(Required("subject"), Required("type"), data)
+        var subject = Required(attribute, "subject");
+        var type = Required(attribute, "type");
+        return new(subject, type, data)
         {
             Id = attribute("id"),
             Source = attribute("source"),
-            Time = attribute("time") is not { } text ? null
-                : text is [_, _, _, _, '-', ..] && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time) ? time
-                : throw Problems.Invalid($"The event's \"time\" must be like 2026-01-05T10:00:00Z, not {Text.Quote(text)}."),
-            Epoch = Whole("epoch") ?? 0,
-            Sequence = Whole("sequence"),
+            Time = ParseTime(attribute("time")),
+            Epoch = WholeNumber(attribute, "epoch") ?? 0,
+            Sequence = WholeNumber(attribute, "sequence"),
         };
-
-        string Required(string name) => attribute(name) ?? throw Problems.Invalid($"The event has no \"{name}\".");
-
-        long? Whole(string name) => attribute(name) is not { } digits ? null
-            : long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number
-            : throw Problems.Invalid($"The event's \"{name}\" must be a whole number from 0, not {Text.Quote(digits)}.");
     }
 
-    private static JsonData Data(ReadOnlySpan<byte> bytes, string? contentType)
+    private static string Required(Func<string, string?> attribute, string name) =>
+        attribute(name) ?? throw Problems.Invalid($"The event has no \"{name}\".");
+
+    private static long? WholeNumber(Func<string, string?> attribute, string name)
     {
-        var type = contentType?.Split(';')[0].Trim().ToLowerInvariant() ?? "application/json";
+        if (attribute(name) is not { } digits)
+        {
+            return null;
+        }
+
+        if (!long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var number))
+        {
+            throw Problems.Invalid($"The event's \"{name}\" must be a whole number from 0, not {Text.Quote(digits)}.");
+        }
+
+        return number;
+    }
+
+    private static DateTimeOffset? ParseTime(string? text)
+    {
+        if (text is null)
+        {
+            return null;
+        }
+
+        var startsWithYear = text is [_, _, _, _, '-', ..];
+        var culture = CultureInfo.InvariantCulture;
+        if (startsWithYear && DateTimeOffset.TryParse(text, culture, DateTimeStyles.AssumeUniversal, out var time))
+        {
+            return time;
+        }
+
+        throw Problems.Invalid($"The event's \"time\" must be like 2026-01-05T10:00:00Z, not {Text.Quote(text)}.");
+    }
+
+    private static JsonData DataOf(JsonElement item)
+    {
+        if (Attribute(item, "data_base64") is { } encoded)
+        {
+            return ReadData(Convert.FromBase64String(encoded), Attribute(item, "datacontenttype"));
+        }
+
+        return item.TryGetProperty("data", out var plain) ? JsonData.From(plain) : default;
+    }
+
+    private static JsonData ReadData(ReadOnlySpan<byte> bytes, string? contentType)
+    {
+        if (bytes.IsEmpty)
+        {
+            return default;
+        }
+
+        CheckSize(bytes);
+        var mediaType = contentType?.Split(';')[0].Trim().ToLowerInvariant() ?? "application/json";
         try
         {
-            // curl calls whatever it is given a form.
-            return bytes.IsEmpty ? default
-                : bytes.Length > MaxItemBytes ? throw TooLarge(bytes.Length)
-                : type.EndsWith("json", StringComparison.Ordinal) || type == "application/x-www-form-urlencoded" ? JsonData.Parse(TextEncodings.Utf8.GetString(bytes))
-                : type.StartsWith("text/", StringComparison.Ordinal) ? JsonData.From(TextEncodings.Utf8.GetString(bytes))
-                : throw new LifecycleException(Problems.UnsupportedMediaType, $"An event's data must be JSON or text, not {Text.Quote(type)}.");
+            return Decode(bytes, mediaType);
         }
-        catch (Exception error) when (error is JsonException or DecoderFallbackException)
+        catch (JsonException error)
         {
-            throw error is JsonException json ? NotJson(json) : Problems.Invalid("The event's data is not UTF-8.");
+            throw NotJson(error);
+        }
+        catch (DecoderFallbackException)
+        {
+            throw Problems.Invalid("The event's data is not UTF-8.");
         }
     }
+
+    private static JsonData Decode(ReadOnlySpan<byte> bytes, string mediaType)
+    {
+        // curl calls whatever it is given a form.
+        if (mediaType.EndsWith("json", StringComparison.Ordinal) || mediaType == "application/x-www-form-urlencoded")
+        {
+            return JsonData.Parse(TextEncodings.Utf8.GetString(bytes));
+        }
+
+        if (mediaType.StartsWith("text/", StringComparison.Ordinal))
+        {
+            return JsonData.From(TextEncodings.Utf8.GetString(bytes));
+        }
+
+        throw new LifecycleException(
+            Problems.UnsupportedMediaType,
+            $"An event's data must be JSON or text, not {Text.Quote(mediaType)}.");
+    }
+
+    private static LifecycleException NotJson(JsonException error) => Problems.Invalid(
+        $"The body is not the JSON that is needed, at line {error.LineNumber + 1}, "
+        + $"byte {error.BytePositionInLine + 1}. {JsonTree.Plainly(error)}");
 }

@@ -16,11 +16,16 @@ internal static class Wire
         MaxDepth = 4 * JsonData.MaxDepth,
     };
 
-    public static JsonSerializerOptions Strict { get; } = new(Json) { UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow };
+    public static JsonSerializerOptions Strict { get; } = new(Json)
+    {
+        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
+    };
 
     public static JsonData NoContext { get; } = JsonData.Parse("{}");
 
     public static JsonData? OrNull(this JsonData data) => data.IsEmpty ? default(JsonData?) : data;
 }
 
-internal sealed record PageBody<T>(IReadOnlyList<T> Items, [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Next);
+internal sealed record PageBody<T>(
+    IReadOnlyList<T> Items,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Next);

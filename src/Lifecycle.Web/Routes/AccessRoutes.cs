@@ -8,10 +8,21 @@ namespace Lifecycle.Web.Routes;
 /// <summary>The route that tells callers what they may do.</summary>
 internal static class AccessRoutes
 {
-    // Any one scope will do, so the handler asks the gate itself. The metadata only tells the OpenAPI document that a key is needed.
-    public static void Map(Router routes) => routes.Map("GET", "/access", null, "access", AnswerAsync).WithMetadata(ApiScope.Read)
-        .WithSummary("The scopes whose routes the caller may use: read, send and admin. Any valid key may ask.").Produces<AccessBody>().Produces<ProblemBody>(401, Problems.ContentType);
+    public static void Map(Router routes)
+    {
+        // Any one scope will do, so the handler asks the gate itself.
+        // The metadata only tells the OpenAPI document that a key is needed.
+        routes.Map("GET", "/access", scope: null, "access", AnswerAsync)
+            .WithMetadata(ApiScope.Read)
+            .WithSummary("The scopes whose routes the caller may use: read, send and admin. Any valid key may ask.")
+            .Produces<AccessBody>()
+            .MayRefuse(401);
+    }
 
-    private static async Task AnswerAsync(Call call) =>
-        await call.AnswerAsync(new AccessBody((await call.Http.RequestServices.GetRequiredService<Gate>().ScopesAsync(call.Http)).ConvertAll(JournalJson.Word)));
+    private static async Task AnswerAsync(Call call)
+    {
+        var gate = call.Http.RequestServices.GetRequiredService<Gate>();
+        var scopes = await gate.ScopesAsync(call.Http);
+        await call.AnswerAsync(new AccessBody(scopes.ConvertAll(JournalJson.Word)));
+    }
 }

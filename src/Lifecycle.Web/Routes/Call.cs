@@ -8,12 +8,22 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace Lifecycle.Web.Routes;
 
-/// <summary>One request, as a handler reads and answers it. What is wrong with it is thrown as a <see cref="LifecycleException"/>.</summary>
-internal sealed class Call(HttpContext http, LifecycleClient client, Admission admission, CancellationToken ended) : IDisposable
+/// <summary>
+/// One request, as a handler reads and answers it.
+/// What is wrong with it is thrown as a <see cref="LifecycleException"/>.
+/// </summary>
+internal sealed class Call(HttpContext http, LifecycleClient client, Admission admission, CancellationToken ended)
+    : IDisposable
 {
+    private const int DefaultPageSize = 100;
+
+    // For a body that does not declare its length.
+    private const int FirstBufferBytes = 4_096;
+    private const int BufferGrowth = 4;
+
     private byte[]? _body;
-    private long _bytesHeld;
-    private int _eventsHeld;
+    private long _bytesCounted;
+    private int _eventsCounted;
 
     public HttpContext Http => http;
 
@@ -26,15 +36,37 @@ internal sealed class Call(HttpContext http, LifecycleClient client, Admission a
 
     public Fleet Fleet => client.Fleet(Path("machine"));
 
-    public int Limit => (int)Math.Min(Number("limit") ?? 100, Fleet.MaxPageSize);
+    public int Limit => (int)Math.Min(Number("limit") ?? DefaultPageSize, Fleet.MaxPageSize);
 
-    /// <summary>A part of the path, from the request as it was sent. Routing leaves <c>%2F</c> encoded but decodes <c>%25</c>, which confuses the two.</summary>
+    public static long ParseWhole(string name, string text)
+    {
+        if (!long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number))
+        {
+            throw Problems.Invalid($"\"{name}\" must be a whole number from 0, not {Text.Quote(text)}.");
+        }
+
+        return number;
+    }
+
+    /// <summary>
+    /// A part of the path, from the request as it was sent.
+    /// Routing leaves <c>%2F</c> encoded but decodes <c>%25</c>, which confuses the two.
+    /// </summary>
     public string Path(string name)
     {
-        var pattern = ((RouteEndpoint)http.GetEndpoint()!).RoutePattern.RawText!.TrimEnd('/').Split('/');
-        var sent = http.Features.Get<IHttpRequestFeature>()?.RawTarget?.Split('?')[0].TrimEnd('/').Split('/') ?? [];
-        var fromEnd = pattern.Length - Array.IndexOf(pattern, $"{{{name}}}");
-        return fromEnd < sent.Length ? Uri.UnescapeDataString(sent[^fromEnd]) : (string)http.GetRouteValue(name)!;
+        var endpoint = (RouteEndpoint)http.GetEndpoint()!;
+        var patternParts = Segments(endpoint.RoutePattern.RawText!);
+        var sentPath = http.Features.Get<IHttpRequestFeature>()?.RawTarget?.Split('?')[0];
+        var sentParts = sentPath is null ? [] : Segments(sentPath);
+
+        // What was sent may have a prefix that the pattern lacks, so places are counted from the end.
+        var fromEnd = patternParts.Length - Array.IndexOf(patternParts, $"{{{name}}}");
+        if (fromEnd < sentParts.Length)
+        {
+            return Uri.UnescapeDataString(sentParts[^fromEnd]);
+        }
+
+        return (string)http.GetRouteValue(name)!;
     }
 
     public string? Query(string name) => http.Request.Query[name] switch
@@ -44,71 +76,109 @@ internal sealed class Call(HttpContext http, LifecycleClient client, Admission a
         _ => throw Problems.Invalid($"\"{name}\" is given more than once."),
     };
 
-    public long? Number(string name) => Whole(name, Query(name));
+    public long? Number(string name) => Query(name) is { } text ? ParseWhole(name, text) : null;
 
-    public TimeSpan? Duration(string name) => Query(name) is not { } text ? null
-        : Durations.TryParse(text, out var duration) ? duration
-        : throw Problems.Invalid($"\"{name}\" must be a duration such as {Durations.Examples}, not {Text.Quote(text)}.");
+    public TimeSpan? Duration(string name)
+    {
+        if (Query(name) is not { } text)
+        {
+            return null;
+        }
 
-    public static long? Whole(string name, string? text) => text is null ? null
-        : long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number
-        : throw Problems.Invalid($"\"{name}\" must be a whole number from 0, not {Text.Quote(text)}.");
+        if (!Durations.TryParse(text, out var duration))
+        {
+            throw Problems.Invalid(
+                $"\"{name}\" must be a duration such as {Durations.Examples}, not {Text.Quote(text)}.");
+        }
+
+        return duration;
+    }
 
     /// <summary>The whole body, which counts against the server's budget of bytes until the request ends.</summary>
     public async ValueTask<ReadOnlyMemory<byte>> BodyAsync()
     {
+        // The buffer has one byte to spare, so a body that does not fill it has ended.
         var declared = http.Request.ContentLength;
-        for (var (length, size) = (0, Math.Min(declared + 1 ?? 4_096, Options.MaxBatchBytes + 1L)); ; size = Math.Min(4 * size, Options.MaxBatchBytes + 1L))
+        var largestSize = Options.MaxBatchBytes + 1L;
+        var size = Math.Min((declared + 1) ?? FirstBufferBytes, largestSize);
+        var length = 0;
+        while (true)
         {
-            if ((declared ?? length) > Options.MaxBatchBytes)
-            {
-                throw new LifecycleException(LifecycleLimits.TooLarge($"The body's size in bytes{(declared is null ? ", so far," : "")}", declared ?? length, nameof(Options.MaxBatchBytes), Options.MaxBatchBytes));
-            }
-
-            Grow((int)size, length);
-            length += await http.Request.Body.ReadAtLeastAsync(_body.AsMemory(length..(int)size), (int)size - length, throwOnEndOfStream: false, ended);
+            CheckBodySize(declared, length);
+            Grow((int)size, keep: length);
+            var room = _body.AsMemory(length..(int)size);
+            length += await http.Request.Body.ReadAtLeastAsync(room, room.Length, throwOnEndOfStream: false, ended);
             if (length < size)
             {
                 return _body.AsMemory(0, length);
             }
+
+            size = Math.Min(BufferGrowth * size, largestSize);
         }
     }
 
-    /// <summary>Answers 429 and returns true if the server has all the events that it can take.</summary>
-    public async ValueTask<bool> TurnAwayAsync()
-    {
-        var full = !admission.Events.HasRoom();
-        await (full ? Problems.WriteAsync(http.Response, Problems.Of(admission.Events.Full)) : Task.CompletedTask);
-        return full;
-    }
+    /// <summary>Returns a refusal if the server has all the events that it can take, or else null.</summary>
+    public Refusal? CheckRoomForEvents() => admission.Events.HasRoom() ? null : admission.Events.Full;
 
     /// <summary>Counts events against the server's budget until the request ends.</summary>
-    public void Hold(int events) => admission.Events.Take(_eventsHeld = events);
+    public void CountEvents(int events)
+    {
+        _eventsCounted = events;
+        admission.Events.Take(events);
+    }
 
     /// <summary>The page that is asked for, of a short list that is in order of name.</summary>
     public PageBody<T> PageOf<T>(IEnumerable<T> all, Func<T, string> nameOf)
     {
-        var (after, limit) = (Query("after"), Limit > 0 ? Limit : throw Problems.Invalid("\"limit\" is at least 1."));
+        var after = Query("after");
+        var limit = Limit;
+        if (limit < 1)
+        {
+            throw Problems.Invalid("\"limit\" is at least 1.");
+        }
+
         var rest = all.Where(item => string.CompareOrdinal(nameOf(item), after) > 0).ToList();
-        return new([.. rest.Take(limit)], rest.Count > limit ? nameOf(rest[limit - 1]) : null);
+        var next = rest.Count > limit ? nameOf(rest[limit - 1]) : null;
+        return new([.. rest.Take(limit)], next);
     }
 
     public Task AnswerAsync<T>(T body) => http.Response.WriteAsJsonAsync(body, Wire.Json, ended);
 
+    public Task RefuseAsync(ProblemBody problem) => Problems.WriteAsync(http.Response, problem);
+
     public void Dispose()
     {
-        admission.Bytes.Return(_bytesHeld);
-        admission.Events.Return(_eventsHeld);
+        admission.Bytes.Return(_bytesCounted);
+        admission.Events.Return(_eventsCounted);
         if (_body is not null)
         {
             ArrayPool<byte>.Shared.Return(_body);
         }
     }
 
+    private static string[] Segments(string path) => path.TrimEnd('/').Split('/');
+
+    private void CheckBodySize(long? declared, int readSoFar)
+    {
+        var bytes = declared ?? readSoFar;
+        if (bytes > Options.MaxBatchBytes)
+        {
+            var what = declared is null ? "The body's size in bytes, so far," : "The body's size in bytes";
+            throw new LifecycleException(
+                LifecycleLimits.TooLarge(what, bytes, nameof(Options.MaxBatchBytes), Options.MaxBatchBytes));
+        }
+    }
+
     private void Grow(int size, int keep)
     {
-        // The last byte only shows whether there is more.
-        _bytesHeld = admission.Bytes.TryTake(size - 1 - _bytesHeld) ? size - 1 : throw new LifecycleException(admission.Bytes.Full);
+        // The last byte only shows whether there is more, so it is not counted.
+        var counted = size - 1;
+        if (!admission.Bytes.TryTake(counted - _bytesCounted))
+        {
+            throw new LifecycleException(admission.Bytes.Full);
+        }
+
+        _bytesCounted = counted;
         var larger = ArrayPool<byte>.Shared.Rent(size);
         if (_body is not null)
         {

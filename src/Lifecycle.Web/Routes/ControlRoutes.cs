@@ -5,29 +5,102 @@ namespace Lifecycle.Web.Routes;
 /// <summary>The routes about the cluster's silos and connectors.</summary>
 internal static class ControlRoutes
 {
+    private const string Connector = "/connectors/{connector}";
+
+    private static readonly QueryParameter Timeout = new(
+        "timeout",
+        "How long it may take to finish what it has, up to 10m. Its own StopTimeout by default.");
+
     public static void Map(Router routes)
     {
-        var timeout = new QueryParameter("timeout", "How long it may take to finish what it has, up to 10m. Its own StopTimeout by default.");
-        routes.Map("GET", "/cluster", ApiScope.Read, "cluster", async call => await call.AnswerAsync(ClusterBody.Of(await call.Client.ClusterAsync(call.Ended))))
-            .WithSummary("The silos and their load.").Produces<ClusterBody>();
-        routes.Map("GET", "/connectors", ApiScope.Read, "connectors", async call => await AnswerAsync(call, await ListAsync(call)))
-            .WithSummary("The connectors and their health.").WithMetadata(MachineRoutes.Paging).Produces<PageBody<ConnectorBody>>();
-        routes.Map("POST", "/connectors/reload", ApiScope.Admin, "reloadConnectors", async call => await AnswerAsync(call, await call.Client.Connectors.ReloadAsync(call.Ended)))
-            .WithSummary("Have each silo read its connectors' configuration again. One whose new configuration is invalid keeps the old.").Produces<PageBody<ConnectorBody>>();
-        One("GET", "", "connector", "One connector.", (control, name, call) => control.ReadAsync(name, call.Ended));
-        One("POST", "/start", "startConnector", "Start a stopped connector.", (control, name, call) => control.StartAsync(name, call.Ended));
-        One("POST", "/stop", "stopConnector", "Drain and stop it. It stays stopped, and its commands wait.", (control, name, call) => control.StopAsync(name, call.Duration("timeout"), call.Ended))
-            .WithMetadata(timeout);
-        One("POST", "/restart", "restartConnector", "Drain it and start a new instance.", (control, name, call) => control.RestartAsync(name, call.Duration("timeout"), call.Ended))
-            .WithMetadata(timeout);
-        One("POST", "/kill", "killConnector", "Stop it, and cancel all that it is doing at once.", (control, name, call) => control.KillAsync(name, call.Ended));
+        routes.Map("GET", "/cluster", ApiScope.Read, "cluster", ClusterAsync)
+            .WithSummary("The silos and their load.")
+            .Produces<ClusterBody>();
 
-        RouteHandlerBuilder One(string method, string path, string name, string summary, Func<ConnectorControl, string, Call, Task<ConnectorStatus>> act) => routes.Map(
-            method, $"/connectors/{{connector}}{path}", method == "GET" ? ApiScope.Read : ApiScope.Admin, name,
-            async call => await call.AnswerAsync(ConnectorBody.Of(await act(call.Client.Connectors, call.Path("connector"), call)))).WithSummary(summary).Produces<ConnectorBody>();
+        routes.Map("GET", "/connectors", ApiScope.Read, "connectors", ListAsync)
+            .WithSummary("The connectors and their health.")
+            .WithMetadata(MachineRoutes.Paging)
+            .Produces<PageBody<ConnectorBody>>();
+
+        routes.Map("POST", "/connectors/reload", ApiScope.Admin, "reloadConnectors", ReloadAsync)
+            .WithSummary("Have each silo read its connectors' configuration again. "
+                + "One whose new configuration is invalid keeps the old.")
+            .Produces<PageBody<ConnectorBody>>();
+
+        routes.Map("GET", Connector, ApiScope.Read, "connector", ShowAsync)
+            .WithSummary("One connector.")
+            .Produces<ConnectorBody>();
+
+        routes.Map("POST", $"{Connector}/start", ApiScope.Admin, "startConnector", StartAsync)
+            .WithSummary("Start a stopped connector.")
+            .Produces<ConnectorBody>();
+
+        routes.Map("POST", $"{Connector}/stop", ApiScope.Admin, "stopConnector", StopAsync)
+            .WithSummary("Drain and stop it. It stays stopped, and its commands wait.")
+            .Produces<ConnectorBody>()
+            .WithMetadata(Timeout);
+
+        routes.Map("POST", $"{Connector}/restart", ApiScope.Admin, "restartConnector", RestartAsync)
+            .WithSummary("Drain it and start a new instance.")
+            .Produces<ConnectorBody>()
+            .WithMetadata(Timeout);
+
+        routes.Map("POST", $"{Connector}/kill", ApiScope.Admin, "killConnector", KillAsync)
+            .WithSummary("Stop it, and cancel all that it is doing at once.")
+            .Produces<ConnectorBody>();
     }
 
-    private static async Task<IReadOnlyList<ConnectorStatus>> ListAsync(Call call)
+    private static async Task ClusterAsync(Call call)
+    {
+        var cluster = await call.Client.ClusterAsync(call.Ended);
+        await call.AnswerAsync(ClusterBody.Of(cluster));
+    }
+
+    private static async Task ListAsync(Call call)
+    {
+        var connectors = await ReadConnectorsAsync(call);
+        await AnswerPageAsync(call, connectors);
+    }
+
+    private static async Task ReloadAsync(Call call)
+    {
+        var connectors = await call.Client.Connectors.ReloadAsync(call.Ended);
+        await AnswerPageAsync(call, connectors);
+    }
+
+    private static async Task ShowAsync(Call call)
+    {
+        var status = await call.Client.Connectors.ReadAsync(call.Path("connector"), call.Ended);
+        await call.AnswerAsync(ConnectorBody.Of(status));
+    }
+
+    private static async Task StartAsync(Call call)
+    {
+        var status = await call.Client.Connectors.StartAsync(call.Path("connector"), call.Ended);
+        await call.AnswerAsync(ConnectorBody.Of(status));
+    }
+
+    private static async Task StopAsync(Call call)
+    {
+        var timeout = call.Duration("timeout");
+        var status = await call.Client.Connectors.StopAsync(call.Path("connector"), timeout, call.Ended);
+        await call.AnswerAsync(ConnectorBody.Of(status));
+    }
+
+    private static async Task RestartAsync(Call call)
+    {
+        var timeout = call.Duration("timeout");
+        var status = await call.Client.Connectors.RestartAsync(call.Path("connector"), timeout, call.Ended);
+        await call.AnswerAsync(ConnectorBody.Of(status));
+    }
+
+    private static async Task KillAsync(Call call)
+    {
+        var status = await call.Client.Connectors.KillAsync(call.Path("connector"), call.Ended);
+        await call.AnswerAsync(ConnectorBody.Of(status));
+    }
+
+    private static async Task<IReadOnlyList<ConnectorStatus>> ReadConnectorsAsync(Call call)
     {
         if (Staleness.AllowedBy(call.Http.Request) is not { } maxAge)
         {
@@ -38,5 +111,9 @@ internal static class ControlRoutes
         return await cluster.RetryAsync(() => cluster.Control.RecentConnectors(maxAge), call.Ended);
     }
 
-    private static Task AnswerAsync(Call call, IReadOnlyList<ConnectorStatus> connectors) => call.AnswerAsync(call.PageOf(connectors.Select(ConnectorBody.Of), connector => connector.Name));
+    private static Task AnswerPageAsync(Call call, IReadOnlyList<ConnectorStatus> connectors)
+    {
+        var page = call.PageOf(connectors.Select(ConnectorBody.Of), connector => connector.Name);
+        return call.AnswerAsync(page);
+    }
 }

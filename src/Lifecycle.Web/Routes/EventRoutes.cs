@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Lifecycle.Client.Sending;
 using Lifecycle.Core.Values;
 using Lifecycle.Web.Bodies;
 
@@ -10,12 +11,43 @@ internal static class EventRoutes
     public static void Map(Router routes)
     {
         routes.Map("POST", "/{machine}/events", ApiScope.Send, "send", SendAsync)
-            .WithSummary("Send an event, or an array of them, which gives an array of results and problems in the same order. CloudEvents' binary form is read too.")
+            .WithSummary(
+                "Send an event, or an array of them, which gives an array of results and problems in the same order. "
+                + "CloudEvents' binary form is read too.")
             .WithMetadata(RetryHeaders.Parameters)
-            .WithMetadata(new BodyOf<EventBody>()).Produces<ResultBody>().Produces<ProblemBody>(409, Problems.ContentType).Produces<ProblemBody>(503, Problems.ContentType);
-        routes.Map("POST", "/{machine}/broadcast", ApiScope.Admin, "broadcast", BroadcastAsync, lasts: true)
-            .WithSummary("Send one event to every lifecycle, or to all in a state. The answer is lines of progress. Repeat it under the same id if the last is not done.")
-            .WithMetadata(new BodyOf<BroadcastBody>()).Produces<ProgressBody>(200, Wire.JsonLines);
+            .WithMetadata(new BodyOf<EventBody>())
+            .Produces<ResultBody>()
+            .MayRefuse(409)
+            .MayRefuse(503);
+
+        routes.Map("POST", "/{machine}/broadcast", ApiScope.Admin, "broadcast", BroadcastAsync, staysOpen: true)
+            .WithSummary("Send one event to every lifecycle, or to all in a state. The answer is lines of progress. "
+                + "Repeat it under the same id if the last is not done.")
+            .WithMetadata(new BodyOf<BroadcastBody>())
+            .Produces<ProgressBody>(200, Wire.JsonLines);
+    }
+
+    /// <summary>A result as an item of a batch's answer: a problem if it was refused.</summary>
+    public static object Describe(EventResult result)
+    {
+        if (result.Refusal is { } refusal)
+        {
+            return Problems.Of(refusal, result.Subject, result.EventId);
+        }
+
+        return ResultBody.Of(result);
+    }
+
+    /// <summary>Answers with a single result, whose refusal is the status of the whole request.</summary>
+    public static Task AnswerAsync(Call call, EventResult result)
+    {
+        var answer = Describe(result);
+        if (answer is ProblemBody problem)
+        {
+            return call.RefuseAsync(problem);
+        }
+
+        return call.AnswerAsync((ResultBody)answer);
     }
 
     private static async Task SendAsync(Call call)
@@ -23,70 +55,128 @@ internal static class EventRoutes
         // A doubt is counted from here, since a large body may take long to come.
         var terms = RetryHeaders.Read(call.Http.Request);
 
-        // Under overload the time must go to events that are taken, and not to parsing those that are not.
-        if (await call.TurnAwayAsync() || (await call.BodyAsync() is var body && await call.TurnAwayAsync()))
+        // Under overload the time must go to events that are taken, and not to reading or parsing those that are not.
+        if (call.CheckRoomForEvents() is { } fullBeforeReading)
         {
+            await call.RefuseAsync(Problems.Of(fullBeforeReading));
             return;
         }
 
-        var (request, fleet) = (call.Http.Request, call.Fleet);
-        var (items, isBatch) = EventParser.IsBinary(request) ? ([new(EventParser.Binary(request, body.Span))], false) : EventParser.Structured(body.Span, call.Options.MaxBatchEvents);
-        call.Hold(items.Count);
-        var sender = call.Client.Sender;
-        if (!isBatch)
+        var body = await call.BodyAsync();
+        if (call.CheckRoomForEvents() is { } fullBeforeParsing)
         {
-            if (items[0].Event is not { } e)
-            {
-                await Problems.WriteAsync(call.Http.Response, items[0].Problem!);
-                return;
-            }
-
-            await AnswerAsync(call, await sender.SendDeclaredAsync(fleet.Machine, e, terms, call.Ended));
+            await call.RefuseAsync(Problems.Of(fullBeforeParsing));
             return;
         }
 
+        var fleet = call.Fleet;
+        var (items, isBatch) = EventParser.Read(call.Http.Request, body.Span, call.Options.MaxBatchEvents);
+        call.CountEvents(items.Count);
+        if (isBatch)
+        {
+            await SendBatchAsync(call, fleet, items, terms);
+        }
+        else if (items[0].Event is { } e)
+        {
+            var result = await call.Client.Sender.SendDeclaredAsync(fleet.Machine, e, terms, call.Ended);
+            await AnswerAsync(call, result);
+        }
+        else
+        {
+            await call.RefuseAsync(items[0].Problem!);
+        }
+    }
+
+    private static async Task SendBatchAsync(Call call, Fleet fleet, List<ParsedEvent> items, SendTerms terms)
+    {
         LifecycleEvent[] events = [.. items.Select(item => item.Event).OfType<LifecycleEvent>()];
-        var results = new Queue<EventResult>(await sender.SendBatchAsync(fleet.Machine, events, terms, call.Ended));
-        _ = results.Count == 0 ? await fleet.DescribeAsync(call.Ended) : null;
-        var answers = items.ConvertAll(item => item.Problem ?? Describe(results.Dequeue()));
-
-        // What kept out the whole batch is the batch's own status.
-        if (answers.OfType<ProblemBody>().FirstOrDefault(problem => problem.Code == RefusalCodes.UnknownMachine
-            || (problem.Status == 429 && answers.TrueForAll(answer => answer is ProblemBody { Status: 429 }))) is { } common)
+        var results = await call.Client.Sender.SendBatchAsync(fleet.Machine, events, terms, call.Ended);
+        if (events.Length == 0)
         {
-            await Problems.WriteAsync(call.Http.Response, common with { Subject = null });
+            // Nothing was sent, so nothing has shown whether the machine exists. This throws if it does not.
+            await fleet.DescribeAsync(call.Ended);
+        }
+
+        var answers = AnswersInOrder(items, results);
+        if (ProblemOfWholeBatch(answers) is { } common)
+        {
+            await call.RefuseAsync(common with { Subject = null });
             return;
         }
 
-        call.Http.Response.Headers.RetryAfter = answers.Exists(answer => answer is ProblemBody { Retryable: true }) ? "1" : default;
+        var mayRetry = answers.Exists(answer => answer is ProblemBody { Retryable: true });
+        call.Http.Response.Headers.RetryAfter = mayRetry ? Problems.RetryAfterSeconds : default;
         await call.AnswerAsync(answers);
+    }
+
+    /// <summary>An answer for each item: its problem if it could not be read, or else its event's result.</summary>
+    private static List<object> AnswersInOrder(List<ParsedEvent> items, EventResult[] results)
+    {
+        var answers = new List<object>(items.Count);
+        var nextResult = 0;
+        foreach (var item in items)
+        {
+            if (item.Problem is { } problem)
+            {
+                answers.Add(problem);
+            }
+            else
+            {
+                answers.Add(Describe(results[nextResult]));
+                nextResult++;
+            }
+        }
+
+        return answers;
+    }
+
+    /// <summary>What kept out the whole batch, if anything did. That is then the batch's own status.</summary>
+    private static ProblemBody? ProblemOfWholeBatch(List<object> answers)
+    {
+        if (answers.TrueForAll(answer => answer is ProblemBody { Status: StatusCodes.Status429TooManyRequests }))
+        {
+            return answers.FirstOrDefault() as ProblemBody;
+        }
+
+        return answers.OfType<ProblemBody>().FirstOrDefault(problem => problem.Code == RefusalCodes.UnknownMachine);
     }
 
     private static async Task BroadcastAsync(Call call)
     {
-        var body = ReadBroadcast((await call.BodyAsync()).Span);
-        var broadcast = new Broadcast(body.Id, body.Type, body.Data ?? default) { State = body.State };
+        var body = await call.BodyAsync();
+        var order = ReadBroadcast(body.Span);
+        var broadcast = new Broadcast(order.Id, order.Type, order.Data ?? default) { State = order.State };
+        if (order.PerSecond is { } perSecond)
+        {
+            broadcast = broadcast with { PerSecond = perSecond };
+        }
+
         var lines = new ProgressLines<BroadcastProgress>(call);
-        await lines.FollowAsync(call.Fleet.BroadcastAsync(broadcast with { PerSecond = body.PerSecond ?? broadcast.PerSecond }, lines, call.Ended), ProgressBody.Of);
+        var work = call.Fleet.BroadcastAsync(broadcast, lines, call.Ended);
+        await lines.FollowAsync(work, ProgressBody.Of);
     }
 
     private static BroadcastBody ReadBroadcast(ReadOnlySpan<byte> body)
     {
+        BroadcastBody? order;
         try
         {
             // A misspelt "state" must not turn into a broadcast to everyone.
-            return JsonSerializer.Deserialize<BroadcastBody>(body, Wire.Strict) is { Id: not null, Type: not null } broadcast
-                ? broadcast
-                : throw Problems.Invalid("A broadcast needs an \"id\", which makes it safe to repeat, and the event's \"type\".");
+            order = JsonSerializer.Deserialize<BroadcastBody>(body, Wire.Strict);
         }
         catch (JsonException error)
         {
-            throw Problems.Invalid($"A broadcast is a JSON object with id, type, data, state and perSecond. This one is wrong at {Text.Quote(error.Path ?? "$")}.");
+            throw Problems.Invalid(
+                "A broadcast is a JSON object with id, type, data, state and perSecond. "
+                + $"This one is wrong at {Text.Quote(error.Path ?? "$")}.");
         }
+
+        if (order is not { Id: not null, Type: not null })
+        {
+            throw Problems.Invalid(
+                "A broadcast needs an \"id\", which makes it safe to repeat, and the event's \"type\".");
+        }
+
+        return order;
     }
-
-    public static object Describe(EventResult result) => result.Refusal is { } refusal ? Problems.Of(refusal, result.Subject, result.EventId) : ResultBody.Of(result);
-
-    public static Task AnswerAsync(Call call, EventResult result) =>
-        Describe(result) is var answer && answer is ProblemBody problem ? Problems.WriteAsync(call.Http.Response, problem) : call.AnswerAsync((ResultBody)answer);
 }

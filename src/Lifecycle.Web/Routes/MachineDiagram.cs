@@ -8,8 +8,14 @@ using Lifecycle.Web.Bodies;
 
 namespace Lifecycle.Web.Routes;
 
-/// <summary>The picture of one version of a machine. A chart is laid out once. A C# machine's grows with what is seen in its journals.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "A SemaphoreSlim whose wait handle is never asked for holds nothing to dispose of.")]
+/// <summary>
+/// The picture of one version of a machine. A chart is laid out once.
+/// A C# machine's picture grows with what is seen in its journals.
+/// </summary>
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A SemaphoreSlim whose wait handle is never asked for holds nothing to dispose of.")]
 internal sealed class MachineDiagram(Fleet fleet, int version)
 {
     private const int SampledStates = 16;
@@ -19,35 +25,61 @@ internal sealed class MachineDiagram(Fleet fleet, int version)
     private static readonly TimeSpan SampleEvery = TimeSpan.FromMinutes(1);
 
     // Laying out is slow, so callers queue for one result and do not each make their own.
-    private readonly SemaphoreSlim _turn = new(1);
+    private readonly SemaphoreSlim _oneAtATime = new(1);
     private readonly SeenChart _seen = new(fleet.Machine);
-    private DiagramBody? _final;
-    private long? _sampled;
+    private DiagramBody? _chartPicture;
+    private long? _sampledAt;
 
     public async Task<DiagramBody> DrawAsync(MachineInfo machine, string? subject, CancellationToken cancellationToken)
     {
-        await _turn.WaitAsync(cancellationToken);
+        await _oneAtATime.WaitAsync(cancellationToken);
         try
         {
-            if (_final is null && await fleet.Client.Cluster.AskAsync(grain => grain.Chart(fleet.Machine, version), cancellationToken) is { } file)
+            _chartPicture ??= await DrawChartAsync(cancellationToken);
+            if (_chartPicture is not null)
             {
-                _final = await PaintAsync(observed: false, () => Sketch.DrawForCounts(((IChart)Chart.Parse(file.Text, $"{fleet.Machine}.{file.Format}")).Definition));
+                return _chartPicture;
             }
 
-            return _final ?? await ObserveAsync(machine, subject, cancellationToken);
+            await ObserveAsync(machine, subject, cancellationToken);
+            return await PaintAsync(observed: true, _seen.Draw);
         }
         finally
         {
-            _turn.Release();
+            _oneAtATime.Release();
         }
     }
 
-    /// <summary>It can take seconds, so it gets a thread that is not the silo's. It goes on if its caller leaves, for the next to find.</summary>
+    /// <summary>Returns null for a C# machine, which has no chart.</summary>
+    private async Task<DiagramBody?> DrawChartAsync(CancellationToken cancellationToken)
+    {
+        var file = await fleet.Client.Cluster.AskAsync(grain => grain.Chart(fleet.Machine, version), cancellationToken);
+        if (file is null)
+        {
+            return null;
+        }
+
+        return await PaintAsync(observed: false, () =>
+        {
+            IChart chart = Chart.Parse(file.Text, $"{fleet.Machine}.{file.Format}");
+            return Sketch.DrawForCounts(chart.Definition);
+        });
+    }
+
+    /// <summary>
+    /// Drawing can take seconds, so it gets a thread that is not the silo's.
+    /// It goes on if its caller leaves, for the next to find.
+    /// </summary>
     private async Task<DiagramBody> PaintAsync(bool observed, Func<string> draw)
     {
         try
         {
-            return new(version, observed, await Task.Factory.StartNew(draw, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+            var svg = await Task.Factory.StartNew(
+                draw,
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default);
+            return new(version, observed, svg);
         }
         catch (ChartException error)
         {
@@ -55,33 +87,59 @@ internal sealed class MachineDiagram(Fleet fleet, int version)
         }
     }
 
-    private async Task<DiagramBody> ObserveAsync(MachineInfo machine, string? subject, CancellationToken cancellationToken)
+    /// <summary>Learns transitions from one lifecycle's journal, and from a sample of others if that is due.</summary>
+    private async Task ObserveAsync(MachineInfo machine, string? subject, CancellationToken cancellationToken)
     {
         List<string> subjects = subject is null ? [] : [subject];
-        var isDue = _sampled is not { } last || Stopwatch.GetElapsedTime(last) > SampleEvery;
-        if (isDue)
+        var isSampleDue = _sampledAt is not { } last || Stopwatch.GetElapsedTime(last) > SampleEvery;
+        if (isSampleDue)
         {
-            // A few from each state, since those in a rare one have made the rare transitions.
             var recent = await fleet.Client.Cluster.AskAsync(
-                grain => grain.RecentCount(fleet.Machine, TimeSpan.MaxValue), cancellationToken);
-            var states = recent.Counts.States;
-            var pages = await Task.WhenAll(states.OrderBy(state => state.Value).Take(SampledStates)
-                .Select(state => fleet.ListAsync(state.Key, limit: JournalsPerState, cancellationToken: cancellationToken)));
-            subjects.AddRange(pages.SelectMany(page => page.Items).Select(item => item.Subject));
-            _seen.Add(version == machine.Version ? machine.States ?? states.Keys : []);
+                grain => grain.RecentCount(fleet.Machine, TimeSpan.MaxValue),
+                cancellationToken);
+            var counts = recent.Counts.States;
+            subjects.AddRange(await SampleAsync(counts, cancellationToken));
+            var knownStates = machine.States ?? counts.Keys;
+            _seen.Add(version == machine.Version ? knownStates : []);
         }
 
-        var journals = await Task.WhenAll(subjects.Distinct().Select(id => LatestAsync(id, cancellationToken)));
-        foreach (var entry in journals.SelectMany(entries => entries).Where(entry => entry.MachineVersion == version && entry.Cause is not (Cause.Operator or Cause.Migration)))
+        var journals = await Task.WhenAll(subjects.Distinct().Select(id => LatestEntriesAsync(id, cancellationToken)));
+        foreach (var entry in journals.SelectMany(entries => entries).Where(IsDecidedByThisVersion))
         {
-            _seen.Add(entry.Cause == Cause.Start ? [] : entry.From, entry.Event.Type, entry.To);
+            var from = entry.Cause == Cause.Start ? [] : entry.From;
+            _seen.Add(from, entry.Event.Type, entry.To);
         }
 
-        _sampled = isDue && subjects.Count > 0 ? Stopwatch.GetTimestamp() : _sampled;
-        return await PaintAsync(observed: true, _seen.Draw);
+        if (isSampleDue && subjects.Count > 0)
+        {
+            _sampledAt = Stopwatch.GetTimestamp();
+        }
     }
 
-    private async Task<IReadOnlyList<JournalEntry>> LatestAsync(string id, CancellationToken cancellationToken) => await fleet.ReadAsync(id, cancellationToken) is { } status
-        ? (await fleet.JournalAsync(id, Math.Max(0, status.Version - EntriesPerJournal).ToString(CultureInfo.InvariantCulture), EntriesPerJournal, cancellationToken)).Items
-        : [];
+    /// <summary>A few lifecycles from each state, since those in a rare one have made the rare transitions.</summary>
+    private async Task<IEnumerable<string>> SampleAsync(
+        IReadOnlyDictionary<string, long> counts,
+        CancellationToken cancellationToken)
+    {
+        var rarestStates = counts.OrderBy(count => count.Value).Take(SampledStates).Select(count => count.Key);
+        var pages = await Task.WhenAll(rarestStates.Select(state =>
+            fleet.ListAsync(state, limit: JournalsPerState, cancellationToken: cancellationToken)));
+        return pages.SelectMany(page => page.Items).Select(item => item.Subject);
+    }
+
+    private bool IsDecidedByThisVersion(JournalEntry entry) =>
+        entry.MachineVersion == version && entry.Cause is not (Cause.Operator or Cause.Migration);
+
+    private async Task<IReadOnlyList<JournalEntry>> LatestEntriesAsync(string id, CancellationToken cancellationToken)
+    {
+        var status = await fleet.ReadAsync(id, cancellationToken);
+        if (status is null)
+        {
+            return [];
+        }
+
+        var after = Math.Max(0, status.Version - EntriesPerJournal).ToString(CultureInfo.InvariantCulture);
+        var page = await fleet.JournalAsync(id, after, EntriesPerJournal, cancellationToken);
+        return page.Items;
+    }
 }

@@ -10,45 +10,74 @@ namespace Lifecycle.Web.Routes;
 /// <summary>The routes that describe machines and their fleets.</summary>
 internal static class MachineRoutes
 {
-    public static readonly object[] Paging =
+    public static readonly QueryParameter[] Paging =
     [
-        new QueryParameter("limit", "At most so many items: 100 by default, and never more than 1,000.", JsonSchemaType.Integer),
-        new QueryParameter("after", "The \"next\" of the page before."),
+        new("limit", "At most so many items: 100 by default, and never more than 1,000.", JsonSchemaType.Integer),
+        new("after", "The \"next\" of the page before."),
     ];
+
+    private static readonly QueryParameter ChartVersion = new(
+        "chartVersion",
+        "The version whose chart to give. The current one by default.",
+        JsonSchemaType.Integer);
 
     public static void Map(Router routes)
     {
-        routes.Map("GET", "", ApiScope.Read, "machines", ListAsync).WithSummary("The machines.").WithMetadata(Paging).Produces<PageBody<MachineBody>>();
-        routes.Map("GET", "/{machine}", ApiScope.Read, "machine", DescribeAsync).WithSummary("One machine, with its versions and chart.")
-            .WithMetadata(new QueryParameter("chartVersion", "The version whose chart to give. The current one by default.", JsonSchemaType.Integer)).Produces<MachineBody>();
-        routes.Map("GET", "/{machine}/counts", ApiScope.Read, "counts", CountAsync).WithSummary("How many lifecycles are in each state, leaf or ancestor.").Produces<CountsBody>();
+        routes.Map("GET", "", ApiScope.Read, "machines", ListAsync)
+            .WithSummary("The machines.")
+            .WithMetadata(Paging)
+            .Produces<PageBody<MachineBody>>();
+
+        routes.Map("GET", "/{machine}", ApiScope.Read, "machine", DescribeAsync)
+            .WithSummary("One machine, with its versions and chart.")
+            .WithMetadata(ChartVersion)
+            .Produces<MachineBody>();
+
+        routes.Map("GET", "/{machine}/counts", ApiScope.Read, "counts", CountAsync)
+            .WithSummary("How many lifecycles are in each state, leaf or ancestor.")
+            .Produces<CountsBody>();
     }
 
-    private static async Task ListAsync(Call call) =>
-        await call.AnswerAsync(call.PageOf((await call.Client.MachinesAsync(call.Ended)).Select(MachineBody.Of), machine => machine.Name));
+    private static async Task ListAsync(Call call)
+    {
+        var machines = await call.Client.MachinesAsync(call.Ended);
+        var page = call.PageOf(machines.Select(MachineBody.Of), machine => machine.Name);
+        await call.AnswerAsync(page);
+    }
 
     private static async Task DescribeAsync(Call call)
     {
         var machine = await call.Fleet.DescribeAsync(call.Ended);
         var version = (int)Math.Min(call.Number("chartVersion") ?? machine.Version, int.MaxValue);
         var file = await call.Client.Cluster.AskAsync(fleet => fleet.Chart(machine.Name, version), call.Ended);
-        var text = file?.Text;
-        var scratch = new ChartDefinition(machine.Name, Dialect.XState);
-        await call.AnswerAsync(MachineBody.Of(machine) with
+        var body = MachineBody.Of(machine);
+        if (file is { Text: not null })
         {
-            Chart = text is null ? null : file!.Format switch
-            {
-                "json" => JsonElement.Parse(JsonTree.Read(text, scratch).ToJson().Utf8, new() { MaxDepth = Node.MaxDepth + 1 }),
-                "yaml" => JsonElement.Parse(YamlTree.Read(text, scratch).ToJson().Utf8, new() { MaxDepth = Node.MaxDepth + 1 }),
-                _ => JsonSerializer.SerializeToElement(text),
-            },
-        });
+            body = body with { Chart = ChartAsJson(machine.Name, file.Format, file.Text) };
+        }
+
+        await call.AnswerAsync(body);
+    }
+
+    /// <summary>A config as JSON, or the text of any other format as a JSON string.</summary>
+    private static JsonElement ChartAsJson(string machine, string format, string text)
+    {
+        if (format is not ("json" or "yaml"))
+        {
+            return JsonSerializer.SerializeToElement(text);
+        }
+
+        var scratch = new ChartDefinition(machine, Dialect.XState);
+        var tree = format == "json" ? JsonTree.Read(text, scratch) : YamlTree.Read(text, scratch);
+        return JsonElement.Parse(tree.ToJson().Utf8, new() { MaxDepth = Node.MaxDepth + 1 });
     }
 
     private static async Task CountAsync(Call call)
     {
         var counts = await ReadCountsAsync(call);
-        await call.AnswerAsync(new CountsBody(counts.Total, counts.States, Enum.GetValues<AttentionKind>().ToDictionary(JournalJson.Word, counts.Attention.GetValueOrDefault)));
+        var attention = Enum.GetValues<AttentionKind>()
+            .ToDictionary(JournalJson.Word, counts.Attention.GetValueOrDefault);
+        await call.AnswerAsync(new CountsBody(counts.Total, counts.States, attention));
     }
 
     private static async Task<FleetCounts> ReadCountsAsync(Call call)

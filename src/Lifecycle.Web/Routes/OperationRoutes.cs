@@ -14,19 +14,28 @@ internal static class OperationRoutes
     public static void Map(IEndpointRouteBuilder endpoints)
     {
         var routes = new Router(endpoints);
-        routes.Map("GET", "/healthz", null, "health", call => call.AnswerAsync(new HealthBody("live"))).WithSummary("Whether the process answers.").Produces<HealthBody>();
-        routes.Map("GET", "/readyz", null, "ready", ReadyAsync).WithSummary("Whether the silo and its store answer, and the server is not stopping.")
-            .Produces<HealthBody>().Produces<ProblemBody>(503, Problems.ContentType);
-        routes.Map("GET", "/openapi/v1.json", ApiScope.Read, "openapi", DocumentAsync).ExcludeFromDescription();
+        routes.Map("GET", "/healthz", scope: null, "health", call => call.AnswerAsync(new HealthBody("live")))
+            .WithSummary("Whether the process answers.")
+            .Produces<HealthBody>();
+
+        routes.Map("GET", "/readyz", scope: null, "ready", ReadyAsync)
+            .WithSummary("Whether the silo and its store answer, and the server is not stopping.")
+            .Produces<HealthBody>()
+            .MayRefuse(503);
+
+        routes.Map("GET", "/openapi/v1.json", ApiScope.Read, "openapi", DocumentAsync)
+            .ExcludeFromDescription();
     }
 
     private static async Task ReadyAsync(Call call)
     {
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(call.Http.RequestServices.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping);
+        var lifetime = call.Http.RequestServices.GetRequiredService<IHostApplicationLifetime>();
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStopping);
         limit.CancelAfter(ReadyWithin);
-        var asked = ReadsAndCommitsAsync(call.Client, limit.Token);
-        await ((Task)asked).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (!asked.IsCompletedSuccessfully || !await asked)
+        var probe = ReadsAndCommitsAsync(call.Client, limit.Token);
+        await ((Task)probe).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var isReady = probe.IsCompletedSuccessfully && await probe;
+        if (!isReady)
         {
             // Anyone may ask, so the cause stays in the log.
             throw new LifecycleException(RefusalCodes.Unavailable, "The server is not ready.");
@@ -43,8 +52,10 @@ internal static class OperationRoutes
 
     private static async Task DocumentAsync(Call call)
     {
-        var document = await call.Http.RequestServices.GetRequiredKeyedService<IOpenApiDocumentProvider>(OpenApiSetup.Name).GetOpenApiDocumentAsync(call.Ended);
+        var provider = call.Http.RequestServices.GetRequiredKeyedService<IOpenApiDocumentProvider>(OpenApiSetup.Name);
+        var document = await provider.GetOpenApiDocumentAsync(call.Ended);
         call.Http.Response.ContentType = "application/json; charset=utf-8";
-        await call.Http.Response.WriteAsync(await document.SerializeAsJsonAsync(OpenApiSpecVersion.OpenApi3_1, call.Ended), call.Ended);
+        var json = await document.SerializeAsJsonAsync(OpenApiSpecVersion.OpenApi3_1, call.Ended);
+        await call.Http.Response.WriteAsync(json, call.Ended);
     }
 }

@@ -4,10 +4,14 @@ using Lifecycle.Web.Bodies;
 
 namespace Lifecycle.Web.Routes;
 
-/// <summary>Answers with a line of JSON for each report of progress. It keeps only the latest, so that a slow reader does not slow the work.</summary>
+/// <summary>
+/// Answers with a line of JSON for each report of progress.
+/// It keeps only the latest, so that a slow reader does not slow the work.
+/// </summary>
 internal sealed class ProgressLines<T>(Call call) : IProgress<T>
 {
-    private readonly Channel<T> _latest = Channel.CreateBounded<T>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<T> _latest =
+        Channel.CreateBounded<T>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
 
     public void Report(T value) => _latest.Writer.TryWrite(value);
 

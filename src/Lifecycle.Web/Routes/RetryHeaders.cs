@@ -29,7 +29,8 @@ internal static class RetryHeaders
             return SendTerms.None;
         }
 
-        return new(doubt is null ? null : ParseDoubt(doubt), prefix);
+        TimeSpan? inDoubtFor = doubt is null ? null : ParseDoubt(doubt);
+        return new(inDoubtFor, prefix);
     }
 
     private static TimeSpan ParseDoubt(string text)

@@ -5,68 +5,134 @@ using Microsoft.Extensions.Hosting;
 
 namespace Lifecycle.Web.Routes;
 
-/// <summary>Maps handlers behind what every route shares: the gate, the bounds on load, and problem documents.</summary>
-internal sealed class Router(IEndpointRouteBuilder endpoints)
+/// <summary>
+/// Maps handlers behind what every route shares: the gate, the bounds on load, and problem documents.
+/// </summary>
+internal sealed class Router
 {
-    private readonly Gate _gate = endpoints.ServiceProvider.GetService<Gate>() ?? throw new InvalidOperationException("Call services.AddLifecycleApi() before mapping the API.");
-    private readonly Admission _admission = endpoints.ServiceProvider.GetRequiredService<Admission>();
-    private readonly LifecycleClient _client = endpoints.ServiceProvider.GetRequiredService<LifecycleClient>();
-    private readonly CancellationToken _stopping = endpoints.ServiceProvider.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
+    private readonly IEndpointRouteBuilder _endpoints;
+    private readonly Gate _gate;
+    private readonly Admission _admission;
+    private readonly LifecycleClient _client;
+    private readonly CancellationToken _stopping;
+
+    public Router(IEndpointRouteBuilder endpoints)
+    {
+        var services = endpoints.ServiceProvider;
+        _endpoints = endpoints;
+        _gate = services.GetService<Gate>()
+            ?? throw new InvalidOperationException("Call services.AddLifecycleApi() before mapping the API.");
+        _admission = services.GetRequiredService<Admission>();
+        _client = services.GetRequiredService<LifecycleClient>();
+        _stopping = services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
+    }
 
     /// <param name="method">The HTTP method.</param>
     /// <param name="pattern">The route.</param>
     /// <param name="scope">What a key must allow, or null for a route that needs none.</param>
     /// <param name="name">The operation's id in the OpenAPI document.</param>
     /// <param name="handle">Answers it.</param>
-    /// <param name="lasts">Whether it stays open, and so counts as a watcher and ends when the server stops.</param>
-    public RouteHandlerBuilder Map(string method, string pattern, ApiScope? scope, string name, Func<Call, Task> handle, bool lasts = false)
+    /// <param name="staysOpen">Whether it lasts, and so counts as a watcher and ends when the server stops.</param>
+    public RouteHandlerBuilder Map(
+        string method,
+        string pattern,
+        ApiScope? scope,
+        string name,
+        Func<Call, Task> handle,
+        bool staysOpen = false)
     {
-        // A second parameter makes it a route handler, which the OpenAPI document describes, and not a bare request delegate.
-        var route = endpoints.MapMethods(pattern, [method], (HttpContext http, CancellationToken _) => ServeAsync(http, scope, handle, lasts)).WithName($"lifecycle.{name}");
+        // A second parameter makes it a route handler, which the OpenAPI document describes,
+        // and not a bare request delegate.
+        var handler = (HttpContext http, CancellationToken _) => ServeAsync(http, scope, handle, staysOpen);
+        var route = _endpoints.MapMethods(pattern, [method], handler).WithName($"lifecycle.{name}");
         if (scope is null)
         {
             return route.AllowAnonymous();
         }
 
-        var policies = _admission.Options.Policies;
-        route.WithMetadata(scope).Produces<ProblemBody>(400, Problems.ContentType).Produces<ProblemBody>(404, Problems.ContentType).Produces<ProblemBody>(429, Problems.ContentType);
-        return policies.Count == 0 ? route : route.RequireAuthorization(policies.TryGetValue(scope.Value, out var policy) ? policy : policies[ApiScope.Admin]);
+        route.WithMetadata(scope).MayRefuse(400).MayRefuse(404).MayRefuse(429);
+        var options = _admission.Options;
+        if (options.Policies.Count > 0)
+        {
+            route.RequireAuthorization(options.PolicyFor(scope.Value));
+        }
+
+        return route;
     }
 
-    private async Task ServeAsync(HttpContext http, ApiScope? scope, Func<Call, Task> handle, bool lasts)
+    private static ProblemBody ProblemOf(Exception error)
     {
-        (http.Response.Headers.XContentTypeOptions, http.Response.Headers.CacheControl) = ("nosniff", "no-store");
+        if (error is LifecycleException refused)
+        {
+            return Problems.Of(refused.Refusal, id: refused.EventId);
+        }
 
-        // A busy server is still a live one, so the health checks are never turned away.
-        var (budget, weight) = (lasts ? _admission.Watchers : _admission.Requests, scope is null ? 0 : 1);
-        if (((scope is null ? _gate.CheckOpen(http) : _gate.Check(http, scope)) ?? (weight == 0 || budget.TryTake(weight) ? null : budget.Full)) is { } refusal)
+        if (error is BadHttpRequestException bad)
+        {
+            var isTooLarge = bad.StatusCode == StatusCodes.Status413PayloadTooLarge;
+            return Problems.Of(new(isTooLarge ? RefusalCodes.TooLarge : RefusalCodes.Invalid, bad.Message));
+        }
+
+        return Problems.Of(new(RefusalCodes.Unavailable, "The server is stopping."));
+    }
+
+    private static bool IsExpected(Exception error, Call call) =>
+        error is LifecycleException or BadHttpRequestException || call.Ended.IsCancellationRequested;
+
+    private async Task ServeAsync(HttpContext http, ApiScope? scope, Func<Call, Task> handle, bool staysOpen)
+    {
+        http.Response.Headers.XContentTypeOptions = "nosniff";
+        http.Response.Headers.CacheControl = "no-store";
+
+        var budget = staysOpen ? _admission.Watchers : _admission.Requests;
+        if (Admit(http, scope, budget) is { } refusal)
         {
             await Problems.WriteAsync(http.Response, Problems.Of(refusal));
             return;
         }
 
-        using var either = lasts ? CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, _stopping) : null;
-        using var call = new Call(http, _client, _admission, either?.Token ?? http.RequestAborted);
+        using var abortedOrStopping = staysOpen
+            ? CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, _stopping)
+            : null;
+        using var call = new Call(http, _client, _admission, abortedOrStopping?.Token ?? http.RequestAborted);
         try
         {
             await handle(call);
         }
-        catch (Exception error) when (error is LifecycleException or BadHttpRequestException || call.Ended.IsCancellationRequested)
+        catch (Exception error) when (IsExpected(error, call))
         {
             // A stream that has begun just ends, and its reader comes back.
             if (!http.Response.HasStarted && !http.RequestAborted.IsCancellationRequested)
             {
-                await Problems.WriteAsync(http.Response, error switch
-                {
-                    LifecycleException ours => Problems.Of(ours.Refusal, id: ours.EventId),
-                    BadHttpRequestException bad => Problems.Of(new(bad.StatusCode == 413 ? RefusalCodes.TooLarge : RefusalCodes.Invalid, bad.Message)),
-                    _ => Problems.Of(new(RefusalCodes.Unavailable, "The server is stopping.")),
-                });
+                await call.RefuseAsync(ProblemOf(error));
             }
         }
         finally
         {
-            budget.Return(weight);
+            if (scope is not null)
+            {
+                budget.Return(1);
+            }
         }
+    }
+
+    /// <summary>
+    /// Returns why a request may not be served, or null. One that needs a scope then has a place in the budget.
+    /// </summary>
+    private Refusal? Admit(HttpContext http, ApiScope? scope, Budget budget)
+    {
+        // A busy server is still a live one, so the health checks are never turned away for load.
+        if (scope is null)
+        {
+            return _gate.CheckOpen(http);
+        }
+
+        if (_gate.Check(http, scope) is { } refusal)
+        {
+            return refusal;
+        }
+
+        var hasPlace = budget.TryTake(1);
+        return hasPlace ? null : budget.Full;
     }
 }

@@ -6,11 +6,19 @@ namespace Lifecycle.Web.Routes;
 internal static class Staleness
 {
     /// <summary>The age that <c>Cache-Control: max-stale</c> allows, or null if the count must be made now.</summary>
-    public static TimeSpan? AllowedBy(HttpRequest request) =>
-        request.GetTypedHeaders().CacheControl is { MaxStale: true } control
-            ? control.MaxStaleLimit ?? TimeSpan.MaxValue
-            : null;
+    public static TimeSpan? AllowedBy(HttpRequest request)
+    {
+        if (request.GetTypedHeaders().CacheControl is not { MaxStale: true } control)
+        {
+            return null;
+        }
 
-    public static void Tell(HttpResponse response, TimeSpan age) =>
-        response.Headers.Age = Math.Max(0, (long)age.TotalSeconds).ToString(CultureInfo.InvariantCulture);
+        return control.MaxStaleLimit ?? TimeSpan.MaxValue;
+    }
+
+    public static void Tell(HttpResponse response, TimeSpan age)
+    {
+        var seconds = Math.Max(0, (long)age.TotalSeconds);
+        response.Headers.Age = seconds.ToString(CultureInfo.InvariantCulture);
+    }
 }

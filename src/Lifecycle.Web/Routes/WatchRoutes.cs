@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Lifecycle.Web.Bodies;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.OpenApi;
 
 namespace Lifecycle.Web.Routes;
@@ -8,93 +7,131 @@ namespace Lifecycle.Web.Routes;
 /// <summary>The routes that stay open: watching and waiting.</summary>
 internal static class WatchRoutes
 {
-    private const string EventStream = "text/event-stream";
+    private const string LastEventId = "Last-Event-ID";
 
-    private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan DefaultWait = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(5);
+
+    /// <summary>The parameters that say what to wait for. A wait has exactly one.</summary>
+    private static readonly string[] Conditions = ["state", "notState", "entered", "event"];
+
+    private static readonly QueryParameter After = new(
+        "after",
+        "The version after which entries count. The present one by default.",
+        JsonSchemaType.Integer);
 
     public static void Map(Router routes)
     {
-        var after = new QueryParameter("after", "The version after which entries count. The present one by default.", JsonSchemaType.Integer);
-        routes.Map("GET", "/{machine}/watch", ApiScope.Read, "watch", WatchAsync, lasts: true)
-            .WithSummary("Journal entries as server-sent events. One lifecycle's have no gap, and resume by Last-Event-ID. A whole machine's may have gaps, each marked by a \"gap\" event.")
-            .WithMetadata(new QueryParameter("subject", "Only this lifecycle."), after).Produces<EntryBody>(200, EventStream);
-        routes.Map("GET", "/{machine}/lifecycles/{id}/wait", ApiScope.Read, "wait", WaitAsync, lasts: true)
+        routes.Map("GET", "/{machine}/watch", ApiScope.Read, "watch", WatchAsync, staysOpen: true)
+            .WithSummary("Journal entries as server-sent events. "
+                + "One lifecycle's have no gap, and resume by Last-Event-ID. "
+                + "A whole machine's may have gaps, each marked by a \"gap\" event.")
+            .WithMetadata(new QueryParameter("subject", "Only this lifecycle."), After)
+            .Produces<EntryBody>(200, ServerSentEvents.ContentType);
+
+        routes.Map("GET", "/{machine}/lifecycles/{id}/wait", ApiScope.Read, "wait", WaitAsync, staysOpen: true)
             .WithSummary("Wait for one of state, notState, entered or event. If the time runs out, matched is false.")
             .WithMetadata(
-                new QueryParameter("state", "Until this state is active."), new QueryParameter("notState", "Until this state is not active."),
-                new QueryParameter("entered", "Until this state is entered, or entered again."), new QueryParameter("event", "Until an event of this type."),
-                new QueryParameter("data", "With event: JSON that its data must hold."), new QueryParameter("timeout", "A duration: 30s by default, and never more than 5m."), after)
+                new QueryParameter("state", "Until this state is active."),
+                new QueryParameter("notState", "Until this state is not active."),
+                new QueryParameter("entered", "Until this state is entered, or entered again."),
+                new QueryParameter("event", "Until an event of this type."),
+                new QueryParameter("data", "With event: JSON that its data must hold."),
+                new QueryParameter("timeout", "A duration: 30s by default, and never more than 5m."),
+                After)
             .Produces<WaitBody>();
     }
 
-    private static async Task WatchAsync(Call call)
+    private static Task WatchAsync(Call call)
     {
         if (call.Query("subject") is { } subject)
         {
-            var resumed = Call.Whole("Last-Event-ID", call.Http.Request.Headers["Last-Event-ID"] is [{ Length: > 0 } id] ? id : null) ?? call.Number("after");
-            var present = (await call.Fleet.ReadAsync(subject, call.Ended))?.Version ?? 0;
-
-            // The opening id lets a reader resume with no gap even if no entry has reached it yet.
-            await StreamAsync(call, $"id: {resumed ?? present}\n", call.Fleet.FollowAsync(subject, resumed ?? present), entry => $"id: {entry.Version}\n");
-            return;
+            return WatchLifecycleAsync(call, subject);
         }
 
-        _ = call.Query("after") is null ? 0 : throw Problems.Invalid("\"after\" is a version of one lifecycle, so it needs a \"subject\".");
-        await using var watch = await call.Fleet.WatchAsync(call.Ended);
-        long gaps = 0;
-        await StreamAsync(call, "", watch, _ => gaps == (gaps = watch.Gaps) ? "" : "event: gap\ndata: {}\n\n");
+        return WatchMachineAsync(call);
     }
 
-    private static async Task StreamAsync(Call call, string opening, IAsyncEnumerable<JournalEntry> entries, Func<JournalEntry, string> before)
+    private static async Task WatchLifecycleAsync(Call call, string subject)
     {
-        var response = call.Http.Response;
-        (response.ContentType, response.Headers["X-Accel-Buffering"]) = (EventStream, "no");
-        call.Http.Features.Get<IHttpResponseBodyFeature>()?.DisableBuffering();
-        await response.WriteAsync($"retry: 1000\n{opening}\n", call.Ended);
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(call.Ended);
-        await using var reader = entries.GetAsyncEnumerator(stop.Token);
-        var next = reader.MoveNextAsync().AsTask();
-        try
+        var resumeAfter = ReadResumePoint(call);
+        var status = await call.Fleet.ReadAsync(subject, call.Ended);
+        var after = resumeAfter ?? status?.Version ?? 0;
+        var entries = call.Fleet.FollowAsync(subject, after);
+
+        // The opening id lets a reader resume with no gap even if no entry has reached it yet.
+        await ServerSentEvents.StreamAsync(call, IdLine(after), entries, entry => IdLine(entry.Version));
+    }
+
+    private static string IdLine(long version) => $"id: {version}\n";
+
+    private static long? ReadResumePoint(Call call)
+    {
+        if (call.Http.Request.Headers[LastEventId] is [{ Length: > 0 } id])
         {
-            while (true)
-            {
-                await ((Task)next).WaitAsync(KeepAlive, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                if (!next.IsCompleted)
-                {
-                    await response.WriteAsync(":\n\n", call.Ended);
-                }
-                else if (await next)
-                {
-                    await response.WriteAsync($"{before(reader.Current)}data: {JsonSerializer.Serialize(EntryBody.Of(reader.Current), Wire.Json)}\n\n", call.Ended);
-                    next = reader.MoveNextAsync().AsTask();
-                }
-                else
-                {
-                    return;
-                }
-            }
+            return Call.ParseWhole(LastEventId, id);
         }
-        finally
+
+        return call.Number("after");
+    }
+
+    private static async Task WatchMachineAsync(Call call)
+    {
+        if (call.Query("after") is not null)
         {
-            // An enumerator cannot be disposed of while it is moving.
-            await stop.CancelAsync();
-            await ((Task)next).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            throw Problems.Invalid("\"after\" is a version of one lifecycle, so it needs a \"subject\".");
+        }
+
+        await using var watch = await call.Fleet.WatchAsync(call.Ended);
+        long gapsTold = 0;
+        await ServerSentEvents.StreamAsync(call, opening: "", watch, _ => TellOfNewGap());
+
+        string TellOfNewGap()
+        {
+            var gaps = watch.Gaps;
+            if (gaps == gapsTold)
+            {
+                return "";
+            }
+
+            gapsTold = gaps;
+            return "event: gap\ndata: {}\n\n";
         }
     }
 
     private static async Task WaitAsync(Call call)
     {
-        (string Name, Func<string, Until> Make)[] kinds = [("state", Until.In), ("notState", Until.NotIn), ("entered", Until.Entered), ("event", type => Until.Event(type, Data(call)))];
-        var until = Array.FindAll(kinds, kind => call.Query(kind.Name) is not null) is [var (name, make)] && (name == "event" || call.Query("data") is null)
-            ? make(call.Query(name)!)
-            : throw Problems.Invalid("Say what to wait for with one of state, notState, entered or event. Only event takes data.");
-        var timeout = call.Duration("timeout") ?? TimeSpan.FromSeconds(30);
-        var result = await call.Fleet.WaitAsync(call.Path("id"), until, timeout < MaxWait ? timeout : MaxWait, call.Number("after"), call.Ended);
+        var until = ReadCondition(call);
+        var timeout = call.Duration("timeout") ?? DefaultWait;
+        if (timeout > MaxWait)
+        {
+            timeout = MaxWait;
+        }
+
+        var result = await call.Fleet.WaitAsync(call.Path("id"), until, timeout, call.Number("after"), call.Ended);
         await call.AnswerAsync(new WaitBody(result.Matched, result.Version, result.States));
     }
 
-    private static JsonData Data(Call call)
+    private static Until ReadCondition(Call call)
+    {
+        var given = Array.FindAll(Conditions, name => call.Query(name) is not null);
+        if (given is not [var condition] || (condition != "event" && call.Query("data") is not null))
+        {
+            throw Problems.Invalid(
+                "Say what to wait for with one of state, notState, entered or event. Only event takes data.");
+        }
+
+        var value = call.Query(condition)!;
+        return condition switch
+        {
+            "state" => Until.In(value),
+            "notState" => Until.NotIn(value),
+            "entered" => Until.Entered(value),
+            _ => Until.Event(value, ReadData(call)),
+        };
+    }
+
+    private static JsonData ReadData(Call call)
     {
         try
         {
