@@ -6,7 +6,10 @@ using Microsoft.Extensions.Configuration;
 
 namespace Lifecycle.Silo;
 
-/// <summary>The connectors that the server's flags and configuration describe. The file is read anew each time, and only they are taken from it.</summary>
+/// <summary>
+/// The connectors that the server's flags and configuration describe.
+/// The file is read anew each time, and only they are taken from it.
+/// </summary>
 internal sealed class ConfiguredConnectors(string[] args)
 {
     public const string SecretVariable = "LIFECYCLE_WEBHOOK_SECRET";
@@ -15,7 +18,9 @@ internal sealed class ConfiguredConnectors(string[] args)
 
     private MachineCatalog? _machines;
 
-    /// <summary>Checks the names of machines, now and at each reload. A misspelt one would leave commands unrouted.</summary>
+    /// <summary>
+    /// Checks the names of machines, at once and at each reload. A misspelt one would leave commands unrouted.
+    /// </summary>
     public void CheckAgainst(MachineCatalog machines)
     {
         _machines = machines;
@@ -25,25 +30,63 @@ internal sealed class ConfiguredConnectors(string[] args)
     public List<ConnectorDefinition> Load()
     {
         using var configuration = new ConfigurationManager();
-        ServerSettings.Layer(configuration, args);
+        ConfigurationLayers.Load(configuration, args);
         var settings = ServerSettings.Read(configuration);
-        var sections = settings.Connectors?.GetChildren() ?? [];
-        return !string.IsNullOrEmpty(settings.Connectors?.Value)
-            ? throw new ArgumentException($"The setting {settings.Connectors.Path} must be an object.")
-            : [.. sections.Select(section => new ConnectorSection(section).Define(_machines)), .. settings.Webhook is { } url ? [Webhook(url, configuration)] : Array.Empty<ConnectorDefinition>()];
+
+        List<ConnectorDefinition> definitions = [];
+        foreach (var section in SectionsIn(settings.Connectors))
+        {
+            definitions.Add(new ConnectorSection(section).Define(_machines));
+        }
+
+        if (settings.Webhook is { } url)
+        {
+            definitions.Add(DefineWebhook(url, configuration));
+        }
+
+        return definitions;
     }
 
-    private static ConnectorDefinition Webhook(string url, ConfigurationManager configuration)
+    private static IEnumerable<IConfigurationSection> SectionsIn(IConfigurationSection? connectors)
     {
-        var options = new WebhookOptions { Url = url, Secret = Variable(SecretVariable), PreviousSecret = Variable(PreviousSecretVariable) };
-        var setup = new Setup(new(ConnectorKind.Webhook.Name), setting => setting switch
+        if (connectors is null)
         {
-            nameof(options.Secret) => SecretVariable,
-            nameof(options.PreviousSecret) => PreviousSecretVariable,
-            _ => "--webhook",
-        });
-        return WebhookConnector.Define(options, setup) with { Fingerprint = ConnectorSection.Fingerprint([url, options.Secret, options.PreviousSecret]) };
+            return [];
+        }
 
-        string? Variable(string name) => configuration[name]?.Trim() is { Length: > 0 } value ? value : null;
+        if (!string.IsNullOrEmpty(connectors.Value))
+        {
+            throw new ArgumentException($"The setting {connectors.Path} must be an object.");
+        }
+
+        return connectors.GetChildren();
+    }
+
+    private static ConnectorDefinition DefineWebhook(string url, ConfigurationManager configuration)
+    {
+        var options = new WebhookOptions
+        {
+            Url = url,
+            Secret = ReadSecret(configuration, SecretVariable),
+            PreviousSecret = ReadSecret(configuration, PreviousSecretVariable),
+        };
+        var setup = new Setup(new(ConnectorKind.Webhook.Name), OriginOfWebhookSetting);
+        var definition = WebhookConnector.Define(options, setup);
+        var fingerprint = ConnectorSection.Fingerprint([url, options.Secret, options.PreviousSecret]);
+        return definition with { Fingerprint = fingerprint };
+    }
+
+    /// <summary>The variable or flag that an error about this setting should name.</summary>
+    private static string OriginOfWebhookSetting(string setting) => setting switch
+    {
+        nameof(WebhookOptions.Secret) => SecretVariable,
+        nameof(WebhookOptions.PreviousSecret) => PreviousSecretVariable,
+        _ => "--webhook",
+    };
+
+    private static string? ReadSecret(ConfigurationManager configuration, string variable)
+    {
+        var secret = configuration[variable]?.Trim();
+        return string.IsNullOrEmpty(secret) ? null : secret;
     }
 }

@@ -5,27 +5,31 @@ using Orleans.Configuration;
 
 namespace Lifecycle.Silo;
 
-/// <summary>A silo inside the tool, for one job on a store. It has no gateway, and logs nothing: its failures reach the caller.</summary>
+/// <summary>
+/// A silo inside the tool, for one job on a store. It has no gateway, and logs nothing: its failures reach the caller.
+/// </summary>
 internal sealed class EmbeddedSilo(IHost host) : IAsyncDisposable
 {
     public LifecycleClient Client { get; } = host.Services.GetRequiredService<LifecycleClient>();
 
-    public static async Task<EmbeddedSilo> StartAsync(string store, SiloRole role, Action<LifecyclesBuilder>? configure = null)
+    public static async Task<EmbeddedSilo> StartAsync(
+        string store, SiloRole role, Action<LifecyclesBuilder>? configure = null)
     {
         var builder = Host.CreateEmptyApplicationBuilder(new());
         builder.Services.AddSingleton<IHostLifetime, CallersLifetime>();
-        builder.UseOrleans(silo => silo
-            .Configure<EndpointOptions>(endpoint =>
-            {
-                // A cluster of one never dials itself, so any free port will do, and several tools can run at once.
-                endpoint.SiloListeningEndpoint = new(IPAddress.Loopback, 0);
-                endpoint.GatewayPort = 0;
-            })
-            .AddLifecycles(lifecycles =>
+        builder.UseOrleans(silo =>
+        {
+            silo.Configure<EndpointOptions>(ListenOnAnyFreePort);
+            silo.AddLifecycles(lifecycles =>
             {
                 lifecycles.UseStore(store).Configure(options => options.Role = role);
-                configure?.Invoke(lifecycles);
-            }));
+                if (configure is not null)
+                {
+                    configure(lifecycles);
+                }
+            });
+        });
+
         var host = builder.Build();
         try
         {
@@ -43,6 +47,15 @@ internal sealed class EmbeddedSilo(IHost host) : IAsyncDisposable
     {
         await host.StopAsync();
         host.Dispose();
+    }
+
+    /// <summary>
+    /// A cluster of one never dials itself, so any free port will do, and several tools can run at once.
+    /// </summary>
+    private static void ListenOnAnyFreePort(EndpointOptions endpoint)
+    {
+        endpoint.SiloListeningEndpoint = new(IPAddress.Loopback, 0);
+        endpoint.GatewayPort = 0;
     }
 
     /// <summary>Leaves Ctrl+C to the tool, which stops its work first and the silo after.</summary>

@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using Lifecycle.Charts;
 using Lifecycle.Charts.Reading;
 using Lifecycle.Core.Values;
@@ -18,9 +19,19 @@ using Orleans.Configuration;
 
 namespace Lifecycle.Silo;
 
-/// <summary>The ready-made server: a live silo with the HTTP API. Configuration goes in, and a composed host comes out.</summary>
+/// <summary>
+/// The ready-made server: a live silo with the HTTP API. Configuration goes in, and a composed host comes out.
+/// </summary>
 internal static class Server
 {
+    private const int StoppedExitCode = 0;
+    private const int FailedExitCode = 2;
+    private const int ReadBufferBytes = 64 * 1_024;
+    private const int DefaultMaxConnections = 10_000;
+
+    // A caller over HTTP has its own retries, and is better told 503 than kept waiting.
+    private static readonly TimeSpan RetryFor = TimeSpan.FromSeconds(15);
+
     /// <summary>Serves until it is told to stop. Returns the exit code.</summary>
     public static async Task<int> RunAsync(string[] args, CancellationToken cancellationToken)
     {
@@ -29,51 +40,51 @@ internal static class Server
             using var demo = DemoFleet.Take(ref args);
             await using var app = await StartAsync(args, demo);
             await app.WaitForShutdownAsync(cancellationToken);
-            return 0;
+            return StoppedExitCode;
         }
-        catch (Exception error) when (error is LifecycleException or ChartException or OptionsValidationException or IOException or ArgumentException or System.Net.Sockets.SocketException)
+        catch (Exception error) when (IsExpected(error))
         {
-            await Console.Error.WriteLineAsync(error is ChartException ? error.Message : Text.Printable(error.Message));
-            return 2;
+            var message = error is ChartException ? error.Message : Text.Printable(error.Message);
+            await Console.Error.WriteLineAsync(message);
+            return FailedExitCode;
         }
     }
 
+    internal static void Map(WebApplication app)
+    {
+        var gate = app.Services.GetRequiredService<Gate>();
+        app.UseExceptionHandler(new ExceptionHandlerOptions { ExceptionHandler = AnswerFailureAsync });
+        app.UseStatusCodePages(status => AnswerUnknownRouteAsync(status.HttpContext, gate));
+        app.MapLifecycleApi();
+        app.MapLifecycleConsole();
+        app.MapLifecycleOperations();
+        app.MapMetrics(gate);
+    }
+
+    /// <summary>Whether an error is the user's to mend, so that its message says enough.</summary>
+    private static bool IsExpected(Exception error) =>
+        error is LifecycleException
+            or ChartException
+            or OptionsValidationException
+            or IOException
+            or ArgumentException
+            or SocketException;
+
     private static async Task<WebApplication> StartAsync(string[] args, DemoFleet? demo)
     {
-        var builder = WebApplication.CreateBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory, EnvironmentName = Environments.Production });
-        ServerSettings.Layer(builder.Configuration, args);
-        var settings = ServerSettings.Read(builder.Configuration);
-        builder.Logging.AddSimpleConsole(console => (console.SingleLine, console.TimestampFormat, console.UseUtcTimestamp) = (true, "yyyy-MM-dd'T'HH:mm:ss'Z' ", true));
-        builder.Services.Configure<ConsoleLifetimeOptions>(console => console.SuppressStatusMessages = true);
-        builder.WebHost.UseSockets(sockets => sockets.MaxReadBufferSize = 64 * 1_024).ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxConcurrentConnections ??= 10_000;
-            kestrel.Limits.MaxRequestBodySize = Math.Max(kestrel.Limits.MaxRequestBodySize ?? 0, settings.Api.MaxBatchBytes + 1L);
-        });
-
-        // A caller over HTTP has its own retries, and is better told 503 than kept waiting.
-        builder.Services.Configure<LifecycleClientOptions>(client => client.RetryFor = TimeSpan.FromSeconds(15));
-        builder.Services.AddLifecycleApi(api =>
-        {
-            builder.Configuration.GetSection($"{ServerSettings.Section}:{nameof(settings.Api)}").Bind(api);
-            api.Keys.Clear();
-            settings.Api.Keys.ToList().ForEach(api.Keys.Add);
-        });
-        builder.AddTelemetry();
         var connectors = new ConfiguredConnectors(args);
-        builder.UseOrleans(silo => Compose(silo, settings, builder.Configuration, connectors, demo));
+        var builder = Compose(args, connectors, demo);
         var app = builder.Build();
         try
         {
             Map(app);
-
-            // Whatever is wrong with the store, the machines or the ports is found here, before Orleans would log it at length.
-            await app.Services.GetRequiredService<MachineCatalog>().StartAsync();
-            connectors.CheckAgainst(app.Services.GetRequiredService<MachineCatalog>());
-            PortCheck.Run(app.Services.GetRequiredService<IOptions<EndpointOptions>>().Value);
+            await CheckBeforeStartAsync(app.Services, connectors);
             await app.StartAsync();
-            demo?.Announce(app.Urls.First());
+            if (demo is not null)
+            {
+                demo.Announce(app.Urls.First());
+            }
+
             return app;
         }
         catch
@@ -86,40 +97,137 @@ internal static class Server
         }
     }
 
-    private static void Compose(ISiloBuilder silo, ServerSettings settings, IConfiguration configuration, ConfiguredConnectors connectors, DemoFleet? demo) => silo
-        .Configure<EndpointOptions>(endpoint => Network.Bind(endpoint, settings))
-        .AddLifecycles(lifecycles =>
+    /// <summary>
+    /// Finds whatever is wrong with the store, the machines or the ports, before Orleans would log it at length.
+    /// </summary>
+    private static async Task CheckBeforeStartAsync(IServiceProvider services, ConfiguredConnectors connectors)
+    {
+        var machines = services.GetRequiredService<MachineCatalog>();
+        await machines.StartAsync();
+        connectors.CheckAgainst(machines);
+        PortCheck.Run(services.GetRequiredService<IOptions<EndpointOptions>>().Value);
+    }
+
+    private static WebApplicationBuilder Compose(string[] args, ConfiguredConnectors connectors, DemoFleet? demo)
+    {
+        var builder = WebApplication.CreateBuilder(new WebApplicationOptions
         {
-            lifecycles.UseStore(settings.Store).Configure(options => settings.Apply(options, configuration)).AddConnectors(connectors.Load);
+            ContentRootPath = AppContext.BaseDirectory,
+            EnvironmentName = Environments.Production,
+        });
+        ConfigurationLayers.Load(builder.Configuration, args);
+        var settings = ServerSettings.Read(builder.Configuration);
+
+        ConfigureLogging(builder);
+        ConfigureKestrel(builder, settings);
+        AddApi(builder, settings);
+        builder.AddTelemetry();
+        builder.UseOrleans(silo => ConfigureSilo(silo, settings, builder.Configuration, connectors, demo));
+        return builder;
+    }
+
+    private static void ConfigureLogging(WebApplicationBuilder builder)
+    {
+        builder.Logging.AddSimpleConsole(console =>
+        {
+            console.SingleLine = true;
+            console.TimestampFormat = "yyyy-MM-dd'T'HH:mm:ss'Z' ";
+            console.UseUtcTimestamp = true;
+        });
+        builder.Services.Configure<ConsoleLifetimeOptions>(console => console.SuppressStatusMessages = true);
+    }
+
+    private static void ConfigureKestrel(WebApplicationBuilder builder, ServerSettings settings)
+    {
+        builder.WebHost.UseSockets(sockets => sockets.MaxReadBufferSize = ReadBufferBytes);
+        builder.WebHost.ConfigureKestrel(kestrel =>
+        {
+            var limits = kestrel.Limits;
+            kestrel.AddServerHeader = false;
+            limits.MaxConcurrentConnections ??= DefaultMaxConnections;
+            limits.MaxRequestBodySize = Math.Max(limits.MaxRequestBodySize ?? 0, settings.Api.MaxBatchBytes + 1L);
+        });
+    }
+
+    private static void AddApi(WebApplicationBuilder builder, ServerSettings settings)
+    {
+        builder.Services.Configure<LifecycleClientOptions>(client => client.RetryFor = RetryFor);
+        builder.Services.AddLifecycleApi(api =>
+        {
+            builder.Configuration.GetSection($"{ServerSettings.Section}:{nameof(settings.Api)}").Bind(api);
+
+            // The settings have the section's keys, and the one from the environment too.
+            api.Keys.Clear();
+            foreach (var key in settings.Api.Keys)
+            {
+                api.Keys.Add(key);
+            }
+        });
+    }
+
+    private static void ConfigureSilo(
+        ISiloBuilder silo,
+        ServerSettings settings,
+        IConfiguration configuration,
+        ConfiguredConnectors connectors,
+        DemoFleet? demo)
+    {
+        silo.Configure<EndpointOptions>(endpoint => Network.Bind(endpoint, settings));
+        silo.AddLifecycles(lifecycles =>
+        {
+            lifecycles.UseStore(settings.Store)
+                .Configure(options => settings.Apply(options, configuration))
+                .AddConnectors(connectors.Load);
             Network.Secure(lifecycles, settings.Tls);
-            demo?.AddTo(lifecycles);
+            if (demo is not null)
+            {
+                demo.AddTo(lifecycles);
+            }
+
             foreach (var chart in ChartsIn(settings.Charts))
             {
                 lifecycles.AddChart(chart);
             }
         });
+    }
 
-    private static IEnumerable<string> ChartsIn(string? path) =>
-        path is null ? []
-        : File.Exists(path) ? [path]
-        : Directory.Exists(path) ? Directory.GetFiles(path).Where(ChartFiles.IsChart).Order(StringComparer.Ordinal)
-        : throw new LifecycleException(RefusalCodes.Invalid, $"{path}: there is no such folder of charts.");
-
-    internal static void Map(WebApplication app)
+    private static IEnumerable<string> ChartsIn(string? path)
     {
-        var gate = app.Services.GetRequiredService<Gate>();
-        app.UseExceptionHandler(new ExceptionHandlerOptions
+        if (path is null)
         {
-            ExceptionHandler = http => Problems.WriteAsync(http.Response, Problems.Of(new(Problems.Internal, "The server failed. Its log has the cause."))),
-        });
+            return [];
+        }
 
+        if (File.Exists(path))
+        {
+            return [path];
+        }
+
+        if (!Directory.Exists(path))
+        {
+            throw SettingChecks.Invalid($"{path}: there is no such folder of charts.");
+        }
+
+        return Directory.GetFiles(path).Where(ChartFiles.IsChart).Order(StringComparer.Ordinal);
+    }
+
+    private static Task AnswerFailureAsync(HttpContext http)
+    {
+        var refusal = new Refusal(Problems.Internal, "The server failed. Its log has the cause.");
+        return Problems.WriteAsync(http.Response, Problems.Of(refusal));
+    }
+
+    private static Task AnswerUnknownRouteAsync(HttpContext http, Gate gate)
+    {
         // Only a caller with a key learns which routes there are.
-        app.UseStatusCodePages(status => Problems.WriteAsync(status.HttpContext.Response, Problems.Of(gate.Check(status.HttpContext, null) ?? new(
-            status.HttpContext.Response.StatusCode == StatusCodes.Status405MethodNotAllowed ? Problems.MethodNotAllowed : RefusalCodes.NotFound,
-            "There is no such route. /openapi/v1.json lists them."))));
-        app.MapLifecycleApi();
-        app.MapLifecycleConsole();
-        app.MapLifecycleOperations();
-        app.MapMetrics(gate);
+        if (gate.Check(http, null) is { } notAdmitted)
+        {
+            return Problems.WriteAsync(http.Response, Problems.Of(notAdmitted));
+        }
+
+        var isWrongMethod = http.Response.StatusCode == StatusCodes.Status405MethodNotAllowed;
+        var code = isWrongMethod ? Problems.MethodNotAllowed : RefusalCodes.NotFound;
+        var refusal = new Refusal(code, "There is no such route. /openapi/v1.json lists them.");
+        return Problems.WriteAsync(http.Response, Problems.Of(refusal));
     }
 }

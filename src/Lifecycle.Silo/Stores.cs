@@ -1,6 +1,8 @@
 namespace Lifecycle.Silo;
 
-/// <summary>Turns the one <c>store</c> setting into a store. No error repeats it, since it may hold a password.</summary>
+/// <summary>
+/// Turns the one <c>store</c> setting into a store. No error repeats it, since it may hold a password.
+/// </summary>
 internal static class Stores
 {
     public const string Default = "lifecycle-data";
@@ -38,7 +40,8 @@ internal static class Stores
         || store.Split(' ').Any(word => word.Split('=') is ["host" or "dbname" or "password", _, ..]);
 
     private static bool IsPostgres(string store) =>
-        store.StartsWith("postgres://", StringComparison.OrdinalIgnoreCase) || store.StartsWith("postgresql://", StringComparison.OrdinalIgnoreCase);
+        store.StartsWith("postgres://", StringComparison.OrdinalIgnoreCase)
+        || store.StartsWith("postgresql://", StringComparison.OrdinalIgnoreCase);
 
     private static bool IsAzure(string store) => store.StartsWith(Azure, StringComparison.OrdinalIgnoreCase);
 }

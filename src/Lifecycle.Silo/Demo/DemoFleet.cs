@@ -2,7 +2,9 @@ using Lifecycle.Charts;
 
 namespace Lifecycle.Silo.Demo;
 
-/// <summary><c>--demo</c>: a simulated fleet of chargers, kept apart from any real store unless the command line names one.</summary>
+/// <summary>
+/// <c>--demo</c>: a simulated fleet of chargers, kept apart from any real store unless the command line names one.
+/// </summary>
 internal sealed class DemoFleet : IDisposable
 {
     public const string Flag = "--demo";
@@ -12,7 +14,9 @@ internal sealed class DemoFleet : IDisposable
 
     private DemoFleet(DirectoryInfo? scratch) => _scratch = scratch;
 
-    /// <summary>Takes the flag out of the arguments, and puts the temporary store in. Null if it is not there.</summary>
+    /// <summary>
+    /// Takes the flag out of the arguments, and puts the temporary store in. Returns null if the flag is not there.
+    /// </summary>
     public static DemoFleet? Take(ref string[] args)
     {
         if (!args.Contains(Flag))
@@ -20,14 +24,15 @@ internal sealed class DemoFleet : IDisposable
             return null;
         }
 
-        var given = args.Select(arg => arg.Split('=')[0]).ToHashSet();
+        var namesStore = args.Any(arg => arg.Split('=')[0] == "--store");
         args = [.. args.Where(arg => arg != Flag)];
-        if (given.Contains("--store"))
+        if (namesStore)
         {
             return new(null);
         }
 
-        // An appsettings.json that happens to lie here may name real connectors, which must not meet simulated chargers.
+        // An appsettings.json that happens to lie here may name real connectors, which must not meet
+        // simulated chargers.
         var scratch = Directory.CreateTempSubdirectory("lifecycle-demo-");
         var noSettings = Path.Combine(scratch.FullName, "settings.json");
         File.WriteAllText(noSettings, "{}");
@@ -44,8 +49,18 @@ internal sealed class DemoFleet : IDisposable
             .WithConnector(new SimulatedHardware(), options => options.Name = "simulated-hardware");
     }
 
-    public void Announce(string url) => Console.WriteLine(
-        $"{SimulatedChargers.Count} simulated chargers are running{(_scratch is null ? "" : ", in a store that is deleted when the server stops")}. Open {url}/ to see them.");
+    public void Announce(string url)
+    {
+        var remark = _scratch is null ? "" : ", in a store that is deleted when the server stops";
+        Console.WriteLine(
+            $"{SimulatedChargers.Count} simulated chargers are running{remark}. Open {url}/ to see them.");
+    }
 
-    public void Dispose() => _scratch?.Delete(recursive: true);
+    public void Dispose()
+    {
+        if (_scratch is not null)
+        {
+            _scratch.Delete(recursive: true);
+        }
+    }
 }
