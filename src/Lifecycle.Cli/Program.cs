@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
 using Lifecycle.Charts;
 using Lifecycle.Cli.Commands;
 using Lifecycle.Cli.Remote;
@@ -6,52 +8,61 @@ using Lifecycle.Core.Values;
 
 namespace Lifecycle.Cli;
 
-/// <summary>The <c>lifecycle</c> tool: finds the command, and turns what it expects to go wrong into one message and an exit code.</summary>
+/// <summary>
+/// The <c>lifecycle</c> tool: finds the command, and turns what it expects to go wrong into one message and an
+/// exit code.
+/// </summary>
 internal static class Program
 {
-    public static Command Root() => new("lifecycle", "Durable state machines for fleets of devices and sessions.")
+    private const string ToolName = "lifecycle";
+
+    private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(60);
+
+    public static Command Root() => new(ToolName, "Durable state machines for fleets of devices and sessions.")
     {
-        new System.CommandLine.Help.HelpOption(),
+        new HelpOption(),
         new VersionOption(),
-        RunCommand.Create(),
-        ExportCommand.Create(),
-        VerifyCommand.Create(),
-        CheckCommand.Create(),
-        DiagramCommand.Create(),
-        TraceCommand.Create(),
-        SchemaCommand.Create(),
-        ServeCommand.Create(),
-        SendCommand.Create(),
-        BroadcastCommand.Create(),
-        LifecycleCommands.Show(),
-        LifecycleCommands.History(),
-        FleetCommands.List(),
-        FleetCommands.Count(),
-        WatchCommands.Watch(),
-        WatchCommands.Wait(),
-        AttentionCommands.List(),
-        AttentionCommands.Retry(),
-        AttentionCommands.Discard(),
-        ConnectorCommands.Create(),
-        DeployCommand.Create(),
-        ChangeCommands.Override(),
-        ChangeCommands.Erase(),
+        new RunCommand(),
+        new ExportCommand(),
+        new VerifyCommand(),
+        new CheckCommand(),
+        new DiagramCommand(),
+        new TraceCommand(),
+        new SchemaCommand(),
+        new ServeCommand(),
+        new SendCommand(),
+        new BroadcastCommand(),
+        new ShowCommand(),
+        new HistoryCommand(),
+        new ListCommand(),
+        new CountCommand(),
+        new WatchCommand(),
+        new WaitCommand(),
+        new AttentionCommand(),
+        AttentionItemCommand.Retry(),
+        AttentionItemCommand.Discard(),
+        new ConnectorsCommand(),
+        new DeployCommand(),
+        new OverrideCommand(),
+        new EraseCommand(),
     };
 
     private static async Task<int> Main(string[] args)
     {
-        var parsed = Root().Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
-        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        var words = args.Length == 0 ? ["--help"] : args;
+        var parsed = Root().Parse(words, new() { ResponseFileTokenReplacer = null });
+        if (parsed.Action is ParseErrorAction)
         {
-            var command = parsed.CommandResult.Command;
-            var hint = parsed.UnmatchedTokens is [var token, ..] ? Text.Suggest(token, command.Subcommands.Select(c => c.Name).Concat(command.Options.Select(o => o.Name))) : "";
-            var problem = parsed.UnmatchedTokens.Count > 0 ? $"{Text.Quote(parsed.UnmatchedTokens[0])} is not expected here." : Text.Printable(parsed.Errors[0].Message);
-            return Fail($"{problem}{hint} See: lifecycle {(command.Name == "lifecycle" ? "" : $"{command.Name} ")}--help");
+            return Fail($"{ProblemIn(parsed)} See: {HelpFor(parsed.CommandResult.Command)}");
         }
 
         try
         {
-            return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = TimeSpan.FromSeconds(60) });
+            return await parsed.InvokeAsync(new()
+            {
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = TimeToStop,
+            });
         }
         catch (OperationCanceledException)
         {
@@ -59,35 +70,46 @@ internal static class Program
         }
         catch (ServerRefusal refusal)
         {
-            Fail($"{Text.Printable(refusal.Message)} ({Text.Printable(refusal.Problem.Code)})");
-            return refusal.IsAboutTheRequest ? ExitCodes.Unusable : ExitCodes.FoundSomethingWrong;
+            var exitCode = refusal.IsAboutTheRequest ? ExitCodes.Unusable : ExitCodes.FoundSomethingWrong;
+            return Fail($"{Text.Printable(refusal.Message)} ({Text.Printable(refusal.Problem.Code)})", exitCode);
         }
-        catch (Exception error) when (error is InputException or ChartException or LifecycleException or IOException or UnauthorizedAccessException)
+        catch (ChartException error)
         {
-            return Fail(error is ChartException ? error.Message : Text.Printable(error.Message));
+            return Fail(error.Message);
+        }
+        catch (Exception error)
+            when (error is InputException or LifecycleException or IOException or UnauthorizedAccessException)
+        {
+            return Fail(Text.Printable(error.Message));
         }
     }
 
-    private static int Fail(string message)
+    private static string ProblemIn(ParseResult parsed)
+    {
+        if (parsed.UnmatchedTokens is not [var token, ..])
+        {
+            return Text.Printable(parsed.Errors[0].Message);
+        }
+
+        var command = parsed.CommandResult.Command;
+        var subcommands = command.Subcommands.Select(subcommand => subcommand.Name);
+        var options = command.Options.Select(option => option.Name);
+        return $"{Text.Quote(token)} is not expected here.{Text.Suggest(token, subcommands.Concat(options))}";
+    }
+
+    private static string HelpFor(Command command)
+    {
+        if (command.Name == ToolName)
+        {
+            return $"{ToolName} --help";
+        }
+
+        return $"{ToolName} {command.Name} --help";
+    }
+
+    private static int Fail(string message, int exitCode = ExitCodes.Unusable)
     {
         Console.Error.WriteLine(message);
-        return ExitCodes.Unusable;
-    }
-}
-
-internal static class ExitCodes
-{
-    public const int Done = 0;
-    public const int FoundSomethingWrong = 1;
-    public const int Unusable = 2;
-    public const int Interrupted = 130;
-}
-
-/// <summary>An argument or a file that the tool cannot use. The message names the place and says what to do.</summary>
-internal sealed class InputException(string message) : Exception(message)
-{
-    public InputException(string file, long line, string message)
-        : this($"{file}:{line}: {message}")
-    {
+        return exitCode;
     }
 }

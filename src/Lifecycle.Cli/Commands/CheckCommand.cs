@@ -10,28 +10,34 @@ using Lifecycle.Interfaces.Journals;
 namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle check</c>. Errors and warnings give exit code 1; notes do not.</summary>
-internal static class CheckCommand
+internal sealed class CheckCommand : Command
 {
-    public static Command Create()
-    {
-        var (path, json) = (Shared.Chart(), Shared.Json());
-        var command = new Command("check", "List every problem in a chart, each with its line.") { path, json };
-        command.SetAction(args =>
-        {
-            var chart = ChartFiles.Read(args.GetRequiredValue(path), new());
-            var problems = ProblemsOf(chart);
-            if (args.GetValue(json))
-            {
-                JsonOutput.Print(writer => Write(writer, chart, problems));
-            }
-            else
-            {
-                Print(chart, problems);
-            }
+    private readonly Argument<string> _chart = CommonArguments.Chart();
+    private readonly Option<bool> _json = CommonArguments.Json();
 
-            return problems.Any(problem => problem.Level > ProblemLevel.Note) ? ExitCodes.FoundSomethingWrong : ExitCodes.Done;
-        });
-        return command;
+    public CheckCommand()
+        : base("check", "List every problem in a chart, each with its line.")
+    {
+        Add(_chart);
+        Add(_json);
+        SetAction(Run);
+    }
+
+    private int Run(ParseResult args)
+    {
+        var chart = ChartFiles.Read(args.GetRequiredValue(_chart), new());
+        var problems = ProblemsOf(chart);
+        if (args.GetValue(_json))
+        {
+            JsonOutput.Print(writer => Write(writer, chart, problems));
+        }
+        else
+        {
+            Print(chart, problems);
+        }
+
+        var isWrong = problems.Any(problem => problem.Level > ProblemLevel.Note);
+        return isWrong ? ExitCodes.FoundSomethingWrong : ExitCodes.Done;
     }
 
     /// <summary>The checks' findings, and whatever stops the chart from starting.</summary>
@@ -54,10 +60,25 @@ internal static class CheckCommand
             Console.WriteLine(problem);
         }
 
-        var found = problems.GroupBy(problem => problem.Level).OrderByDescending(level => level.Key).Select(level => Tables.Count(level.Count(), JournalJson.Word(level.Key)));
+        var states = chart.States.Count(state => state.Parent is not null && !state.IsHistory);
+        var rules = chart.Transitions.Count(rule => !rule.IsImplied);
         Console.WriteLine(
-            $"{Text.Printable(chart.Name)}: {Tables.Count(chart.States.Count(state => state.Parent is not null && !state.IsHistory), "state")}, "
-            + $"{Tables.Count(chart.Transitions.Count(rule => !rule.IsImplied), "rule")}, {(problems.Count == 0 ? "no problems" : string.Join(", ", found))}.");
+            $"{Text.Printable(chart.Name)}: {Tables.Count(states, "state")}, {Tables.Count(rules, "rule")}, "
+            + $"{CountByLevel(problems)}.");
+    }
+
+    private static string CountByLevel(IReadOnlyList<ChartProblem> problems)
+    {
+        if (problems.Count == 0)
+        {
+            return "no problems";
+        }
+
+        var counts = problems
+            .GroupBy(problem => problem.Level)
+            .OrderByDescending(level => level.Key)
+            .Select(level => Tables.Count(level.Count(), JournalJson.Word(level.Key)));
+        return string.Join(", ", counts);
     }
 
     private static void Write(Utf8JsonWriter json, ChartDefinition chart, IReadOnlyList<ChartProblem> problems)

@@ -7,28 +7,48 @@ using Lifecycle.Charts.Reading;
 namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle diagram</c>.</summary>
-internal static class DiagramCommand
+internal sealed class DiagramCommand : Command
 {
-    public static Command Create()
-    {
-        var path = Shared.Chart();
-        var format = new Option<string>("--format") { Description = "The kind of diagram.", DefaultValueFactory = _ => "mermaid" }.AcceptOnlyFromAmong("mermaid", "plantuml", "dot", "svg");
-        var sideways = new Option<bool>("--left-to-right") { Description = "Lay it out sideways. SVG always runs from the top down." };
-        var command = new Command("diagram", "Draw a chart on standard output.") { path, format, sideways };
-        command.SetAction(args =>
-        {
-            // A guard or delay that is still to be defined changes no picture. Any other error might.
-            var chart = ChartFiles.Read(args.GetRequiredValue(path), new());
-            if (chart.Problems.Where(problem => problem.Level == ProblemLevel.Error && !problem.IsUnbound).ToList() is [_, ..] errors)
-            {
-                throw new ChartException(errors);
-            }
+    private readonly Argument<string> _chart = CommonArguments.Chart();
 
-            using var output = Console.OpenStandardOutput();
-            output.Write(Encoding.UTF8.GetBytes(
-                Sketch.Draw(chart, Enum.Parse<DiagramFormat>(args.GetRequiredValue(format), ignoreCase: true), new() { LeftToRight = args.GetValue(sideways) })));
-            return ExitCodes.Done;
-        });
-        return command;
+    private readonly Option<string> _format = new("--format")
+    {
+        Description = "The kind of diagram.",
+        DefaultValueFactory = _ => "mermaid",
+    };
+
+    private readonly Option<bool> _leftToRight = new("--left-to-right")
+    {
+        Description = "Lay it out sideways. SVG always runs from the top down.",
+    };
+
+    public DiagramCommand()
+        : base("diagram", "Draw a chart on standard output.")
+    {
+        _format.AcceptOnlyFromAmong("mermaid", "plantuml", "dot", "svg");
+        Add(_chart);
+        Add(_format);
+        Add(_leftToRight);
+        SetAction(Run);
     }
+
+    private int Run(ParseResult args)
+    {
+        var chart = ChartFiles.Read(args.GetRequiredValue(_chart), new());
+        var errors = chart.Problems.Where(MightChangeThePicture).ToList();
+        if (errors.Count > 0)
+        {
+            throw new ChartException(errors);
+        }
+
+        var format = Enum.Parse<DiagramFormat>(args.GetRequiredValue(_format), ignoreCase: true);
+        var diagram = Sketch.Draw(chart, format, new() { LeftToRight = args.GetValue(_leftToRight) });
+        using var output = Console.OpenStandardOutput();
+        output.Write(Encoding.UTF8.GetBytes(diagram));
+        return ExitCodes.Done;
+    }
+
+    /// <summary>A guard or delay that is still to be defined changes no picture. Any other error might.</summary>
+    private static bool MightChangeThePicture(ChartProblem problem) =>
+        problem.Level == ProblemLevel.Error && !problem.IsUnbound;
 }

@@ -6,23 +6,29 @@ using Lifecycle.Web.Bodies;
 namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle export</c>.</summary>
-internal static class ExportCommand
+internal sealed class ExportCommand : Command
 {
-    public static Command Create()
-    {
-        var (machine, store) = (Shared.Machine(), Shared.Store());
-        var command = new Command("export", "Print every journal entry of a machine as JSON Lines, each lifecycle's in order.") { machine, store };
-        command.SetAction(async (args, cancellationToken) =>
-        {
-            await using var silo = await EmbeddedSilo.StartAsync(args.GetRequiredValue(store), SiloRole.Read);
-            using var lines = new JsonOutput();
-            await foreach (var entry in silo.Client.Fleet(args.GetRequiredValue(machine)).ExportAsync(cancellationToken))
-            {
-                lines.WriteLine(EntryBody.Of(entry));
-            }
+    private readonly Argument<string> _machine = CommonArguments.Machine();
+    private readonly Option<string> _store = CommonArguments.Store();
 
-            return ExitCodes.Done;
-        });
-        return command;
+    public ExportCommand()
+        : base("export", "Print every journal entry of a machine as JSON Lines, each lifecycle's in order.")
+    {
+        Add(_machine);
+        Add(_store);
+        SetAction(RunAsync);
+    }
+
+    private async Task<int> RunAsync(ParseResult args, CancellationToken cancellationToken)
+    {
+        await using var silo = await EmbeddedSilo.StartAsync(args.GetRequiredValue(_store), SiloRole.Read);
+        using var lines = new JsonOutput();
+        var fleet = silo.Client.Fleet(args.GetRequiredValue(_machine));
+        await foreach (var entry in fleet.ExportAsync(cancellationToken))
+        {
+            lines.WriteLine(EntryBody.Of(entry));
+        }
+
+        return ExitCodes.Done;
     }
 }

@@ -3,17 +3,19 @@ using System.CommandLine;
 namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle schema</c>.</summary>
-internal static class SchemaCommand
+internal sealed class SchemaCommand : Command
 {
-    public static Command Create()
+    public SchemaCommand()
+        : base("schema", "Print the JSON Schema of chart files, which gives an editor completion.")
     {
-        var command = new Command("schema", "Print the JSON Schema of chart files, which gives an editor completion.");
-        command.SetAction(_ =>
-        {
-            using Stream schema = typeof(SchemaCommand).Assembly.GetManifestResourceStream("chart.schema.json")!, output = Console.OpenStandardOutput();
-            schema.CopyTo(output);
-            return ExitCodes.Done;
-        });
-        return command;
+        SetAction(_ => Run());
+    }
+
+    private static int Run()
+    {
+        using var schema = typeof(SchemaCommand).Assembly.GetManifestResourceStream("chart.schema.json")!;
+        using var output = Console.OpenStandardOutput();
+        schema.CopyTo(output);
+        return ExitCodes.Done;
     }
 }

@@ -8,28 +8,28 @@ using Lifecycle.Interfaces.Journals;
 namespace Lifecycle.Cli.Commands;
 
 /// <summary><c>lifecycle trace</c>: feeds a chart to the step that a silo runs, on a virtual clock.</summary>
-internal static class TraceCommand
+internal sealed class TraceCommand : Command
 {
-    public static Command Create()
+    private readonly Argument<string> _chart = CommonArguments.Chart();
+
+    private readonly Argument<string[]> _steps = new("STEP")
     {
-        var path = Shared.Chart();
-        var steps = new Argument<string[]>("STEP")
-        {
-            Description = "An event's type, an event as JSON, or +500ms to move the clock.",
-            Arity = ArgumentArity.ZeroOrMore,
-        };
-        var command = new Command(
-            "trace", "Step a chart in memory, and print a line of JSON for the start and for each step.")
-        {
-            path,
-            steps,
-        };
-        command.SetAction(args => Run(Chart.Load(args.GetRequiredValue(path)), args.GetValue(steps) ?? []));
-        return command;
+        Description = "An event's type, an event as JSON, or +500ms to move the clock.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
+    public TraceCommand()
+        : base("trace", "Step a chart in memory, and print a line of JSON for the start and for each step.")
+    {
+        Add(_chart);
+        Add(_steps);
+        SetAction(Run);
     }
 
-    private static int Run(Chart chart, string[] texts)
+    private int Run(ParseResult args)
     {
+        var chart = Chart.Load(args.GetRequiredValue(_chart));
+        var texts = args.GetValue(_steps) ?? [];
         var steps = texts.Select((text, index) => TraceStep.Parse(text, index + 1)).ToList();
         var trace = new ChartTrace(chart);
         using var output = new JsonOutput();

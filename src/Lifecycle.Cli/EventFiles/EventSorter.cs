@@ -1,112 +1,112 @@
-using Lifecycle.Steps.Bytes;
-using Lifecycle.Steps.Journals;
-
 namespace Lifecycle.Cli.EventFiles;
 
-/// <summary>Sorts events by lifecycle and time, ties in the order given. What does not fit its memory goes to sorted runs on disk.</summary>
+/// <summary>
+/// Sorts events by lifecycle and time, ties in the order given.
+/// What does not fit its memory goes to sorted runs on disk.
+/// </summary>
 /// <param name="maxBytes">Roughly how much memory it uses.</param>
 internal sealed class EventSorter(long maxBytes = 48 << 20) : IDisposable
 {
     private const int BytesPerEvent = 260;
 
-    private static readonly Comparer<(LifecycleEvent Event, long Place)> Order = Comparer<(LifecycleEvent Event, long Place)>.Create((a, b) =>
-        string.CompareOrdinal(a.Event.Subject, b.Event.Subject) is not 0 and var bySubject ? bySubject
-        : (a.Event.Time!.Value.UtcTicks, a.Place).CompareTo((b.Event.Time!.Value.UtcTicks, b.Place)));
+    private static readonly Comparer<PlacedEvent> Order = Comparer<PlacedEvent>.Create(Compare);
 
-    private readonly List<(LifecycleEvent Event, long Place)> _held = [];
-    private readonly List<FileStream> _runs = [];
-    private long _bytes;
+    private readonly List<PlacedEvent> _inMemory = [];
+    private readonly List<RunFile> _runs = [];
+    private long _bytesInMemory;
 
     public long Count { get; private set; }
 
     public DateTimeOffset Latest { get; private set; }
 
+    private IEnumerable<LifecycleEvent> EventsInMemory => _inMemory.Select(placed => placed.Event);
+
     public void Add(LifecycleEvent e)
     {
-        _held.Add((e, Count++));
-        Latest = e.Time > Latest ? e.Time.Value : Latest;
-        _bytes += BytesPerEvent + (2 * (e.Subject.Length + e.Type.Length + (e.Id?.Length ?? 0) + (e.Source?.Length ?? 0))) + e.Data.Utf8.Length;
-        if (_bytes >= maxBytes)
+        _inMemory.Add(new(e, Count));
+        Count++;
+        if (e.Time > Latest)
+        {
+            Latest = e.Time.Value;
+        }
+
+        _bytesInMemory += SizeInMemory(e);
+        if (_bytesInMemory >= maxBytes)
         {
             Spill();
         }
     }
 
+    /// <summary>Merges the runs on disk with what is still in memory.</summary>
     public IEnumerable<LifecycleEvent> InOrder()
     {
-        _held.Sort(Order);
+        _inMemory.Sort(Order);
+        var runs = _runs.Select(run => run.Read()).Append(EventsInMemory);
 
         // A run's number settles ties, since each run holds later rows than the one before.
-        var heads = new PriorityQueue<IEnumerator<LifecycleEvent>, (LifecycleEvent, long)>(Order);
-        foreach (var (number, run) in _runs.Select(ReadRun).Append(_held.Select(held => held.Event)).Index())
+        var heads = new PriorityQueue<IEnumerator<LifecycleEvent>, PlacedEvent>(Order);
+        foreach (var (number, run) in runs.Index())
         {
-            Advance(run.GetEnumerator(), number);
+            EnqueueNextOf(run.GetEnumerator(), number);
         }
 
         while (heads.TryDequeue(out var run, out var head))
         {
-            yield return head.Item1;
-            Advance(run, head.Item2);
+            yield return head.Event;
+            EnqueueNextOf(run, head.Place);
         }
 
-        void Advance(IEnumerator<LifecycleEvent> run, long number)
+        void EnqueueNextOf(IEnumerator<LifecycleEvent> run, long number)
         {
             if (run.MoveNext())
             {
-                heads.Enqueue(run, (run.Current, number));
+                heads.Enqueue(run, new(run.Current, number));
             }
         }
     }
 
-    public void Dispose() => _runs.ForEach(run => run.Dispose());
-
-    private static IEnumerable<LifecycleEvent> ReadRun(FileStream run)
+    public void Dispose()
     {
-        run.Position = 0;
-        var length = new byte[sizeof(uint)];
-        while (run.ReadAtLeast(length, length.Length, throwOnEndOfStream: false) > 0)
+        foreach (var run in _runs)
         {
-            var block = new byte[new ByteReader(length).Fixed32()];
-            run.ReadExactly(block);
-            for (var at = 0; at < block.Length;)
-            {
-                yield return ReadEvent(block, ref at);
-            }
+            run.Dispose();
         }
     }
 
-    private static LifecycleEvent ReadEvent(byte[] block, ref int at)
+    private static int Compare(PlacedEvent a, PlacedEvent b)
     {
-        var reader = new ByteReader(block.AsSpan(at));
-        var e = new LifecycleEvent(reader.Text(), reader.Text(), reader.Data())
+        var bySubject = string.CompareOrdinal(a.Event.Subject, b.Event.Subject);
+        if (bySubject != 0)
         {
-            Time = reader.Time(),
-            Id = reader.OptionalText(),
-            Source = reader.OptionalText(),
-            Epoch = reader.Number(),
-            Sequence = reader.Number() is >= 0 and var sequence ? sequence : null,
-        };
-        at += reader.Position;
-        return e;
+            return bySubject;
+        }
+
+        var byTime = a.Event.Time!.Value.UtcTicks.CompareTo(b.Event.Time!.Value.UtcTicks);
+        if (byTime != 0)
+        {
+            return byTime;
+        }
+
+        return a.Place.CompareTo(b.Place);
     }
 
+    private static int SizeInMemory(LifecycleEvent e)
+    {
+        var characters = e.Subject.Length + e.Type.Length + (e.Id?.Length ?? 0) + (e.Source?.Length ?? 0);
+        return BytesPerEvent + (sizeof(char) * characters) + e.Data.Utf8.Length;
+    }
+
+    /// <summary>Moves what is in memory to a new run on disk.</summary>
     private void Spill()
     {
-        _held.Sort(Order);
-        _runs.Add(ScratchFile.Create());
-        for (var i = 0; i < _held.Count;)
-        {
-            var block = ByteWriter.Scratch();
-            for (; i < _held.Count && block.Length < 30_000; i++)
-            {
-                var e = _held[i].Event;
-                block.Text(e.Subject).Value(e.Value).Fixed64(e.Time!.Value.UtcTicks).OptionalText(e.Id).OptionalText(e.Source).Number(e.Epoch).Number(e.Sequence ?? -1);
-            }
-
-            ScratchFile.Write(_runs[^1], new ByteWriter(block.Length + sizeof(uint)).Fixed32((uint)block.Length).Raw(block.Written).Written);
-        }
-
-        _held.Clear();
-        _bytes = 0;
+        _inMemory.Sort(Order);
+        var run = new RunFile();
+        _runs.Add(run);
+        run.Write(EventsInMemory);
+        _inMemory.Clear();
+        _bytesInMemory = 0;
     }
+
+    /// <summary>An event, with the number that orders it among those of the same lifecycle and time.</summary>
+    private readonly record struct PlacedEvent(LifecycleEvent Event, long Place);
 }

@@ -7,19 +7,30 @@ namespace Lifecycle.Cli.EventFiles;
 /// <summary>A file, a pipe or standard input as text that can be read more than once, gzipped or not.</summary>
 internal sealed class InputFile : IDisposable
 {
+    private const string StandardInput = "-";
+    private const int SignatureLength = 4;
+    private const int BufferSize = 64 * 1_024;
+    private const char ReplacementCharacter = '\ufffd';
+
+    // A code page's text passes for UTF-8 only now and then, by chance: at most once for so many times that it fails.
+    private const int FailuresPerChancePass = 10;
+
     private readonly FileStream _file;
-    private readonly bool _gzipped;
+    private readonly bool _isGzipped;
     private readonly int _markLength;
 
     private InputFile(string name, FileStream file)
     {
-        (Name, _file) = (name, file);
-        _gzipped = Start(_file) is [0x1f, 0x8b, ..];
-        var start = Start(OpenBytes());
-        (MarkedEncoding, _markLength) = TextEncodings.FromStart(start);
-        if (start is [(byte)'P', (byte)'K', 3, 4] or [0xd0, 0xcf, 0x11, 0xe0])
+        Name = name;
+        _file = file;
+        _isGzipped = IsGzip(ReadSignature(_file));
+
+        var signature = ReadSignature(OpenBytes());
+        (MarkedEncoding, _markLength) = TextEncodings.FromStart(signature);
+        if (IsZip(signature) || IsOldSpreadsheet(signature))
         {
-            throw new InputException($"{name}: this is a spreadsheet or a zip archive. Save the sheet as CSV, or unpack the archive.");
+            throw new InputException(
+                $"{name}: this is a spreadsheet or a zip archive. Save the sheet as CSV, or unpack the archive.");
         }
     }
 
@@ -34,23 +45,22 @@ internal sealed class InputFile : IDisposable
 
     public static InputFile Open(string path)
     {
+        var name = path == StandardInput ? "standard input" : path;
         FileStream? file = null;
         try
         {
-            file = path == "-" ? Spool(Console.OpenStandardInput()) : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
-            file = file.CanSeek ? file : Spool(file);
-            return new(path == "-" ? "standard input" : path, file);
+            file = OpenSeekable(path);
+            return new(name, file);
         }
         catch (Exception error)
         {
             file?.Dispose();
-            throw error switch
+            if (WhyUnreadable(path, error) is { } reason)
             {
-                FileNotFoundException or DirectoryNotFoundException or ArgumentException => new InputException($"{path}: there is no such file."),
-                UnauthorizedAccessException when Directory.Exists(path) => new InputException($"{path}: this is a folder, not an event file."),
-                IOException or UnauthorizedAccessException or InvalidDataException => new InputException($"{path}: the file cannot be read: {error.Message}"),
-                _ => error,
-            };
+                throw new InputException($"{path}: {reason}");
+            }
+
+            throw;
         }
     }
 
@@ -58,42 +68,102 @@ internal sealed class InputFile : IDisposable
     public TextReader OpenText(Encoding encoding)
     {
         var bytes = OpenBytes();
-        bytes.ReadExactly(stackalloc byte[_markLength]);
-        return new StreamReader(bytes, encoding, detectEncodingFromByteOrderMarks: false, 64 * 1_024, leaveOpen: true);
+        Span<byte> mark = stackalloc byte[_markLength];
+        bytes.ReadExactly(mark);
+        return new StreamReader(bytes, encoding, detectEncodingFromByteOrderMarks: false, BufferSize, leaveOpen: true);
     }
 
-    /// <summary>For a file that is not valid UTF-8: the first line that is not, and whether other text in it is UTF-8 beyond ASCII.</summary>
-    public (long Line, bool Mixed) FindBadUtf8()
+    /// <summary>
+    /// For a file that is not valid UTF-8: the first line that is not, and whether other text in it is UTF-8
+    /// beyond ASCII.
+    /// </summary>
+    public (long Line, bool IsMixed) FindBadUtf8()
     {
         using var text = OpenText(new UTF8Encoding(false, throwOnInvalidBytes: false));
-        long line = 1, first = 0, bad = 0, good = 0;
-        for (var c = text.Read(); c >= 0; c = text.Read())
+        long line = 1;
+        long firstBadLine = 0;
+        long bad = 0;
+        long goodBeyondAscii = 0;
+        while (true)
         {
-            line += c == '\n' ? 1 : 0;
-            first = c == '\ufffd' && bad++ == 0 ? line : first;
-            good += c is > 0x7f and not '\ufffd' ? 1 : 0;
-        }
+            var character = text.Read();
+            if (character < 0)
+            {
+                return (firstBadLine, goodBeyondAscii * FailuresPerChancePass > bad);
+            }
 
-        // A code page's text passes for UTF-8 only now and then, by chance.
-        return (first, good * 10 > bad);
+            if (character == '\n')
+            {
+                line++;
+            }
+            else if (character == ReplacementCharacter)
+            {
+                if (bad == 0)
+                {
+                    firstBadLine = line;
+                }
+
+                bad++;
+            }
+            else if (!char.IsAscii((char)character))
+            {
+                goodBeyondAscii++;
+            }
+        }
     }
 
     public void Dispose() => _file.Dispose();
 
-    private static byte[] Start(Stream stream)
+    private static bool IsGzip(byte[] signature) => signature is [0x1f, 0x8b, ..];
+
+    private static bool IsZip(byte[] signature) => signature is [(byte)'P', (byte)'K', 3, 4];
+
+    private static bool IsOldSpreadsheet(byte[] signature) => signature is [0xd0, 0xcf, 0x11, 0xe0];
+
+    private static byte[] ReadSignature(Stream stream)
     {
-        var start = new byte[4];
-        return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
+        var signature = new byte[SignatureLength];
+        var length = stream.ReadAtLeast(signature, signature.Length, throwOnEndOfStream: false);
+        return signature[..length];
     }
 
+    private static FileStream OpenSeekable(string path)
+    {
+        if (path == StandardInput)
+        {
+            return Spool(Console.OpenStandardInput());
+        }
+
+        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+        if (!file.CanSeek)
+        {
+            return Spool(file);
+        }
+
+        return file;
+    }
+
+    private static string? WhyUnreadable(string path, Exception error) => error switch
+    {
+        FileNotFoundException or DirectoryNotFoundException or ArgumentException => "there is no such file.",
+        UnauthorizedAccessException when Directory.Exists(path) => "this is a folder, not an event file.",
+        IOException or UnauthorizedAccessException or InvalidDataException =>
+            $"the file cannot be read: {error.Message}",
+        _ => null,
+    };
+
+    /// <summary>Copies a stream that can be read only once to a scratch file, and closes it.</summary>
     private static FileStream Spool(Stream source)
     {
         using (source)
         {
-            var (file, buffer) = (ScratchFile.Create(), new byte[64 * 1_024]);
-            while (source.Read(buffer) is > 0 and var count)
+            var file = ScratchFile.Create();
+            var buffer = new byte[BufferSize];
+            var count = source.Read(buffer);
+            while (count > 0)
             {
                 ScratchFile.Write(file, buffer.AsSpan(0, count));
+                count = source.Read(buffer);
             }
 
             file.Position = 0;
@@ -104,6 +174,11 @@ internal sealed class InputFile : IDisposable
     private Stream OpenBytes()
     {
         _file.Position = 0;
-        return _gzipped ? new GZipStream(_file, CompressionMode.Decompress, leaveOpen: true) : _file;
+        if (_isGzipped)
+        {
+            return new GZipStream(_file, CompressionMode.Decompress, leaveOpen: true);
+        }
+
+        return _file;
     }
 }

@@ -4,15 +4,27 @@ using Lifecycle.Charts.Reading;
 
 namespace Lifecycle.Cli.EventFiles;
 
-/// <summary>Reads the objects of JSON Lines or of a JSON array one at a time, each with its line, in a buffer of fixed size.</summary>
+/// <summary>
+/// Reads the objects of JSON Lines or of a JSON array one at a time, each with its line, in a buffer of fixed size.
+/// </summary>
 internal sealed class JsonRows(TextReader text, string file)
 {
-    private const int MaxRowBytes = 1 << 20;
+    private const int MaxRowMebibytes = 1;
+    private const int MaxRowBytes = MaxRowMebibytes << 20;
+    private const int CharsPerFill = 64 * 1_024;
+    private const int MaxBytesPerFill = 4 * CharsPerFill;
+    private const int ByteOrderMarkLength = 3;
+    private const byte DosEndOfFile = 0x1a;
 
-    private static readonly JsonReaderOptions Lenient = new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, MaxDepth = JsonData.MaxDepth + 1 };
+    private static readonly JsonReaderOptions Lenient = new()
+    {
+        CommentHandling = JsonCommentHandling.Skip,
+        AllowTrailingCommas = true,
+        MaxDepth = JsonData.MaxDepth + 1,
+    };
 
-    private readonly char[] _chars = new char[64 * 1_024];
-    private readonly byte[] _bytes = new byte[MaxRowBytes + (256 * 1_024)];
+    private readonly char[] _chars = new char[CharsPerFill];
+    private readonly byte[] _bytes = new byte[MaxRowBytes + MaxBytesPerFill];
     private readonly Encoder _encoder = Encoding.UTF8.GetEncoder();
     private int _start;
     private int _end;
@@ -24,52 +36,65 @@ internal sealed class JsonRows(TextReader text, string file)
     public IEnumerable<(long Line, JsonElement Row)> Read()
     {
         var inArray = false;
-        while (SkipBlanks() is { } next)
+        SkipBlanks();
+        while (!Pending.IsEmpty)
         {
-            if (next == (inArray ? ']' : '['))
+            var next = Pending[0];
+            var expectedBracket = inArray ? ']' : '[';
+            if (next == expectedBracket)
             {
                 inArray = !inArray;
                 Consume(1);
             }
+            else if (next == '{')
+            {
+                var firstLine = _line;
+                var row = ReadObject();
+                yield return (firstLine, row);
+            }
             else
             {
-                var line = _line;
-                yield return (line, next == '{' ? ReadObject() : throw new InputException(file, line, "each event must be a JSON object, in { and }."));
+                throw Unusable("each event must be a JSON object, in { and }.");
             }
+
+            SkipBlanks();
         }
 
         if (inArray)
         {
-            throw new InputException(file, _line, "the file ends before its array is closed with ]. It may have been cut short.");
+            throw Unusable("the file ends before its array is closed with ]. It may have been cut short.");
         }
     }
 
-    /// <summary>Passes over what may stand between objects, and returns the next byte, or null at the end.</summary>
-    private byte? SkipBlanks()
+    /// <summary>Passes over what may stand between objects. If nothing is pending then, the file has ended.</summary>
+    private void SkipBlanks()
     {
         while (true)
         {
-            // A mark in the middle is left by joining files.
-            var blank = Pending switch
-            {
-                [(byte)' ' or (byte)'\t' or (byte)'\n' or (byte)'\r' or (byte)',' or 0x1a, ..] => 1,
-                [0xef, 0xbb, 0xbf, ..] => 3,
-                _ => 0,
-            };
-            if (Pending.Length < 3 && !_atEnd)
+            if (Pending.Length < ByteOrderMarkLength && !_atEnd)
             {
                 Fill();
+                continue;
             }
-            else if (blank > 0)
+
+            var length = LengthOfBlank(Pending);
+            if (length == 0)
             {
-                Consume(blank);
+                return;
             }
-            else
-            {
-                return Pending.IsEmpty ? null : Pending[0];
-            }
+
+            Consume(length);
         }
     }
+
+    private static int LengthOfBlank(ReadOnlySpan<byte> bytes) => bytes switch
+    {
+        [(byte)' ' or (byte)'\t' or (byte)'\n' or (byte)'\r' or (byte)',' or DosEndOfFile, ..] => 1,
+
+        // Joining files leaves byte order marks in the middle.
+        [0xef, 0xbb, 0xbf, ..] => ByteOrderMarkLength,
+        _ => 0,
+    };
 
     private JsonElement ReadObject()
     {
@@ -86,7 +111,9 @@ internal sealed class JsonRows(TextReader text, string file)
 
                 if (Pending.Length >= MaxRowBytes)
                 {
-                    throw new InputException(file, _line, $"this event is larger than the limit of {MaxRowBytes >> 20} MiB for a row. Its data may be at most 64 KiB.");
+                    throw Unusable(
+                        $"this event is larger than the limit of {MaxRowMebibytes} MiB for a row. "
+                        + "Its data may be at most 64 KiB.");
                 }
 
                 Fill();
@@ -94,7 +121,7 @@ internal sealed class JsonRows(TextReader text, string file)
         }
         catch (JsonException error)
         {
-            throw new InputException(file, _line, $"this event is not valid JSON. {JsonTree.Plainly(error)}");
+            throw Unusable($"this event is not valid JSON. {JsonTree.Plainly(error)}");
         }
     }
 
@@ -104,12 +131,17 @@ internal sealed class JsonRows(TextReader text, string file)
         _start += count;
     }
 
+    /// <summary>Moves what is pending to the buffer's start, and reads more after it.</summary>
     private void Fill()
     {
         Pending.CopyTo(_bytes);
-        (_start, _end) = (0, _end - _start);
+        _end -= _start;
+        _start = 0;
+
         var count = text.Read(_chars);
         _atEnd = count == 0;
         _end += _encoder.GetBytes(_chars.AsSpan(0, count), _bytes.AsSpan(_end), _atEnd);
     }
+
+    private InputException Unusable(string message) => new(file, _line, message);
 }

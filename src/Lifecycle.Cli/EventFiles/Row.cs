@@ -1,10 +1,14 @@
+using System.Globalization;
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using Lifecycle.Charts.Reading;
 
 namespace Lifecycle.Cli.EventFiles;
 
-/// <summary>One row of an event file, in any format. A cell that cannot be read is a <see cref="FormatException"/>.</summary>
+/// <summary>
+/// One row of an event file, in any format. A cell that cannot be read is a <see cref="FormatException"/>.
+/// An import stores a fingerprint of each row's event, to know the row when it comes again.
+/// So the same row must always give the same data, byte for byte.
+/// </summary>
 internal abstract class Row(long line, Columns columns)
 {
     public long Line => line;
@@ -12,16 +16,57 @@ internal abstract class Row(long line, Columns columns)
     public Columns Columns => columns;
 
     /// <summary>A cell as text, or null if it is empty or there is no such column.</summary>
-    public string? Text(int column) => column < 0 ? null : Cell(column) is { Length: > 0 } text ? text : null;
+    public string? Text(int column)
+    {
+        if (column == Columns.None)
+        {
+            return null;
+        }
 
-    /// <summary>The data column, joined by the extra ones. Data that is not an object then stands under <c>value</c>.</summary>
+        var text = Cell(column);
+        return string.IsNullOrEmpty(text) ? null : text;
+    }
+
+    public string RequiredText(int column) =>
+        Text(column) ?? throw new FormatException($"this row has no {QuotedName(column)}.");
+
+    /// <summary>A cell as a number from 0, or null if it is empty or there is no such column.</summary>
+    public long? WholeNumber(int column)
+    {
+        if (Text(column) is not { } text)
+        {
+            return null;
+        }
+
+        if (!long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number))
+        {
+            throw new FormatException(
+                $"{QuotedName(column)} must be a whole number from 0, not {Core.Values.Text.Quote(text)}.");
+        }
+
+        return number;
+    }
+
+    /// <summary>
+    /// The data column, joined by the extra ones. Data that is not an object then stands under <c>value</c>.
+    /// </summary>
     public JsonData Data()
     {
         try
         {
-            var data = columns.Data < 0 ? default : DataCell(columns.Data);
-            var extras = columns.Extras.Length == 0 ? [] : columns.Extras.Select(i => (Name: columns.Names[i], Value: ExtraCell(i))).Where(e => !e.Value.IsEmpty).ToList();
-            return extras.Count == 0 ? data : JsonData.Write((data, extras), static (json, row) => Join(json, row.data, row.extras));
+            JsonData data = default;
+            if (columns.Data != Columns.None)
+            {
+                data = DataCell(columns.Data);
+            }
+
+            var extras = FilledExtras();
+            if (extras.Count == 0)
+            {
+                return data;
+            }
+
+            return JsonData.Write((data, extras), static (json, row) => Join(json, row.data, row.extras));
         }
         catch (JsonException error)
         {
@@ -35,55 +80,54 @@ internal abstract class Row(long line, Columns columns)
 
     protected abstract JsonData ExtraCell(int column);
 
+    protected string QuotedName(int column) => Core.Values.Text.Quote(columns.Names[column]);
+
+    private List<(string Name, JsonData Value)> FilledExtras()
+    {
+        List<(string Name, JsonData Value)> extras = [];
+        foreach (var column in columns.Extras)
+        {
+            var value = ExtraCell(column);
+            if (!value.IsEmpty)
+            {
+                extras.Add((columns.Names[column], value));
+            }
+        }
+
+        return extras;
+    }
+
+    /// <summary>Writes the data's members and then the extras. Of two with one name, the first is kept.</summary>
     private static void Join(Utf8JsonWriter json, JsonData data, List<(string Name, JsonData Value)> extras)
     {
-        HashSet<string> names = [];
-        var own = data.Utf8 is [(byte)'{', ..] ? data.ToElement().EnumerateObject().Select(p => (p.Name, JsonData.From(p.Value))) : data.IsEmpty ? [] : [("value", data)];
+        HashSet<string> written = [];
+        var members = MembersOf(data).Concat(extras);
         json.WriteStartObject();
-        foreach (var (name, value) in own.Concat(extras).Where(member => names.Add(member.Item1)))
+        foreach (var (name, value) in members)
         {
-            json.WritePropertyName(name);
-            value.WriteTo(json);
+            var isFirstOfItsName = written.Add(name);
+            if (isFirstOfItsName)
+            {
+                json.WritePropertyName(name);
+                value.WriteTo(json);
+            }
         }
 
         json.WriteEndObject();
     }
-}
 
-internal sealed partial class CsvRow(long line, Columns columns, string[] cells, char separator) : Row(line, columns)
-{
-    protected override string Cell(int column) => cells[column];
-
-    protected override JsonData DataCell(int column) => cells[column].AsSpan().TrimStart() is ['{' or '[', ..] ? JsonData.Parse(cells[column]) : ExtraCell(column);
-
-    /// <summary>Numbers and booleans become themselves, so that guards can compare them. <c>007</c> stays text.</summary>
-    protected override JsonData ExtraCell(int column)
+    private static IEnumerable<(string Name, JsonData Value)> MembersOf(JsonData data)
     {
-        // Where semicolons part the cells, a comma is the decimal mark.
-        var cell = cells[column];
-        var number = separator == ';' ? cell.Replace(',', '.') : cell;
-        return cell.Length == 0 ? default
-            : NumberPattern().IsMatch(number) ? JsonData.Parse(number)
-            : bool.TryParse(cell, out var flag) ? JsonData.From(flag)
-            : JsonData.From(cell);
+        if (data.Utf8 is [(byte)'{', ..])
+        {
+            return data.ToElement().EnumerateObject().Select(member => (member.Name, JsonData.From(member.Value)));
+        }
+
+        if (data.IsEmpty)
+        {
+            return [];
+        }
+
+        return [("value", data)];
     }
-
-    // More digits than a double holds are an id of some kind.
-    [GeneratedRegex(@"^-?(0|[1-9][0-9]{0,14})(\.[0-9]+([eE][+-]?[0-9]{1,2})?|[eE][+-][0-9]{1,2})?\z")]
-    private static partial Regex NumberPattern();
-}
-
-internal sealed class JsonRow(long line, Columns columns, JsonElement[] values) : Row(line, columns)
-{
-    protected override string? Cell(int column) => values[column].ValueKind switch
-    {
-        JsonValueKind.String => values[column].GetString(),
-        JsonValueKind.Number => values[column].GetRawText(),
-        JsonValueKind.Null => null,
-        _ => throw new FormatException($"{Core.Values.Text.Quote(Columns.Names[column])} must be text or a number."),
-    };
-
-    protected override JsonData DataCell(int column) => JsonData.From(values[column]);
-
-    protected override JsonData ExtraCell(int column) => JsonData.From(values[column]);
 }

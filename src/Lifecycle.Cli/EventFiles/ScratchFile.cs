@@ -6,7 +6,8 @@ internal static class ScratchFile
     public static FileStream Create()
     {
         var path = Path.GetTempFileName();
-        var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, bufferSize: 0, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
+        var options = OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None;
+        var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, bufferSize: 0, options);
         if (!OperatingSystem.IsWindows())
         {
             File.Delete(path);
@@ -24,7 +25,9 @@ internal static class ScratchFile
         }
         catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
         {
-            throw new InputException($"{Path.GetTempPath()}: the disk is full, and the events cannot be sorted there. Nothing was applied. Free some space, or set TMPDIR.");
+            throw new InputException(
+                $"{Path.GetTempPath()}: the disk is full, and the events cannot be sorted there. "
+                + "Nothing was applied. Free some space, or set TMPDIR.");
         }
     }
 }

@@ -5,12 +5,21 @@ using Lifecycle.Core.Values;
 namespace Lifecycle.Cli.EventFiles;
 
 /// <summary>Reads the times of one file, and gathers what they show about the order of day and month.</summary>
-internal sealed partial class TimeParser(EventFileOptions options)
+internal sealed class TimeParser(EventFileOptions options)
 {
-    private const string Zone = @"Z|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?(?:\ (?:UTC|GMT))?|UTC|GMT";
+    private const int MonthsPerYear = 12;
+    private const int HoursPerHalfDay = 12;
+    private const int FullYearDigits = 4;
+    private const int FirstShortYearOfThe1900s = 70;
+    private const int TickDigits = 7;
+
+    // A spreadsheet counts days since 1900, with the time of day as a long fraction. These span 1998 to 2064.
+    private const int MinSpreadsheetDay = 36_000;
+    private const int MaxSpreadsheetDay = 60_000;
+    private const int LongFractionDigits = 4;
 
     private bool _allLikeSpreadsheetDays = true;
-    private bool _anyFraction;
+    private bool _anyLongFraction;
 
     /// <summary>The order that was given, or that a date with a number past 12 has shown.</summary>
     public DateOrder Order { get; private set; } = options.DateOrder;
@@ -18,22 +27,34 @@ internal sealed partial class TimeParser(EventFileOptions options)
     /// <summary>The first date that was read month first only because nothing had shown otherwise.</summary>
     public (long Line, string Text)? FirstGuess { get; private set; }
 
+    /// <summary>Whether a date was read month first, and a later one showed that the day comes first.</summary>
+    public bool GuessedWrongly => FirstGuess is not null && Order == DateOrder.DayFirst;
+
     /// <summary>How many times fell in the hour that a zone has twice. They are taken for its first pass.</summary>
     public long Repeated { get; private set; }
 
-    public bool LooksLikeSpreadsheetDays => _allLikeSpreadsheetDays && _anyFraction;
+    public bool LooksLikeSpreadsheetDays => _allLikeSpreadsheetDays && _anyLongFraction;
 
-    public static TimeSpan? Offset(string text) =>
-        OffsetPattern().Match(text) is { Success: true } match && new TimeSpan(Number(match, "h"), Number(match, "m"), 0) is var offset && offset <= TimeSpan.FromHours(14)
-            ? match.Groups["sign"].Value == "-" ? -offset : offset
-            : null;
-
-    public DateTimeOffset ParseArgument(string flag, string text)
+    /// <summary>Reads the time that a flag gives, or returns null if the flag was not given.</summary>
+    /// <exception cref="InputException">It is no time, or the order of its day and month is not known.</exception>
+    public static DateTimeOffset? ParseArgument(string flag, string? text, EventFileOptions? options = null)
     {
+        if (text is null)
+        {
+            return null;
+        }
+
+        var parser = new TimeParser(options ?? new());
         try
         {
-            var time = Parse(text.Trim(), 0);
-            return FirstGuess is null ? time : throw new FormatException($"{Text.Quote(text)} could be day first or month first. Write it as 2026-01-05T10:00:00Z.");
+            var time = parser.Parse(text.Trim(), line: 0);
+            if (parser.FirstGuess is not null)
+            {
+                throw new InputException(
+                    $"{flag}: {Text.Quote(text)} could be day first or month first. Write it as 2026-01-05T10:00:00Z.");
+            }
+
+            return time;
         }
         catch (FormatException error)
         {
@@ -46,85 +67,179 @@ internal sealed partial class TimeParser(EventFileOptions options)
     {
         try
         {
-            if (text.Length <= 64 && (Compact().Match(text) is { Success: true } compact ? compact : Written().Match(text)) is { Success: true } match)
+            if (TimePatterns.MatchDate(text) is { } match)
             {
                 _allLikeSpreadsheetDays = false;
-                return FromParts(match, text, line);
+                return FromParts(match.Groups, text, line);
             }
 
-            if (decimal.TryParse(text.Replace(',', '.'), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number))
+            var digits = text.Replace(',', '.');
+            if (decimal.TryParse(digits, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number))
             {
-                _allLikeSpreadsheetDays &= number is > 36_000 and < 60_000;
-                _anyFraction |= number.Scale >= 4;
-                var ticksPerUnit = number switch { < 1e11m => 1e7m, < 1e14m => 1e4m, < 1e17m => 10m, _ => 0.01m };
-                return DateTimeOffset.UnixEpoch.AddTicks((long)(number * ticksPerUnit));
+                _allLikeSpreadsheetDays &= number is > MinSpreadsheetDay and < MaxSpreadsheetDay;
+                _anyLongFraction |= number.Scale >= LongFractionDigits;
+                return FromUnixTime(number);
             }
         }
         catch (Exception error) when (error is ArgumentException or OverflowException)
         {
-            throw new FormatException($"{Text.Quote(text)} is not a real date and time{(Order == DateOrder.Unknown ? "" : $", with the {(Order == DateOrder.DayFirst ? "day" : "month")} first as in the rest of the file")}.");
+            throw new FormatException($"{Text.Quote(text)} is not a real date and time{OrderRemark(Order)}.");
         }
 
-        throw new FormatException($"{Text.Quote(text)} is not a time. Write it as 2026-01-05T10:00:00Z, or as seconds or milliseconds since 1970.");
+        throw new FormatException(
+            $"{Text.Quote(text)} is not a time. "
+            + "Write it as 2026-01-05T10:00:00Z, or as seconds or milliseconds since 1970.");
     }
 
-    private static int Number(Match match, string group) => match.Groups[group] is { Success: true } found ? int.Parse(found.ValueSpan, CultureInfo.InvariantCulture) : 0;
-
-    private static int Month(string name) =>
-        Array.FindIndex(CultureInfo.InvariantCulture.DateTimeFormat.MonthNames, month => month.StartsWith(name, StringComparison.OrdinalIgnoreCase)) + 1;
-
-    [GeneratedRegex($$"""
-        ^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?
-        (?<a>[0-9]{1,4}|[a-z]{3,9})(?:[-/.]\s?|\s)(?<b>[0-9]{1,2}|[a-z]{3,9})(?:[-/.,]\s?|\s)(?<c>[0-9]{4}|[0-9]{1,2})
-        (?:(?:[T_]|,?\s+)(?<h>[0-9]{1,2})[:.](?<m>[0-9]{2})(?:[:.](?<s>[0-9]{2})(?:[.,](?<f>[0-9]+))?)?\s*(?:(?<half>[ap])\.?m\.?)?\s*(?<zone>{{Zone}})?)?$
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex Written();
-
-    [GeneratedRegex($$"""
-        ^(?<a>(?:19|20)[0-9]{2})(?<b>0[1-9]|1[0-2])(?<c>[0-3][0-9])(?:[T\ ]?(?<h>[0-2][0-9])(?<m>[0-5][0-9])(?<s>[0-5][0-9])(?:\.(?<f>[0-9]+))?(?<zone>{{Zone}})?)?$
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.CultureInvariant)]
-    private static partial Regex Compact();
-
-    [GeneratedRegex(@"^(?:Z|UTC|GMT|(?:UTC|GMT)?(?<sign>[+-])(?<h>[0-9]{1,2})(?::?(?<m>[0-5][0-9]))?(?: UTC| GMT)?)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex OffsetPattern();
-
-    private DateTimeOffset FromParts(Match match, string text, long line)
+    private static string OrderRemark(DateOrder order) => order switch
     {
-        var (year, month, day) = Date(match, text, line);
-        var hour = Number(match, "h");
-        if (match.Groups["half"] is { Success: true } half)
-        {
-            hour = hour is >= 1 and <= 12 ? (hour % 12) + (half.ValueSpan is "p" or "P" ? 12 : 0) : -1;
-        }
+        DateOrder.Unknown => "",
+        DateOrder.DayFirst => ", with the day first as in the rest of the file",
+        _ => ", with the month first as in the rest of the file",
+    };
 
-        var fraction = match.Groups["f"].Value.PadRight(7, '0').AsSpan(0, 7);
-        var local = new DateTime(year, month, day, hour, Number(match, "m"), Number(match, "s")).AddTicks(long.Parse(fraction, CultureInfo.InvariantCulture));
-        return new DateTimeOffset(local, match.Groups["zone"] is { Success: true } zone
-            ? zone.ValueSpan is "Z" ? TimeSpan.Zero : Offset(zone.Value) ?? throw new ArgumentException(text)
-            : ZoneOffset(local, text)).ToUniversalTime();
+    /// <summary>The number's size tells its unit: seconds, milliseconds, microseconds or nanoseconds.</summary>
+    private static DateTimeOffset FromUnixTime(decimal number)
+    {
+        var ticksPerUnit = number switch
+        {
+            < 1e11m => TimeSpan.TicksPerSecond,
+            < 1e14m => TimeSpan.TicksPerMillisecond,
+            < 1e17m => TimeSpan.TicksPerMicrosecond,
+            _ => 1m / TimeSpan.NanosecondsPerTick,
+        };
+        return DateTimeOffset.UnixEpoch.AddTicks((long)(number * ticksPerUnit));
     }
 
-    private (int Year, int Month, int Day) Date(Match match, string text, long line)
+    /// <exception cref="ArgumentException">The parts make no real date and time.</exception>
+    private DateTimeOffset FromParts(GroupCollection parts, string text, long line)
     {
-        var (a, b) = (match.Groups["a"].Value, match.Groups["b"].Value);
-        var (first, second, last) = (char.IsLetter(a[0]) ? Month(a) : Number(match, "a"), char.IsLetter(b[0]) ? Month(b) : Number(match, "b"), Number(match, "c"));
-        if (a.Length == 4 && !char.IsLetter(a[0]))
+        var (year, month, day) = ReadDate(parts, text, line);
+        var hour = ReadHour(parts, text);
+        var minute = TimePatterns.Number(parts["minutes"]);
+        var second = TimePatterns.Number(parts["seconds"]);
+        var fraction = parts["fraction"].Value.PadRight(TickDigits, '0').AsSpan(0, TickDigits);
+        var ticks = long.Parse(fraction, CultureInfo.InvariantCulture);
+
+        var local = new DateTime(year, month, day, hour, minute, second).AddTicks(ticks);
+        var offset = ReadOffset(parts["zone"], local, text);
+        return new DateTimeOffset(local, offset).ToUniversalTime();
+    }
+
+    private (int Year, int Month, int Day) ReadDate(GroupCollection parts, string text, long line)
+    {
+        var firstPart = parts["first"];
+        var secondPart = parts["second"];
+        var thirdPart = parts["third"];
+        var first = NumberOrMonth(firstPart);
+        var second = NumberOrMonth(secondPart);
+        if (firstPart.Length == FullYearDigits && !IsMonthName(firstPart))
         {
-            return (first, second, last);
+            return (first, second, TimePatterns.Number(thirdPart));
         }
 
-        var year = match.Groups["c"].Length == 4 ? last : last + (last < 70 ? 2000 : 1900);
-        if (char.IsLetter(a[0]) || char.IsLetter(b[0]))
+        var year = ReadYear(thirdPart);
+        if (IsMonthName(firstPart))
         {
-            return char.IsLetter(a[0]) ? (year, first, second) : (year, second, first);
+            return (year, first, second);
         }
 
-        Order = Order != DateOrder.Unknown ? Order : first > 12 && second <= 12 ? DateOrder.DayFirst : second > 12 && first <= 12 ? DateOrder.MonthFirst : DateOrder.Unknown;
-        FirstGuess ??= Order == DateOrder.Unknown && first != second ? (line, text) : null;
+        if (IsMonthName(secondPart))
+        {
+            return (year, second, first);
+        }
+
+        LearnOrder(first, second, text, line);
         return Order == DateOrder.DayFirst ? (year, second, first) : (year, first, second);
     }
 
-    private TimeSpan ZoneOffset(DateTime local, string text)
+    /// <summary>Notes the order that a date's two numbers show, or else that reading them takes a guess.</summary>
+    private void LearnOrder(int first, int second, string text, long line)
+    {
+        if (Order != DateOrder.Unknown)
+        {
+            return;
+        }
+
+        if (first > MonthsPerYear && second <= MonthsPerYear)
+        {
+            Order = DateOrder.DayFirst;
+        }
+        else if (second > MonthsPerYear && first <= MonthsPerYear)
+        {
+            Order = DateOrder.MonthFirst;
+        }
+        else if (first != second)
+        {
+            FirstGuess ??= (line, text);
+        }
+    }
+
+    private static bool IsMonthName(Group part) => char.IsLetter(part.ValueSpan[0]);
+
+    private static int NumberOrMonth(Group part)
+    {
+        if (!IsMonthName(part))
+        {
+            return TimePatterns.Number(part);
+        }
+
+        return MonthNamed(part.Value);
+    }
+
+    /// <summary>A name that is no month's gives 0, which no date accepts.</summary>
+    private static int MonthNamed(string name)
+    {
+        var months = CultureInfo.InvariantCulture.DateTimeFormat.MonthNames;
+        return Array.FindIndex(months, month => month.StartsWith(name, StringComparison.OrdinalIgnoreCase)) + 1;
+    }
+
+    private static int ReadYear(Group part)
+    {
+        var year = TimePatterns.Number(part);
+        if (part.Length == FullYearDigits)
+        {
+            return year;
+        }
+
+        var century = year < FirstShortYearOfThe1900s ? 2000 : 1900;
+        return century + year;
+    }
+
+    private static int ReadHour(GroupCollection parts, string text)
+    {
+        var hour = TimePatterns.Number(parts["hours"]);
+        var half = parts["half"];
+        if (!half.Success)
+        {
+            return hour;
+        }
+
+        if (hour is < 1 or > HoursPerHalfDay)
+        {
+            throw new ArgumentException(text);
+        }
+
+        var startOfHalf = half.ValueSpan is "p" or "P" ? HoursPerHalfDay : 0;
+        return startOfHalf + (hour % HoursPerHalfDay);
+    }
+
+    private TimeSpan ReadOffset(Group zone, DateTime local, string text)
+    {
+        if (!zone.Success)
+        {
+            return OffsetInFilesZone(local, text);
+        }
+
+        if (zone.ValueSpan is "Z")
+        {
+            return TimeSpan.Zero;
+        }
+
+        return TimePatterns.ReadOffset(zone.Value) ?? throw new ArgumentException(text);
+    }
+
+    private TimeSpan OffsetInFilesZone(DateTime local, string text)
     {
         if (options.Zone.IsAmbiguousTime(local))
         {
@@ -132,8 +247,12 @@ internal sealed partial class TimeParser(EventFileOptions options)
             return options.Zone.GetAmbiguousTimeOffsets(local).Max();
         }
 
-        return options.Zone.IsInvalidTime(local)
-            ? throw new FormatException($"{Text.Quote(text)} did not occur in {options.Zone.Id}, whose clocks skipped it. Check --time-zone.")
-            : options.Zone.GetUtcOffset(local);
+        if (options.Zone.IsInvalidTime(local))
+        {
+            throw new FormatException(
+                $"{Text.Quote(text)} did not occur in {options.Zone.Id}, whose clocks skipped it. Check --time-zone.");
+        }
+
+        return options.Zone.GetUtcOffset(local);
     }
 }

@@ -8,26 +8,84 @@ internal static class DeployPrinter
 {
     public static void Print(DeployBody report, bool isDryRun)
     {
-        var name = Text.Quote(report.Machine);
-        Say(report.Unchanged ? $"This is version {report.Version} of {name} already."
-            : report.Deployed ? $"Deployed version {report.Version} of {name}.{(report.Lifecycles == 0 ? "" : $" Migrating {Tables.Count(report.Lifecycles, "lifecycle")}, each when it is touched or swept.")}"
-            : isDryRun ? $"Dry run of version {report.Version} of {name}. Nothing was changed."
-            : $"Version {report.Version} of {name} was not deployed.");
-        Say(report.Added.Count == 0 ? null : $"States added: {string.Join(", ", report.Added)}");
-        Say(report.Removed.Count == 0 ? null : $"States removed: {string.Join(", ", report.Removed)}");
-        Say(report.Stranded > 0 || isDryRun ? $"{Tables.Number(report.Stranded)} of {Tables.Count(report.Lifecycles, "lifecycle")} would be stranded." : null);
-        Tables.Print(["Stranded in", "Lifecycles"], report.StrandedByState.Select(state => new object[] { state.Key, state.Value }));
-        Say(report.Stranded == 0 ? null : $"{report.Reason} Give each state a place with --migrate OLD=NEW, or with \"migrate\" in the chart.");
-        if (report.Replay is not { } replay)
+        Say(Headline(report, isDryRun));
+        if (report.Added.Count > 0)
         {
-            return;
+            Say($"States added: {string.Join(", ", report.Added)}");
         }
 
-        Say($"Replayed {Tables.Count(replay.Entries, "entry", "entries")} of {Tables.Count(replay.Lifecycles, "lifecycle")}, up to {Tables.Time(replay.Until)}"
-            + (replay.Lifecycles < report.Lifecycles ? ". That is a sample; --sample all replays everything." : "."));
-        Say($"{Tables.Count(replay.Differing, "lifecycle")} would have decided differently. {Tables.Count(replay.ReplayedFirings, "deadline")} would have fired, where {Tables.Number(replay.RecordedFirings)} did.");
-        Tables.Print(["Lifecycle", "Version", "Time", "Recorded", "Would have been"], replay.Examples.Select(e => new object[] { e.Subject, e.Version, Tables.Time(e.Time), e.Recorded, e.Replayed }));
+        if (report.Removed.Count > 0)
+        {
+            Say($"States removed: {string.Join(", ", report.Removed)}");
+        }
+
+        PrintStranded(report, isDryRun);
+        if (report.Replay is { } replay)
+        {
+            PrintReplay(replay, isSample: replay.Lifecycles < report.Lifecycles);
+        }
     }
 
-    private static void Say(string? line) => Console.Write(line is null ? "" : $"{Text.Printable(line)}\n");
+    private static string Headline(DeployBody report, bool isDryRun)
+    {
+        var name = Text.Quote(report.Machine);
+        if (report.Unchanged)
+        {
+            return $"This is version {report.Version} of {name} already.";
+        }
+
+        if (report.Deployed)
+        {
+            var headline = $"Deployed version {report.Version} of {name}.";
+            if (report.Lifecycles != 0)
+            {
+                var lifecycles = Tables.Count(report.Lifecycles, "lifecycle");
+                headline += $" Migrating {lifecycles}, each when it is touched or swept.";
+            }
+
+            return headline;
+        }
+
+        if (isDryRun)
+        {
+            return $"Dry run of version {report.Version} of {name}. Nothing was changed.";
+        }
+
+        return $"Version {report.Version} of {name} was not deployed.";
+    }
+
+    private static void PrintStranded(DeployBody report, bool isDryRun)
+    {
+        if (report.Stranded > 0 || isDryRun)
+        {
+            var lifecycles = Tables.Count(report.Lifecycles, "lifecycle");
+            Say($"{Tables.Number(report.Stranded)} of {lifecycles} would be stranded.");
+        }
+
+        Tables.PrintCounts("Stranded in", "Lifecycles", report.StrandedByState);
+        if (report.Stranded != 0)
+        {
+            Say($"{report.Reason} Give each state a place with --migrate OLD=NEW, or with \"migrate\" in the chart.");
+        }
+    }
+
+    private static void PrintReplay(ReplayBody replay, bool isSample)
+    {
+        var entries = Tables.Count(replay.Entries, "entry", "entries");
+        var lifecycles = Tables.Count(replay.Lifecycles, "lifecycle");
+        var remark = isSample ? " That is a sample; --sample all replays everything." : "";
+        Say($"Replayed {entries} of {lifecycles}, up to {Tables.Time(replay.Until)}.{remark}");
+
+        var differing = Tables.Count(replay.Differing, "lifecycle");
+        var deadlines = Tables.Count(replay.ReplayedFirings, "deadline");
+        Say($"{differing} would have decided differently. "
+            + $"{deadlines} would have fired, where {Tables.Number(replay.RecordedFirings)} did.");
+
+        Tables.Print(["Lifecycle", "Version", "Time", "Recorded", "Would have been"], replay.Examples.Select(RowOf));
+    }
+
+    private static object[] RowOf(DifferenceBody example) =>
+        [example.Subject, example.Version, Tables.Time(example.Time), example.Recorded, example.Replayed];
+
+    private static void Say(string line) => Console.Write($"{Text.Printable(line)}\n");
 }

@@ -8,6 +8,8 @@ namespace Lifecycle.Cli.Output;
 /// <summary>JSON on standard output, a value to a line, in UTF-8 whatever the console's code page.</summary>
 internal sealed class JsonOutput : IDisposable
 {
+    private const int FlushAtBytes = 64 * 1_024;
+
     private readonly Stream _output = Console.OpenStandardOutput();
     private readonly ArrayBufferWriter<byte> _buffer = new();
     private readonly Utf8JsonWriter _json;
@@ -30,7 +32,7 @@ internal sealed class JsonOutput : IDisposable
         _json.Flush();
         _json.Reset();
         _buffer.Write("\n"u8);
-        if (_buffer.WrittenCount >= 64 * 1_024)
+        if (_buffer.WrittenCount >= FlushAtBytes)
         {
             Flush();
         }

@@ -8,18 +8,21 @@ namespace Lifecycle.Cli.Output;
 /// <summary>What <c>lifecycle run</c> ends with.</summary>
 /// <param name="machine">The machine's name.</param>
 /// <param name="run">What this run did.</param>
-/// <param name="store">What the store now holds.</param>
+/// <param name="store">What the store holds after it.</param>
 /// <param name="notes">What was assumed in reading the file.</param>
 internal sealed class RunReport(string machine, ImportSummary run, FleetCounts store, IReadOnlyList<string> notes)
 {
     private const int MaxModes = 20;
     private const int MaxUnhandled = 10;
 
+    /// <summary>These come first, and the JSON has them even if no row had them.</summary>
+    private static readonly Outcome[] UsualOutcomes = [Outcome.Transitioned, Outcome.Stayed, Outcome.Ignored];
+
     private IEnumerable<KeyValuePair<string, long>> Modes => store.Modes.OrderByDescending(mode => mode.Value);
 
-    private IEnumerable<(string Name, long Count)> Outcomes =>
-        new[] { Outcome.Transitioned, Outcome.Stayed, Outcome.Ignored }.Union(run.Outcomes.Keys.Order())
-            .Select(outcome => (JournalJson.Word(outcome), run.Outcomes.GetValueOrDefault(outcome)));
+    private IEnumerable<KeyValuePair<string, long>> Outcomes => UsualOutcomes
+        .Union(run.Outcomes.Keys.Order())
+        .Select(outcome => KeyValuePair.Create(JournalJson.Word(outcome), run.Outcomes.GetValueOrDefault(outcome)));
 
     public void Write(Utf8JsonWriter json)
     {
@@ -30,9 +33,109 @@ internal sealed class RunReport(string machine, ImportSummary run, FleetCounts s
         WriteCounts(json, "outcomes", Outcomes);
         json.WriteNumber("deadlinesFired", run.DeadlinesFired);
         json.WriteNumber("commands", run.Commands);
-        WriteCounts(json, "modes", Modes.Select(mode => (mode.Key, mode.Value)));
+        WriteCounts(json, "modes", Modes);
+        WriteUnhandled(json, run.Unhandled);
+        json.WriteEndObject();
+
+        // Notes describe the file's form, which must not change the result.
+        foreach (var note in notes)
+        {
+            Console.Error.WriteLine(note);
+        }
+    }
+
+    public void Print()
+    {
+        PrintSummary();
+        PrintModes();
+        PrintOutcomes();
+        PrintUnhandled(run.Unhandled);
+    }
+
+    private void PrintSummary()
+    {
+        var rows = Tables.Count(run.Events, "row");
+        var deadlines = Tables.Count(run.DeadlinesFired, "deadline");
+        var commands = Tables.Count(run.Commands, "command");
+        var lifecycles = Tables.Count(store.Total, "lifecycle");
+        Console.WriteLine(
+            $"{Text.Printable(machine)}: {rows}, {deadlines} fired, {commands}. The store has {lifecycles}.");
+        foreach (var note in notes)
+        {
+            Console.WriteLine(note);
+        }
+    }
+
+    private void PrintModes()
+    {
+        var shown = Modes.Take(MaxModes).ToList();
+        var rest = Modes.Skip(MaxModes).ToList();
+        if (rest.Count > 0)
+        {
+            shown.Add(new($"({Tables.Count(rest.Count, "other mode")})", rest.Sum(mode => mode.Value)));
+        }
+
+        Tables.PrintCounts("Mode", "Lifecycles", shown);
+    }
+
+    private void PrintOutcomes()
+    {
+        var outcomes = Outcomes.Append(new("skipped", run.Skipped));
+        Tables.PrintCounts("Outcome", "Rows", outcomes.Where(outcome => outcome.Value > 0));
+        if (run.Skipped > 0)
+        {
+            Console.WriteLine(
+                "Rows are skipped when their lifecycle is already past them. To start afresh, use another --store.");
+        }
+    }
+
+    private static void PrintUnhandled(IReadOnlyList<UnhandledEvents> kinds)
+    {
+        if (kinds.Count == 0)
+        {
+            return;
+        }
+
+        var heading = "Events that the chart did not handle";
+        if (kinds.Count > MaxUnhandled)
+        {
+            heading += $" (the commonest {MaxUnhandled} of {Tables.Number(kinds.Count)} kinds)";
+        }
+
+        Console.WriteLine($"{heading}:");
+
+        var shown = kinds.Take(MaxUnhandled).ToList();
+        string[] headers = ["Event", "In state", "Outcome", "Rows", "Example id", "Reason"];
+        var hasReasons = shown.Exists(kind => kind.Reason is not null);
+        var columns = hasReasons ? headers.Length : headers.Length - 1;
+        Tables.Print(headers[..columns], shown.Select(kind => RowOf(kind)[..columns]));
+    }
+
+    private static object[] RowOf(UnhandledEvents kind) =>
+    [
+        kind.Type,
+        string.Join(", ", kind.States),
+        JournalJson.Word(kind.Outcome),
+        kind.Count,
+        kind.Example,
+        kind.Reason ?? "",
+    ];
+
+    private static void WriteCounts(Utf8JsonWriter json, string name, IEnumerable<KeyValuePair<string, long>> counts)
+    {
+        json.WriteStartObject(name);
+        foreach (var (key, count) in counts)
+        {
+            json.WriteNumber(key, count);
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteUnhandled(Utf8JsonWriter json, IReadOnlyList<UnhandledEvents> kinds)
+    {
         json.WriteStartArray("unhandled");
-        foreach (var kind in run.Unhandled.Take(MaxUnhandled))
+        foreach (var kind in kinds.Take(MaxUnhandled))
         {
             json.WriteStartObject();
             json.WriteString("type", kind.Type);
@@ -45,59 +148,5 @@ internal sealed class RunReport(string machine, ImportSummary run, FleetCounts s
         }
 
         json.WriteEndArray();
-        json.WriteEndObject();
-
-        // Notes describe the file's form, which must not change the result.
-        foreach (var note in notes)
-        {
-            Console.Error.WriteLine(note);
-        }
-    }
-
-    public void Print()
-    {
-        Console.WriteLine(
-            $"{Text.Printable(machine)}: {Tables.Count(run.Events, "row")}, {Tables.Count(run.DeadlinesFired, "deadline")} fired, {Tables.Count(run.Commands, "command")}. "
-            + $"The store has {Tables.Count(store.Total, "lifecycle")}.");
-        foreach (var note in notes)
-        {
-            Console.WriteLine(note);
-        }
-
-        var rest = Modes.Skip(MaxModes).ToList();
-        Tables.Print(["Mode", "Lifecycles"], Modes.Take(MaxModes).Select(mode => new object[] { mode.Key, mode.Value })
-            .Concat(rest.Count == 0 ? [] : [[$"({Tables.Count(rest.Count, "other mode")})", rest.Sum(mode => mode.Value)]]));
-        Tables.Print(["Outcome", "Rows"], Outcomes.Append((Name: "skipped", Count: run.Skipped)).Where(o => o.Count > 0).Select(o => new object[] { o.Name, o.Count }));
-        if (run.Skipped > 0)
-        {
-            Console.WriteLine("Rows are skipped when their lifecycle is already past them. To start afresh, use another --store.");
-        }
-
-        PrintUnhandled(run.Unhandled);
-    }
-
-    private static void PrintUnhandled(IReadOnlyList<UnhandledEvents> kinds)
-    {
-        if (kinds.Count == 0)
-        {
-            return;
-        }
-
-        Console.WriteLine(kinds.Count > MaxUnhandled ? $"Events that the chart did not handle (the commonest {MaxUnhandled} of {Tables.Number(kinds.Count)} kinds):" : "Events that the chart did not handle:");
-        var shown = kinds.Take(MaxUnhandled).ToList();
-        var columns = shown.Exists(kind => kind.Reason is not null) ? 6 : 5;
-        Tables.Print(["Event", "In state", "Outcome", "Rows", "Example id", "Reason"], shown.Select(kind =>
-            new object[] { kind.Type, string.Join(", ", kind.States), JournalJson.Word(kind.Outcome), kind.Count, kind.Example, kind.Reason ?? "" }[..columns]));
-    }
-
-    private static void WriteCounts(Utf8JsonWriter json, string name, IEnumerable<(string Name, long Count)> counts)
-    {
-        json.WriteStartObject(name);
-        foreach (var (key, count) in counts)
-        {
-            json.WriteNumber(key, count);
-        }
-
-        json.WriteEndObject();
     }
 }

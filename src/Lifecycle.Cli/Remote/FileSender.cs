@@ -1,13 +1,10 @@
 using System.Text.Json;
 using Lifecycle.Cli.EventFiles;
 using Lifecycle.Cli.Output;
-using Lifecycle.Steps.Journals;
 using Lifecycle.Web.Bodies;
+using Microsoft.AspNetCore.Http;
 
 namespace Lifecycle.Cli.Remote;
-
-/// <summary>What came of sending a file. It keeps the first few refusals.</summary>
-internal sealed record FileReport(long Rows, long Duplicates, long Refused, IReadOnlyDictionary<string, long> Outcomes, IReadOnlyList<ProblemBody> Refusals);
 
 /// <summary>Sends an event file to a live server in batches, each lifecycle's events in order.</summary>
 internal sealed class FileSender(Api api)
@@ -15,116 +12,164 @@ internal sealed class FileSender(Api api)
     private const int EventsPerBatch = 1_000;
     private const int BytesPerBatch = 2 << 20;
     private const int MaxAttempts = 60;
+    private const int MaxRefusalsKept = 10;
+
+    private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
     private readonly Dictionary<string, long> _outcomes = [];
     private readonly List<ProblemBody> _refusals = [];
     private long _duplicates;
     private long _refused;
 
-    public static void Print(FileReport report)
-    {
-        Console.WriteLine($"Sent {Tables.Count(report.Rows, "event")}.");
-        Tables.Print(["Outcome", "Events"], report.Outcomes.Append(new("duplicate", report.Duplicates)).Append(new("refused", report.Refused)).Where(o => o.Value > 0).Select(o => new object[] { o.Key, o.Value }));
-        Tables.Print(["Refused", "Code", "Why"], report.Refusals.Select(problem => new object[] { problem.Subject ?? "", problem.Code, problem.Detail }));
-    }
-
     public async Task<FileReport> SendAsync(string path, EventFileOptions options)
     {
-        using var events = SortedEvents.Read(path, options with { TimeIsOptional = true, KnownEvents = await KnownEventsAsync() }, null, api.Cancellation);
-        events.Notes.ToList().ForEach(Console.Error.WriteLine);
-        return await ProgressBar.RunAsync("Sending", async bar =>
+        var knownEvents = await KnownEventsAsync();
+        options = options with { TimeIsOptional = true, KnownEvents = knownEvents };
+        using var events = SortedEvents.Read(path, options, bar: null, api.Cancellation);
+        foreach (var note in events.Notes)
         {
-            var (rows, bytes) = (0L, 0);
-            List<EventBody> batch = [];
-            foreach (var e in events.InOrder())
-            {
-                if (batch.Count == EventsPerBatch || bytes > BytesPerBatch)
-                {
-                    await SendAsync(batch);
-                    (batch, bytes) = ([], 0);
-                    bar.OutOf(events.Count).Report(rows);
-                }
+            Console.Error.WriteLine(note);
+        }
 
-                var time = e.Time == DateTimeOffset.MinValue ? null : e.Time;
-                batch.Add(EventBody.Of(e with { Id = e.Id ?? api.NewId(), Time = time }));
-                (rows, bytes) = (rows + 1, bytes + e.Value.Size);
-            }
-
-            await SendAsync(batch);
-            return new FileReport(rows, _duplicates, _refused, _outcomes, _refusals);
-        });
+        return await ProgressBar.RunAsync("Sending", bar => SendInBatchesAsync(events, bar));
     }
 
     private async Task<IReadOnlyList<string>> KnownEventsAsync()
     {
         try
         {
-            return (await api.GetAsync<MachineBody>("")).Events ?? [];
+            var machine = await api.GetAsync<MachineBody>("");
+            return machine.Events ?? [];
         }
-        catch (ServerRefusal refusal) when (refusal.Problem.Status == 403)
+        catch (ServerRefusal refusal) when (refusal.Problem.Status == StatusCodes.Status403Forbidden)
         {
             // A key that can only send still sends, with the names as they are.
             return [];
         }
     }
 
+    private async Task<FileReport> SendInBatchesAsync(SortedEvents events, ProgressBar bar)
+    {
+        long rows = 0;
+        List<EventBody> batch = [];
+        var batchBytes = 0;
+        foreach (var e in events.InOrder())
+        {
+            if (batch.Count == EventsPerBatch || batchBytes > BytesPerBatch)
+            {
+                await SendBatchAsync(batch);
+                batch = [];
+                batchBytes = 0;
+                bar.OutOf(events.Count).Report(rows);
+            }
+
+            batch.Add(BodyOf(e));
+            batchBytes += e.Value.Size;
+            rows++;
+        }
+
+        await SendBatchAsync(batch);
+        return new FileReport(rows, _duplicates, _refused, _outcomes, _refusals);
+    }
+
+    private EventBody BodyOf(LifecycleEvent e)
+    {
+        // A row with no time was given the earliest one, only so that it could be sorted.
+        var time = e.Time == DateTimeOffset.MinValue ? null : e.Time;
+        var id = e.Id ?? api.NewId();
+        return EventBody.Of(e with { Id = id, Time = time });
+    }
+
     /// <summary>Posts a batch, and then what was refused for now, until all of it is settled.</summary>
-    private async Task SendAsync(List<EventBody> batch)
+    private async Task SendBatchAsync(List<EventBody> batch)
     {
         var doubt = new Doubt();
         var attemptsInVain = 0;
         while (batch.Count > 0)
         {
             var answers = await api.PostAsync<JsonElement[]>("/events", batch, doubt);
-            List<EventBody> again = [];
-            ProblemBody? holdUp = null;
-            for (var i = 0; i < batch.Count; i++)
-            {
-                if (ProblemOf(answers[i]) is { Retryable: true } problem)
-                {
-                    doubt.Note(problem);
-                    holdUp ??= problem;
-                    again.Add(batch[i]);
-                }
-                else
-                {
-                    Count(answers[i]);
-                }
-            }
-
-            if (holdUp is null)
+            var (unsettled, firstProblem) = Settle(batch, answers, doubt);
+            if (firstProblem is null)
             {
                 return;
             }
 
-            attemptsInVain = again.Count < batch.Count ? 0 : attemptsInVain + 1;
+            if (unsettled.Count < batch.Count)
+            {
+                attemptsInVain = 0;
+            }
+            else
+            {
+                attemptsInVain++;
+            }
+
             if (attemptsInVain == MaxAttempts)
             {
                 // Going on would let this lifecycle's later rows overtake it.
-                throw new ServerRefusal(holdUp);
+                throw new ServerRefusal(firstProblem);
             }
 
-            batch = again;
-            await Task.Delay(TimeSpan.FromSeconds(1), api.Cancellation);
+            batch = unsettled;
+            await Task.Delay(RetryPause, api.Cancellation);
         }
     }
 
-    private static ProblemBody? ProblemOf(JsonElement answer) =>
-        answer.TryGetProperty("code", out _) ? answer.Deserialize<ProblemBody>(Wire.Json) : null;
-
-    private void Count(JsonElement answer)
+    /// <summary>Counts the final answers. Returns the events to send again, and the first problem.</summary>
+    private (List<EventBody> Unsettled, ProblemBody? FirstProblem) Settle(
+        List<EventBody> batch, JsonElement[] answers, Doubt doubt)
     {
-        if (ProblemOf(answer) is { } problem)
+        List<EventBody> unsettled = [];
+        ProblemBody? firstProblem = null;
+        for (var i = 0; i < batch.Count; i++)
         {
-            _refusals.AddRange(++_refused <= 10 ? [problem] : []);
+            var problem = ProblemOf(answers[i]);
+            if (problem is null)
+            {
+                CountResult(answers[i]);
+            }
+            else if (problem.Retryable)
+            {
+                doubt.Note(problem);
+                firstProblem ??= problem;
+                unsettled.Add(batch[i]);
+            }
+            else
+            {
+                CountRefusal(problem);
+            }
         }
-        else if (answer.Deserialize<ResultBody>(Wire.Json) is { Duplicate: false } result)
+
+        return (unsettled, firstProblem);
+    }
+
+    private static ProblemBody? ProblemOf(JsonElement answer)
+    {
+        if (!answer.TryGetProperty("code", out _))
+        {
+            return null;
+        }
+
+        return answer.Deserialize<ProblemBody>(Wire.Json);
+    }
+
+    private void CountResult(JsonElement answer)
+    {
+        if (answer.Deserialize<ResultBody>(Wire.Json) is { Duplicate: false } result)
         {
             _outcomes[result.Outcome] = _outcomes.GetValueOrDefault(result.Outcome) + 1;
         }
         else
         {
             _duplicates++;
+        }
+    }
+
+    private void CountRefusal(ProblemBody problem)
+    {
+        _refused++;
+        if (_refused <= MaxRefusalsKept)
+        {
+            _refusals.Add(problem);
         }
     }
 }

@@ -1,56 +1,88 @@
 using System.CommandLine;
 using Lifecycle.Cli.Commands;
 using Lifecycle.Cli.EventFiles;
-using Lifecycle.Core.Values;
-using Lifecycle.Interfaces.Journals;
 using Lifecycle.Web.Bodies;
 
 namespace Lifecycle.Cli.Remote;
 
 /// <summary><c>lifecycle send</c>: one event, or a file of them.</summary>
-internal static class SendCommand
+internal sealed class SendCommand : RemoteCommand
 {
-    public static Command Create()
+    private readonly Option<string> _data = CommonArguments.Data();
+    private readonly Option<string> _source = new("--source") { Description = "Who sends it." };
+    private readonly Option<long?> _sequence = new("--sequence") { Description = "Its number from that source." };
+    private readonly Option<long?> _epoch = new("--epoch") { Description = "The source's boot number." };
+    private readonly EventFileFlags _fileFlags = new();
+
+    private readonly Argument<string?> _id = new("ID")
     {
-        var id = new Argument<string?>("ID") { Description = "The lifecycle's id.", Arity = ArgumentArity.ZeroOrOne };
-        var type = new Argument<string?>("EVENT") { Description = "The event's type.", Arity = ArgumentArity.ZeroOrOne };
-        var data = Shared.Data();
-        var eventId = new Option<string>("--id") { Description = "The event's id, so that sending it again takes effect once." };
-        var source = new Option<string>("--source") { Description = "Who sends it." };
-        var sequence = new Option<long?>("--sequence") { Description = "Its number from that source." };
-        var epoch = new Option<long?>("--epoch") { Description = "The source's boot number." };
-        var file = new Option<string>("--file") { Description = "An event file to send in place of one event, as for run; - for standard input." };
-        var flags = new EventFileFlags();
-        var command = new RemoteCommand("send", "Send an event, or a file of them, to a server.") { id, type, data, eventId, source, sequence, epoch, file };
-        flags.AddTo(command);
-        return command.Does(async (args, api) =>
-        {
-            if (args.GetValue(file) is { } path && args.GetValue(id) is null)
-            {
-                var report = await new FileSender(api).SendAsync(path, flags.Read(args));
-                return command.Print(args, report, FileSender.Print, isWrong: report.Refused > 0);
-            }
+        Description = "The lifecycle's id.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
 
-            if (args.GetValue(file) is not null || args.GetValue(type) is not { } name)
-            {
-                throw new InputException("Give an ID and an EVENT, or else --file. See: lifecycle send --help");
-            }
+    private readonly Argument<string?> _type = new("EVENT")
+    {
+        Description = "The event's type.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
 
-            var e = new EventBody(args.GetValue(id)!, name, Shared.ReadJson(args, data))
-            {
-                Id = args.GetValue(eventId) ?? api.NewId(),
-                Source = args.GetValue(source),
-                Epoch = args.GetValue(epoch),
-                Sequence = args.GetValue(sequence),
-            };
-            return PrintResult(command, args, await api.PostAsync<ResultBody>("/events", e));
-        });
+    private readonly Option<string> _eventId = new("--id")
+    {
+        Description = "The event's id, so that sending it again takes effect once.",
+    };
+
+    private readonly Option<string> _file = new("--file")
+    {
+        Description = "An event file to send in place of one event, as for run; - for standard input.",
+    };
+
+    public SendCommand()
+        : base("send", "Send an event, or a file of them, to a server.")
+    {
+        Add(_id);
+        Add(_type);
+        Add(_data);
+        Add(_eventId);
+        Add(_source);
+        Add(_sequence);
+        Add(_epoch);
+        Add(_file);
+        _fileFlags.AddTo(this);
     }
 
-    public static int PrintResult(RemoteCommand command, ParseResult args, ResultBody result) => command.Print(
-        args, result,
-        r => Console.WriteLine(Text.Printable(
-            $"{r.Subject}: {r.Outcome}{(r.Duplicate ? " (a duplicate)" : "")} at version {r.Version}, in {string.Join(", ", r.States)}"
-            + $"{(r.Commands.Count > 0 ? $", emitting {string.Join(", ", r.Commands)}" : "")}.{(r.Reason is null ? "" : $" {r.Reason}")}")),
-        isWrong: result.Outcome == JournalJson.Word(Outcome.Failed));
+    protected override Task<int> RunAsync(ParseResult args, Api api)
+    {
+        var path = args.GetValue(_file);
+        var subject = args.GetValue(_id);
+        if (path is not null && subject is null)
+        {
+            return SendFileAsync(args, api, path);
+        }
+
+        if (path is null && args.GetValue(_type) is { } type)
+        {
+            return SendEventAsync(args, api, subject!, type);
+        }
+
+        throw new InputException("Give an ID and an EVENT, or else --file. See: lifecycle send --help");
+    }
+
+    private async Task<int> SendFileAsync(ParseResult args, Api api, string path)
+    {
+        var report = await new FileSender(api).SendAsync(path, _fileFlags.Read(args));
+        return Print(args, report, FileReport.Print, isWrong: report.Refused > 0);
+    }
+
+    private async Task<int> SendEventAsync(ParseResult args, Api api, string subject, string type)
+    {
+        var e = new EventBody(subject, type, CommonArguments.ReadJson(args, _data))
+        {
+            Id = args.GetValue(_eventId) ?? api.NewId(),
+            Source = args.GetValue(_source),
+            Epoch = args.GetValue(_epoch),
+            Sequence = args.GetValue(_sequence),
+        };
+        var result = await api.PostAsync<ResultBody>("/events", e);
+        return PrintResult(args, result);
+    }
 }

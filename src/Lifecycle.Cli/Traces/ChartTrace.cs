@@ -37,7 +37,9 @@ internal sealed class ChartTrace(Chart chart)
 
     private long Now => _clock.GetUtcNow().UtcTicks;
 
-    /// <summary>Starts it. A deadline with no delay waits for the next step, as it would for a silo's next turn.</summary>
+    /// <summary>
+    /// Starts it. A deadline with no delay waits for the next step, as it would for a silo's next turn.
+    /// </summary>
     public TraceLine Start() => LineOf(null, [EntryOf(_lifecycle.Start(Now))]);
 
     public TraceLine Take(TraceStep step)
@@ -54,11 +56,17 @@ internal sealed class ChartTrace(Chart chart)
 
     private static JournalEntry EntryOf(Reaction reaction)
     {
-        reaction.Refusal?.Throw();
+        if (reaction.Refusal is { } refusal)
+        {
+            refusal.Throw();
+        }
+
         return reaction.Entry!;
     }
 
-    /// <summary>Fires what is due. Only the entries that show in a line are kept, since there may be very many.</summary>
+    /// <summary>
+    /// Fires what is due. Only the entries that show in a line are kept, since there may be very many.
+    /// </summary>
     private List<JournalEntry> FireDeadlines(TraceStep step)
     {
         List<JournalEntry> entries = [];
