@@ -36,7 +36,8 @@ public class ChartMigrationTests
         _now += Hour;
         Deploy(Chart.Replace("'on': { 'initial'", "'lit': { 'initial'").Replace("'initial': 'on'", "'initial': 'lit'").Replace("on.last", "lit.last").Replace("'n': 1", "'n': 1, 'added': true"), ("on", "lit"));
         Send();
-        Assert.Equal(("lit.high", Hour), (States, _record.Active.SinceOf("lit")));
+        Assert.Equal("lit.high", States);
+        Assert.Equal(Hour, _record.Active.SinceOf("lit"));
         Assert.Equal(["lit 6"], Deadlines);
         Assert.Equal("""{"context":{"n":2,"added":true},"history":{"lit.last":["lit.high"]}}""", $"{_record.Mode.Data}");
 
@@ -102,7 +103,9 @@ public class ChartMigrationTests
         Deploy(Parent.Replace("'b': {}", "'b': {}, 'c': {}"), ("a", "a.x"));
         Send();
 
-        Assert.Equal(("a.y", Hour, "a 9"), (States, _record.Active.SinceOf("a"), Deadlines.Single()));
+        Assert.Equal("a.y", States);
+        Assert.Equal(Hour, _record.Active.SinceOf("a"));
+        Assert.Equal("a 9", Deadlines.Single());
     }
 
     [Fact]
@@ -191,7 +194,9 @@ public class ChartMigrationTests
         var (tried, deployed) = (await fleet.DryRunAsync(next, new() { Sample = null }), await fleet.DeployAsync(next));
         await fleet.SendAsync(new("a", "poke"));
 
-        Assert.Equal((0, 0, true), (tried.Stranded, tried.Replay.Differing, deployed.Deployed));
+        Assert.Equal(0, tried.Stranded);
+        Assert.Equal(0, tried.Replay.Differing);
+        Assert.True(deployed.Deployed);
         Assert.Equal([30, 60], (await fleet.ReadAsync("a")).Deadlines.Select(deadline => (deadline.Due - rig.Clock.GetUtcNow()).TotalSeconds));
     }
 
@@ -206,16 +211,22 @@ public class ChartMigrationTests
         var refusal = Send("mend").Refusal;
         Assert.Equal(RefusalCodes.Held, refusal.Code);
         Assert.Contains("Version 2 of the machine has no place for \"jammed\"", refusal.Message);
-        Assert.Equal((jammed.Mode, 2, 1, true), (_record.Mode, _record.Version, _record.MachineVersion, IndexMarks.Indexed(_record).Set.Contains(IndexMarks.Of(AttentionKind.Held))));
+        Assert.Equal(jammed.Mode, _record.Mode);
+        Assert.Equal(2, _record.Version);
+        Assert.Equal(1, _record.MachineVersion);
+        Assert.True(IndexMarks.Indexed(_record).Set.Contains(IndexMarks.Of(AttentionKind.Held)));
 
         var held = _record;
         Turn(step => step.Send(new("x", OperatorAct.Override, JsonData.From(new OperatorAct { States = ["locked"], Reason = "Seen to." })), null, new([]) { ByOperator = true }));
-        Assert.Equal(("locked.once", 2, null), (States, _record.MachineVersion, _record.Held));
+        Assert.Equal("locked.once", States);
+        Assert.Equal(2, _record.MachineVersion);
+        Assert.Null(_record.Held);
 
         _record = held;
         Deploy(Doors.First);
         Assert.Equal(["shut"], Send("mend").States);
-        Assert.Equal((3, null), (_record.MachineVersion, _record.Held));
+        Assert.Equal(3, _record.MachineVersion);
+        Assert.Null(_record.Held);
     }
 
     [Fact]

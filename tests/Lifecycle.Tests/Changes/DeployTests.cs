@@ -71,7 +71,12 @@ public class DeployTests
         await cluster.RestartSiloAsync();
         await Wait.UntilAsync(async () => (await ovens.DescribeAsync()).Swept is null);
 
-        Assert.All(await Task.WhenAll(ids.Append("asleep").Select(id => cluster.Client.Get<Oven>("oven", id).ReadAsync())), oven => Assert.Equal((new OvenMode.Baking(10), 1), (oven.Mode, oven.Deadlines.Count)));
+        var reads = ids.Append("asleep").Select(id => cluster.Client.Get<Oven>("oven", id).ReadAsync());
+        Assert.All(await Task.WhenAll(reads), oven =>
+        {
+            Assert.Equal(new OvenMode.Baking(10), oven.Mode);
+            Assert.Single(oven.Deadlines);
+        });
         Assert.All((await ovens.ExportAsync().ToListAsync()).GroupBy(entry => entry.Subject), journal =>
         {
             Assert.Single(journal, entry => entry.Cause == Cause.Migration);
@@ -88,7 +93,9 @@ public class DeployTests
         Fleet Fleet() => rig.Client.Fleet("door");
         await Fleet().SendAsync(new LifecycleEvent("a", "open"));
         await Fleet().DeployAsync(Doors.Of(Doors.Second), Doors.ToSecond);
-        Assert.Equal((true, 2), await Fleet().DeployAsync(Doors.Of(Doors.Second), Doors.ToSecond) is var again ? (again.Unchanged, again.Version) : default);
+        var again = await Fleet().DeployAsync(Doors.Of(Doors.Second), Doors.ToSecond);
+        Assert.True(again.Unchanged);
+        Assert.Equal(2, again.Version);
 
         await rig.RestartAsync();
         Assert.Equal(["ajar"], (await Fleet().SendAsync(new LifecycleEvent("b", "open"))).States);
@@ -116,12 +123,17 @@ public class DeployTests
         {
             var report = await rig.Ovens.DryRunAsync(new FussyOven(), new() { Sample = sample });
             Assert.Equal(["[Scrapped, 1]"], report.StrandedByState.Select(state => $"{state}"));
-            Assert.Equal((3, 2, entries), (report.Replay.Lifecycles, report.Replay.Differing, report.Replay.Entries));
+            Assert.Equal(3, report.Replay.Lifecycles);
+            Assert.Equal(2, report.Replay.Differing);
+            Assert.Equal(entries, report.Replay.Entries);
         }
 
         var example = (await rig.Ovens.DryRunAsync(new FussyOven(), new() { Sample = null })).Replay.Examples.Single(difference => difference.Subject == "stirred");
-        Assert.Equal((1_203, "Stir: stayed, in Baking", "Stir: rejected, in Baking"), (example.Version, example.Recorded, example.Replayed));
-        Assert.Equal((0, 1), (await rig.ActiveLifecyclesAsync(), (await rig.Ovens.DescribeAsync()).Version));
+        Assert.Equal(1_203, example.Version);
+        Assert.Equal("Stir: stayed, in Baking", example.Recorded);
+        Assert.Equal("Stir: rejected, in Baking", example.Replayed);
+        Assert.Equal(0, await rig.ActiveLifecyclesAsync());
+        Assert.Equal(1, (await rig.Ovens.DescribeAsync()).Version);
     }
 
     [Fact]
@@ -133,10 +145,13 @@ public class DeployTests
         var (doors, since) = (rig.Client.Fleet("door"), rig.Clock.GetUtcNow().AddDays(-2));
         var order = new ModeOverride("a", ["open"], "From the old system.") { Since = since, Id = "import-1" };
 
-        Assert.Equal((false, true), ((await doors.OverrideAsync(order)).Duplicate, (await doors.OverrideAsync(order)).Duplicate));
+        Assert.False((await doors.OverrideAsync(order)).Duplicate);
+        Assert.True((await doors.OverrideAsync(order)).Duplicate);
 
         Assert.Equal(since, (await doors.ListAsync("open", TimeSpan.FromDays(1))).Items.Single().Since);
-        Assert.Equal((Cause.Operator, "From the old system."), (await doors.JournalAsync("a")).Items.Select(entry => (entry.Cause, entry.Reason)).Single());
+        var entry = Assert.Single((await doors.JournalAsync("a")).Items);
+        Assert.Equal(Cause.Operator, entry.Cause);
+        Assert.Equal("From the old system.", entry.Reason);
         rig.Clock.Advance(TimeSpan.FromHours(1));
         await Wait.UntilAsync(() => rig.Connector.Words("a") is ["close"]);
         Assert.Null((await doors.VerifyAsync()).Mismatch);
@@ -146,7 +161,9 @@ public class DeployTests
 
         await rig["o"].SendAsync(new Bake(60_000));
         await rig.Ovens.OverrideAsync(new("o", ["Baking"], "Counted again.") { Context = JsonData.From(new { stirs = 7 }) });
-        Assert.Equal((new OvenMode.Baking(7), 1), await rig["o"].ReadAsync() is var kept ? (kept.Mode, kept.Deadlines.Count) : default);
+        var kept = await rig["o"].ReadAsync();
+        Assert.Equal(new OvenMode.Baking(7), kept.Mode);
+        Assert.Single(kept.Deadlines);
         await rig.Ovens.OverrideAsync(new("o", ["Idle"], "Switched off by hand."));
         Assert.Empty((await rig["o"].ReadAsync()).Deadlines);
     }

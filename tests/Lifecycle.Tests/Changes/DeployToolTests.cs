@@ -16,7 +16,9 @@ public class DeployToolTests
 
         Assert.Equal(1, renamed.Code);
         Assert.Contains("93 of 12,583 lifecycles would be stranded.", renamed.Output);
-        Assert.Equal((12_583, 2_816, 562), ((int)slower["lifecycles"], (int)slower["recordedFirings"], (int)slower["replayedFirings"]));
+        Assert.Equal(12_583, (int)slower["lifecycles"]);
+        Assert.Equal(2_816, (int)slower["recordedFirings"]);
+        Assert.Equal(562, (int)slower["replayedFirings"]);
     }
 
     [Fact]
@@ -41,7 +43,8 @@ public class DeployToolTests
         (await server.RunAsync("override", "door", "c", "locked", "--reason", "Seen locked.")).Succeeded();
         (await server.RunAsync("erase", "door", "b")).Succeeded();
         var overrides = (await http.PostAsync("door/overrides", "[{'subject':'d','states':['shut'],'reason':'r'},{'subject':'e','states':['shut']}]")).Json;
-        Assert.Equal(("transitioned", "invalid"), ($"{overrides[0]["outcome"]}", $"{overrides[1]["code"]}"));
+        Assert.Equal("transitioned", $"{overrides[0]["outcome"]}");
+        Assert.Equal("invalid", $"{overrides[1]["code"]}");
 
         server.Process.Kill();
         await server.StartAsync();

@@ -56,7 +56,9 @@ public class BuilderTests
         Assert.Equal(["fire", "oil", "pull", "sell"], Shop.EventsAt(mode));
         Assert.Contains(Shop.Transitions, rule => rule is { From: "trading", Trigger: "after 8h", To: ["resting"] });
         Assert.Equal(["trading.door.open"], Shop.HandlersOf(mode, "pull"));
-        Assert.Equal((true, true, false), (mode.Matches("trading"), mode.Matches("*.open"), mode.Matches("*.shut")));
+        Assert.True(mode.Matches("trading"));
+        Assert.True(mode.Matches("*.open"));
+        Assert.False(mode.Matches("*.shut"));
         Assert.Contains("Did you mean \"resting\"?", Assert.Throws<ArgumentException>(() => Shop.ModeIn("restin")).Message);
         Assert.Throws<ArgumentException>(() => Shop.ModeIn("resting", "closed"));
     }
@@ -87,8 +89,11 @@ public class BuilderTests
         await shop.SendAsync(new ChartEvent("wake"));
         await cluster.Client.Fleet("flags").SendAsync(new LifecycleEvent("r", "add", JsonData.Parse("""{"flags":["A"]}""")));
 
-        Assert.True(await shop.ReadAsync() is { Mode.Context.Sales: 7, States: ["trading.door.shut", "trading.till.selling"] });
-        Assert.Equal(("(A:3 B:3)", 1), ($"{(await robot.ReadAsync()).Mode}", (await cluster.Client.Fleet("flags").CountAsync()).States["B"]));
+        var status = await shop.ReadAsync();
+        Assert.Equal(7, status.Mode.Context.Sales);
+        Assert.Equal(["trading.door.shut", "trading.till.selling"], status.States);
+        Assert.Equal("(A:3 B:3)", $"{(await robot.ReadAsync()).Mode}");
+        Assert.Equal(1, (await cluster.Client.Fleet("flags").CountAsync()).States["B"]);
         Assert.Null((await cluster.Client.Fleet("shop").VerifyAsync(Shop)).Mismatch);
         Assert.Null((await cluster.Client.Fleet("flags").VerifyAsync(flags)).Mismatch);
     }

@@ -62,7 +62,8 @@ public class CheckTests
         static string Nest(int depth) => depth == 0 ? "{}" : $$"""{ "initial": "s", "states": { "s": {{Nest(depth - 1)}} } }""";
         static string Ring(int states) => "from,event,to\n" + string.Concat(Enumerable.Range(0, states).Select(i => $"s{i},next,s{(i + 1) % states}\n"));
 
-        Assert.Equal((64, 10_000), (Chart.Parse(Nest(64)).States.Count, Chart.Parse(Ring(10_000), "c.csv").States.Count));
+        Assert.Equal(64, Chart.Parse(Nest(64)).States.Count);
+        Assert.Equal(10_000, Chart.Parse(Ring(10_000), "c.csv").States.Count);
         Assert.Contains("limit of 64", Refusal(Nest(65)));
         Assert.Contains("limit of 10000 states", Refusal(Ring(10_001), "c.csv"));
         Assert.Contains("4 MiB", Refusal(new string(' ', 5 << 20) + "{}"));

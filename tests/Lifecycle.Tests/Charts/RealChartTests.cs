@@ -48,7 +48,8 @@ public class RealChartTests
             where step.Handled
             select (state, e, step.To.States.Single());
 
-        Assert.Equal((name, rows[0].From), (chart.Name, chart.InitialMode.States.Single()));
+        Assert.Equal(name, chart.Name);
+        Assert.Equal(rows[0].From, chart.InitialMode.States.Single());
         Assert.Equal(rows.Order(), accepted.Order());
         Assert.All(rows.GroupBy(row => (row.From, row.Event)), pair =>
             Assert.Equal(pair.Count() == 1, chart.Step(chart.ModeIn(pair.Key.From), pair.Key.Event) is { Handled: true } step && step.To.States[0] == pair.First().To));

@@ -48,7 +48,8 @@ public class SemanticsTests
     {
         var player = InNested("go", "next");
 
-        Assert.Equal((expected, Outcome.Stayed), (player.Send(e), player.Last.Outcome));
+        Assert.Equal(expected, player.Send(e));
+        Assert.Equal(Outcome.Stayed, player.Last.Outcome);
     }
 
     [Fact]
@@ -119,7 +120,8 @@ public class SemanticsTests
         Assert.Equal(["busy: do 1", "busy: do 2", "idle"], [player.Send("free"), player.Send("free"), player.Send("free")]);
 
         Enumerable.Range(0, 102).ToList().ForEach(_ => player.Send("job"));
-        Assert.Equal((Outcome.Rejected, 100), (player.Last.Outcome, player.Runner.Mode.Deferred.Count));
+        Assert.Equal(Outcome.Rejected, player.Last.Outcome);
+        Assert.Equal(100, player.Runner.Mode.Deferred.Count);
     }
 
     [Fact]
@@ -185,6 +187,7 @@ public class SemanticsTests
         var before = GC.GetAllocatedBytesForCurrentThread();
         var step = chart.Step(chart.InitialMode, "plugIn");
 
-        Assert.Equal((0, Outcome.Transitioned), (GC.GetAllocatedBytesForCurrentThread() - before, step.Outcome));
+        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
+        Assert.Equal(Outcome.Transitioned, step.Outcome);
     }
 }

@@ -45,7 +45,12 @@ public class ConnectorSettingsTests
     {
         var read = Load(Hook + ",'Machines':['door'],'Commands':['lock'],'Label':'edge','Timeout':'1m30s','MaxAttempts':3");
 
-        Assert.Equal(("x", "door", "lock", "edge", 90, 3), (read.Name, read.Machines.Single(), read.Options.Commands.Single(), read.Options.Label, read.Options.Timeout.TotalSeconds, read.Options.MaxAttempts));
+        Assert.Equal("x", read.Name);
+        Assert.Equal("door", read.Machines.Single());
+        Assert.Equal("lock", read.Options.Commands.Single());
+        Assert.Equal("edge", read.Options.Label);
+        Assert.Equal(90, read.Options.Timeout.TotalSeconds);
+        Assert.Equal(3, read.Options.MaxAttempts);
         Assert.Equal(Load(Hook + ",'Label':'a'").Fingerprint, Load("'label':'a'," + Hook).Fingerprint);
         Assert.NotEqual(Load(Hook + ",'Label':'a'").Fingerprint, Load(Hook + ",'Label':'b'").Fingerprint);
     }

@@ -28,9 +28,12 @@ public class ControlTests
         await Wait.UntilAsync(async () => await rig.Client.Connectors.ReadAsync("Recorder") is { Health: ConnectorHealth.Stopped, Waiting: 2 });
         Assert.Single(rig.Connector.Attempts);
 
-        Assert.Equal((2, ConnectorHealth.Healthy), await rig.Client.Connectors.StartAsync("Recorder") is var status ? (status.Version, status.Health) : default);
+        var status = await rig.Client.Connectors.StartAsync("Recorder");
+        Assert.Equal(2, status.Version);
+        Assert.Equal(ConnectorHealth.Healthy, status.Health);
         await Task.WhenAll(rig.DrainedAsync("a"), rig.DrainedAsync("b"));
-        Assert.Equal([["one", "two"], ["three"]], [rig.Connector.Words("a"), rig.Connector.Words("b")]);
+        Assert.Equal(["one", "two"], rig.Connector.Words("a"));
+        Assert.Equal(["three"], rig.Connector.Words("b"));
     }
 
     [Fact]
@@ -132,7 +135,8 @@ public class ControlTests
         await rig.Client.Connectors.StartAsync("Recorder");
         await Wait.UntilAsync(() => rig.Connector.Delivered.Count == 3);
         await rig.Client.Connectors.StopAsync("Feeder");
-        Assert.Equal((2, 2), (feeder.Runs, feeder.Ends));
+        Assert.Equal(2, feeder.Runs);
+        Assert.Equal(2, feeder.Ends);
     }
 
     [Fact]

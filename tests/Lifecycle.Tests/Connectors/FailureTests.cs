@@ -25,15 +25,19 @@ public class FailureTests
         var parked = (await rig.Ovens.AttentionAsync(AttentionKind.Parked)).Items.OrderBy(item => item.Subject).ToList();
         Assert.Equal([("a", "Speak", "No such lock."), ("b", "Speak", "No such lock.")], parked.Select(item => (item.Subject, item.Name, item.Reason)));
         Assert.Equal(["Idle"], (await rig.Ovens.CountAsync()).States.Keys);
-        Assert.Equal((3, 0), (rig.Connector.Attempts.Count, await rig.ActiveLifecyclesAsync()));
+        Assert.Equal(3, rig.Connector.Attempts.Count);
+        Assert.Equal(0, await rig.ActiveLifecyclesAsync());
 
         refuses = false;
         await rig.Ovens.RetryCommandAsync("a", parked[0].CommandId);
         await rig.Ovens.DiscardCommandAsync("b", parked[1].CommandId);
         await Task.WhenAll(rig.DrainedAsync("a"), rig.DrainedAsync("b"));
-        Assert.Equal([["unlock", "start"], ["start"]], [rig.Connector.Words("a"), rig.Connector.Words("b")]);
+        Assert.Equal(["unlock", "start"], rig.Connector.Words("a"));
+        Assert.Equal(["start"], rig.Connector.Words("b"));
         Assert.Empty((await rig.Ovens.CountAsync()).Attention);
-        Assert.Equal((Cause.Operator, OperatorAct.DiscardCommand), (await rig.JournalAsync("b")).Select(entry => (entry.Cause, entry.Event.Type)).Last());
+        var discard = (await rig.JournalAsync("b"))[^1];
+        Assert.Equal(Cause.Operator, discard.Cause);
+        Assert.Equal(OperatorAct.DiscardCommand, discard.Event.Type);
         Assert.Equal(RefusalCodes.NotFound, (await rig.Ovens.DiscardCommandAsync("b", parked[1].CommandId)).Refusal.Code);
         Assert.Equal(RefusalCodes.NotFound, (await rig.Ovens.RetryCommandAsync("nobody", "x")).Refusal.Code);
         Assert.Null(await rig.Ovens.ReadAsync("nobody"));
@@ -45,12 +49,17 @@ public class FailureTests
     {
         await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven").WithConnector<Bell>() }.StartAsync();
         var grain = rig.Services.GetRequiredService<IGrainFactory>().GetGrain<IConnectorGrain>("Bell:0");
-        async Task<(int, Setback)> DeliverAsync(int version, params string[] names) =>
-            await grain.Deliver(new("oven", "a", [.. names.Select(name => new PendingCommand { Name = name, Connector = "Bell" })], MachineVersion: version)) is var reply ? (reply.Delivered, reply.Setback) : default;
+        async Task AssertDeliveryAsync(int version, string[] names, int delivered, Setback setback)
+        {
+            var commands = names.Select(name => new PendingCommand { Name = name, Connector = "Bell" });
+            var reply = await grain.Deliver(new("oven", "a", [.. commands], MachineVersion: version));
+            Assert.Equal(delivered, reply.Delivered);
+            Assert.Equal(setback, reply.Setback);
+        }
 
-        Assert.Equal((1, Setback.None), await DeliverAsync(2, "Ring", "Flush"));
-        Assert.Equal((0, Setback.Postponed), await DeliverAsync(2, "Flush"));
-        Assert.Equal((0, Setback.Refused), await DeliverAsync(1, "Flush"));
+        await AssertDeliveryAsync(version: 2, ["Ring", "Flush"], delivered: 1, Setback.None);
+        await AssertDeliveryAsync(version: 2, ["Flush"], delivered: 0, Setback.Postponed);
+        await AssertDeliveryAsync(version: 1, ["Flush"], delivered: 0, Setback.Refused);
     }
 
     [Fact]
@@ -99,7 +108,8 @@ public class FailureTests
         await rig.AdvancingUntilAsync(() => rig.Connector.Attempts.Count >= 2);
         await Wait.UntilAsync(async () => (await doors.ReadAsync("a")).PendingCommands is [] or [{ Status: CommandStatus.Parked }]);
         var door = await doors.ReadAsync("a");
-        Assert.Equal((state, state == "open" ? 1 : 0), (door.States.Single(), door.PendingCommands.Count));
+        Assert.Equal(state, door.States.Single());
+        Assert.Equal(state == "open" ? 1 : 0, door.PendingCommands.Count);
     }
 
     [Fact]
@@ -142,9 +152,11 @@ public class FailureTests
 
         breaker.Failed(new("m", "c"), isRetry: true, TimeSpan.FromSeconds(30));
         clock.Advance(TimeSpan.FromSeconds(29));
-        Assert.Equal((true, false), (breaker.Admits(isRetry: false), breaker.Admits(isRetry: true)));
+        Assert.True(breaker.Admits(isRetry: false));
+        Assert.False(breaker.Admits(isRetry: true));
         clock.Advance(TimeSpan.FromSeconds(1));
-        Assert.Equal((true, false), (breaker.Admits(isRetry: true), breaker.Admits(isRetry: true)));
+        Assert.True(breaker.Admits(isRetry: true));
+        Assert.False(breaker.Admits(isRetry: true));
 
         breaker.Succeeded();
         Assert.True(breaker.Admits(isRetry: true));
@@ -176,7 +188,8 @@ public class FailureTests
 
         var failed = (await rig.Ovens.AttentionAsync(AttentionKind.Failed)).Items;
         Assert.Equal([("a", 2L), ("b", 3L)], failed.Select(item => (item.Subject, item.Version)));
-        Assert.All(failed, item => Assert.Equal(("Explode", "InvalidOperationException: Bang."), (item.Name, item.Reason)));
+        Assert.All(failed, item => Assert.Equal("Explode", item.Name));
+        Assert.All(failed, item => Assert.Equal("InvalidOperationException: Bang.", item.Reason));
 
         await rig.Ovens.DiscardFailureAsync("a", 2);
         Assert.Equal("b", Assert.Single((await rig.Ovens.AttentionAsync(AttentionKind.Failed)).Items).Subject);

@@ -37,7 +37,8 @@ public class OperatorTests
         Assert.Empty(receiver.For("waits"));
         Assert.Equal("healthy", await OrderAsync("start", "webhook"));
         await Wait.UntilAsync(() => receiver.Taken("waits").Length == 3);
-        Assert.Equal(("stopped", "healthy"), (await OrderAsync("kill", "audit"), await OrderAsync("restart", "audit")));
+        Assert.Equal("stopped", await OrderAsync("kill", "audit"));
+        Assert.Equal("healthy", await OrderAsync("restart", "audit"));
         (await server.Http.PostAsync("/v1/connectors/webhok/stop", null)).Is(404, "not_found", "Did you mean \"webhook\"?");
 
         // A call that is on its way throughout would be cut off, and come again, if its connector were replaced.

@@ -102,6 +102,7 @@ public class WebhookClusterTests
         await WebhookCrashTests.StrikeAsync(receiver, victim, other, () => Task.CompletedTask);
 
         await Wait.UntilAsync(() => File.Exists(edge.Folder["audit"]) && File.ReadAllText(edge.Folder["audit"]).Contains("\"subject\":\"asker\""));
-        Assert.False(File.Exists(victim.Folder["audit"]) || File.Exists(other.Folder["audit"]));
+        Assert.False(File.Exists(victim.Folder["audit"]));
+        Assert.False(File.Exists(other.Folder["audit"]));
     }
 }

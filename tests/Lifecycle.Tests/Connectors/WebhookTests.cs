@@ -26,7 +26,10 @@ public class WebhookTests
 
         await Wait.UntilAsync(() => receiver.Posts.Length > 0);
         var post = receiver.Posts[0];
-        Assert.Equal(("/in?key=1", "炉 \"1\"", post.Id, "north"), (post.Target, post.Subject, post.Headers["webhook-id"], post.Headers["x-tenant"]));
+        Assert.Equal("/in?key=1", post.Target);
+        Assert.Equal("炉 \"1\"", post.Subject);
+        Assert.Equal(post.Id, post.Headers["webhook-id"]);
+        Assert.Equal("north", post.Headers["x-tenant"]);
         Assert.Equal($"Basic {Convert.ToBase64String("us@er:pw"u8)}", post.Headers["authorization"]);
         using var verifier = new Child(node, [script, Secret('a'), Secret('b'), Secret('c')], input: JsonSerializer.SerializeToUtf8Bytes(new { headers = post.Headers, body = post.Body }));
         Assert.Equal(["Speak", "Speak", "rejected"], (await verifier.ExitAsync()).Lines);
@@ -58,9 +61,15 @@ public class WebhookTests
         }
 
         async Task<double> WaitOf(string id) => TimeSpan.FromTicks((await rig.RecordAsync(id)).Outbox.Items[0].NotBefore - rig.Clock.GetUtcNow().UtcTicks).TotalSeconds;
-        Assert.Equal((120, 3_600), (await WaitOf("429"), await WaitOf("503")));
+        Assert.Equal(120, await WaitOf("429"));
+        Assert.Equal(3_600, await WaitOf("503"));
         Assert.InRange(await WaitOf("500"), 0.1, 1);
-        Assert.All(receiver.Posts, post => Assert.True(post.Target == "/hush?hush" && !post.Headers.ContainsKey("cookie") && !post.Headers.ContainsKey("webhook-signature")));
+        Assert.All(receiver.Posts, post =>
+        {
+            Assert.Equal("/hush?hush", post.Target);
+            Assert.False(post.Headers.ContainsKey("cookie"));
+            Assert.False(post.Headers.ContainsKey("webhook-signature"));
+        });
         Assert.DoesNotContain(rig.Warnings, line => line.Contains("hush"));
     }
 }

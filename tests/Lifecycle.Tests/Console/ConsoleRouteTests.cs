@@ -19,7 +19,9 @@ public class ConsoleRouteTests(ConsoleStage stage)
     {
         var (page, script) = (await stage.Keyed.GetAsync("/"), await stage.Keyed.GetAsync("/console/lib/api.js"));
 
-        Assert.Equal((200, 200, "text/javascript"), (page.Status, script.Status, script.Message.Content.Headers.ContentType.MediaType));
+        Assert.Equal(200, page.Status);
+        Assert.Equal(200, script.Status);
+        Assert.Equal("text/javascript", script.Message.Content.Headers.ContentType.MediaType);
         var policy = page.Message.Headers.GetValues("Content-Security-Policy").Single();
         Assert.StartsWith("default-src 'none';", policy);
         Assert.DoesNotContain("unsafe", policy);

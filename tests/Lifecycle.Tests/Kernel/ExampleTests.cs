@@ -28,7 +28,8 @@ public class ExampleTests
     {
         var table = new TablePolicy<OvenMode>().Allow(new OvenMode.Idle(), new OvenMode.Baking(0), new OvenMode.Scrapped());
 
-        Assert.Equal((true, false), (table.Allows(new OvenMode.Idle(), new OvenMode.Baking(7)), table.Allows(new OvenMode.Baking(0), new OvenMode.Idle())));
+        Assert.True(table.Allows(new OvenMode.Idle(), new OvenMode.Baking(7)));
+        Assert.False(table.Allows(new OvenMode.Baking(0), new OvenMode.Idle()));
         Assert.Equal(2, table.TargetsOf(new OvenMode.Idle()).Count);
     }
 

@@ -11,7 +11,9 @@ public class MachineTests
     {
         var step = _pump.Step(PumpMode.Ready, PumpEvent.Start);
 
-        Assert.Equal((Outcome.Transitioned, PumpMode.Ready, PumpMode.Active), (step.Outcome, step.From, step.To));
+        Assert.Equal(Outcome.Transitioned, step.Outcome);
+        Assert.Equal(PumpMode.Ready, step.From);
+        Assert.Equal(PumpMode.Active, step.To);
         Assert.Equal([PumpCommand.Prime, PumpCommand.Spin], step.Commands);
         Assert.Equal("Fault after 30s", Assert.Single(step.Deadlines).ToString());
     }
@@ -22,7 +24,8 @@ public class MachineTests
         Assert.Equal(Outcome.Stayed, _pump.Step(PumpMode.Active, PumpEvent.Heartbeat).OrThrow().Outcome);
         Assert.Equal(Outcome.Ignored, _pump.Step(PumpMode.Ready, PumpEvent.Stop).Outcome);
         var rejected = _pump.Step(PumpMode.Safe, PumpEvent.Start);
-        Assert.Equal((Outcome.Rejected, PumpMode.Safe), (rejected.Outcome, rejected.To));
+        Assert.Equal(Outcome.Rejected, rejected.Outcome);
+        Assert.Equal(PumpMode.Safe, rejected.To);
         Assert.Equal(new Pump.NeedsReset(PumpMode.Safe), rejected.Error);
         Assert.Contains("NeedsReset", Assert.Throws<InvalidOperationException>(() => rejected.OrThrow()).Message);
     }
@@ -34,7 +37,8 @@ public class MachineTests
 
         var step = _pump.Apply(PumpMode.Ready, _pump.Decide(PumpMode.Ready, PumpEvent.Start), policy);
 
-        Assert.Equal((Outcome.Denied, PumpMode.Ready), (step.Outcome, step.To));
+        Assert.Equal(Outcome.Denied, step.Outcome);
+        Assert.Equal(PumpMode.Ready, step.To);
         Assert.Equal(new(PumpMode.Ready, PumpMode.Active, "The site is closed."), step.Denial);
         Assert.Empty(step.Commands);
         Assert.Empty(step.Deadlines);
@@ -46,7 +50,8 @@ public class MachineTests
         Assert.Equal(Outcome.Transitioned, _pump.Step(PumpMode.Ready, PumpEvent.Start, Policy<PumpMode>.AllowAll).Outcome);
         Assert.Equal(Outcome.Denied, _pump.Step(PumpMode.Ready, PumpEvent.Start, Policy<PumpMode>.DenyAll).Outcome);
         var stirred = new Oven().Step(new OvenMode.Baking(1), new OvenEvent.Stir(), Policy<OvenMode>.DenyAll);
-        Assert.Equal((Outcome.Stayed, new OvenMode.Baking(2)), (stirred.Outcome, stirred.To));
+        Assert.Equal(Outcome.Stayed, stirred.Outcome);
+        Assert.Equal(new OvenMode.Baking(2), stirred.To);
     }
 
     [Fact]
@@ -71,7 +76,8 @@ public class MachineTests
     {
         var step = new Oven().Step(new OvenMode.Scrapped(), new OvenEvent.Say("hello"));
 
-        Assert.Equal((Outcome.Ignored, "The lifecycle has ended."), (step.Outcome, step.Reason));
+        Assert.Equal(Outcome.Ignored, step.Outcome);
+        Assert.Equal("The lifecycle has ended.", step.Reason);
     }
 
     [Fact]

@@ -31,7 +31,9 @@ public class QueuedRunnerTests
         await pump.DisposeAsync();
 
         Assert.Equal([true, true, false], posted);
-        Assert.Equal((Outcome.Transitioned, PumpMode.Safe, 3), ((await first).Outcome, pump.Mode, runner.Journal.Count));
+        Assert.Equal(Outcome.Transitioned, (await first).Outcome);
+        Assert.Equal(PumpMode.Safe, pump.Mode);
+        Assert.Equal(3, runner.Journal.Count);
     }
 
     [Fact]

@@ -71,7 +71,9 @@ public class RunnerTests
         Assert.Equal(Outcome.Ignored, runner.Send(PumpEvent.Heartbeat).Outcome);
 
         Assert.Equal([PumpEvent.Fault, PumpEvent.Heartbeat], seen);
-        Assert.Equal((2, Cause.Deadline, start + Pump.Silence), (runner.Journal[1].Number, runner.Journal[1].Cause, runner.Journal[1].Time));
+        Assert.Equal(2, runner.Journal[1].Number);
+        Assert.Equal(Cause.Deadline, runner.Journal[1].Cause);
+        Assert.Equal(start + Pump.Silence, runner.Journal[1].Time);
     }
 
     [Fact]

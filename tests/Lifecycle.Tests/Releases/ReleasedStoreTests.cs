@@ -51,9 +51,15 @@ public sealed class ReleasedStoreTests : IAsyncDisposable
         var (old, counts) = (await doors.ReadAsync("old"), await doors.CountAsync());
 
         Assert.Equal([1, 2], (await doors.DescribeAsync()).Versions);
-        Assert.Equal((1, 2), (old.MachineVersion, (await doors.ReadAsync(SampleStore.OddId)).MachineVersion));
-        Assert.Equal(("open.wide", "{\"passes\":120}", 63), (old.States.Single(), $"{old.Context}", old.Version));
-        Assert.Equal((5, 5, 1, 1), (counts.Total, counts.States["open"], counts.Attention[AttentionKind.Parked], counts.Attention[AttentionKind.Failed]));
+        Assert.Equal(1, old.MachineVersion);
+        Assert.Equal(2, (await doors.ReadAsync(SampleStore.OddId)).MachineVersion);
+        Assert.Equal("open.wide", old.States.Single());
+        Assert.Equal("{\"passes\":120}", $"{old.Context}");
+        Assert.Equal(63, old.Version);
+        Assert.Equal(5, counts.Total);
+        Assert.Equal(5, counts.States["open"]);
+        Assert.Equal(1, counts.Attention[AttentionKind.Parked]);
+        Assert.Equal(1, counts.Attention[AttentionKind.Failed]);
         Assert.Equal("old", (await doors.ListAsync("open.wide")).Items.Single().Subject);
         Assert.Null((await doors.VerifyAsync()).Mismatch);
         return (await doors.ReadAsync("waiting")).PendingCommands.Single().Id;
@@ -67,7 +73,9 @@ public sealed class ReleasedStoreTests : IAsyncDisposable
         var (doors, oven) = (silo.Client.Fleet("door"), silo.Client.Get<Oven>("baking"));
 
         // The first of these events is in a sealed segment.
-        Assert.Equal((true, 4), await doors.SendAsync(SampleStore.Pass(1)) is var again ? (again.Duplicate, again.Version) : default);
+        var again = await doors.SendAsync(SampleStore.Pass(1));
+        Assert.True(again.Duplicate);
+        Assert.Equal(4, again.Version);
         Assert.Equal(Outcome.Late, (await doors.SendAsync(SampleStore.Pass(60) with { Id = "other" })).Outcome);
         Assert.Equal(["open.held"], (await doors.SendAsync(SampleStore.Pass(61))).States);
 

@@ -33,11 +33,15 @@ public class ClientTests
 
         var status = await rig.Client.Get<Oven>("a").ReadAsync();
 
-        Assert.Equal((new OvenMode.Baking(1), start, start.AddMinutes(1), """{"stirs":1}"""), (status.Mode, status.Since, status.Deadlines[0].Due, $"{status.Context}"));
+        Assert.Equal(new OvenMode.Baking(1), status.Mode);
+        Assert.Equal(start, status.Since);
+        Assert.Equal(start.AddMinutes(1), status.Deadlines[0].Due);
+        Assert.Equal("""{"stirs":1}""", $"{status.Context}");
         Assert.Contains("Stop", status.Accepts);
         Assert.Null(await rig["never"].ReadAsync());
         Assert.Empty((await rig["never"].JournalAsync()).Items);
-        Assert.Equal((0, 1), (await rig.ActiveLifecyclesAsync(), (await rig.Ovens.CountAsync()).Total));
+        Assert.Equal(0, await rig.ActiveLifecyclesAsync());
+        Assert.Equal(1, (await rig.Ovens.CountAsync()).Total);
     }
 
     [Fact]

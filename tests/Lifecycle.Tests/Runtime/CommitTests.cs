@@ -31,10 +31,11 @@ public class CommitTests
     {
         await using var rig = await new Rig().StartAsync();
 
-        var settings = await rig.Services.GetRequiredService<SqliteStore>().WriteAsync(0, 0, (connection, _) =>
+        var (mode, synchronous) = await rig.Services.GetRequiredService<SqliteStore>().WriteAsync(0, 0, (connection, _) =>
             (connection["PRAGMA journal_mode"].FirstRow(row => row.Text(0)), connection["PRAGMA synchronous"].FirstRow(row => row.Number(0))));
 
-        Assert.Equal(("wal", 2), settings);
+        Assert.Equal("wal", mode);
+        Assert.Equal(2, synchronous);
     }
 
     [Fact]
@@ -48,8 +49,11 @@ public class CommitTests
         await rig["a"].SendAsync(new Say("next"));
         await rig.DrainedAsync("a");
 
-        Assert.True(error.Refusal is { Code: RefusalCodes.Unavailable, Retryable: true });
-        Assert.True(await rig["a"].ReadAsync() is { Mode: OvenMode.Idle, Deadlines: [] });
+        Assert.Equal(RefusalCodes.Unavailable, error.Refusal.Code);
+        Assert.True(error.Refusal.Retryable);
+        var stored = await rig["a"].ReadAsync();
+        Assert.IsType<OvenMode.Idle>(stored.Mode);
+        Assert.Empty(stored.Deadlines);
         Assert.Equal(["lifecycle.start", "Stir", "Say"], (await rig.JournalAsync("a")).Select(entry => entry.Event.Type));
         Assert.Equal(["next"], rig.Connector.Words("a"));
     }
@@ -64,7 +68,11 @@ public class CommitTests
         await rig["a"].SendAsync(new Bake(60_000));
 
         Assert.Equal(1, rig.Storage.Writes - before);
-        Assert.True(await rig["a"].ReadAsync() is { Mode: OvenMode.Baking, Version: 2, Deadlines: [{ Name: "Done" }], PendingCommands: [{ Name: "Heat" }] });
+        var stored = await rig["a"].ReadAsync();
+        Assert.IsType<OvenMode.Baking>(stored.Mode);
+        Assert.Equal(2, stored.Version);
+        Assert.Equal("Done", Assert.Single(stored.Deadlines).Name);
+        Assert.Equal("Heat", Assert.Single(stored.PendingCommands).Name);
     }
 
     [Fact]
@@ -93,7 +101,9 @@ public class CommitTests
         var result = await rig["a"].SendAsync(new Say("once"));
         await rig.DrainedAsync("a");
 
-        Assert.Equal((Outcome.Stayed, false, 2), (result.Outcome, result.Duplicate, result.Version));
+        Assert.Equal(Outcome.Stayed, result.Outcome);
+        Assert.False(result.Duplicate);
+        Assert.Equal(2, result.Version);
         Assert.Equal(["once"], rig.Connector.Words("a"));
     }
 

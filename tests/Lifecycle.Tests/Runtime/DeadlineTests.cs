@@ -202,9 +202,12 @@ public class DeadlineTests
         var version = Assert.Single((await rig["a"].ReadAsync()).Failures);
         var (retried, again) = (await rig.Ovens.RetryFailureAsync("a", version), await rig.Ovens.RetryFailureAsync("a", version));
 
-        Assert.Equal((Outcome.Transitioned, true, Cause.Retry), (retried.Outcome, again.Duplicate, (await rig.JournalAsync("a"))[^1].Cause));
+        Assert.Equal(Outcome.Transitioned, retried.Outcome);
+        Assert.True(again.Duplicate);
+        Assert.Equal(Cause.Retry, (await rig.JournalAsync("a"))[^1].Cause);
         Assert.Empty((await rig["a"].ReadAsync()).Failures);
-        Assert.Equal([RefusalCodes.NotFound, RefusalCodes.NotFound], [(await rig.Ovens.RetryFailureAsync("left", 3)).Refusal.Code, (await rig.Ovens.RetryFailureAsync("a", 2)).Refusal.Code]);
+        Assert.Equal(RefusalCodes.NotFound, (await rig.Ovens.RetryFailureAsync("left", 3)).Refusal.Code);
+        Assert.Equal(RefusalCodes.NotFound, (await rig.Ovens.RetryFailureAsync("a", 2)).Refusal.Code);
     }
 
     [Fact]

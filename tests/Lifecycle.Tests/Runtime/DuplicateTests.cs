@@ -20,8 +20,12 @@ public class DuplicateTests
         await rig.RestartAsync();
         var again = await rig["a"].SendAsync(new Bake(60_000), new() { Id = "e-1", Source = "gateway" });
 
-        Assert.Equal((true, first.Version, first.ToString()), (again.Duplicate, again.Version, again.ToString()));
-        Assert.True(await rig["a"].ReadAsync() is { Mode: OvenMode.Idle, Version: 65 });
+        Assert.True(again.Duplicate);
+        Assert.Equal(first.Version, again.Version);
+        Assert.Equal(first.ToString(), again.ToString());
+        var stored = await rig["a"].ReadAsync();
+        Assert.IsType<OvenMode.Idle>(stored.Mode);
+        Assert.Equal(65, stored.Version);
     }
 
     [Fact]
@@ -70,7 +74,8 @@ public class DuplicateTests
 
         var late = await rig.Client.Cluster.Lifecycle("oven:a").Send(first with { SentAt = first.SentAt - TimeSpan.FromSeconds(9) });
 
-        Assert.Equal((true, 2), (late.Results[0].Duplicate, late.Results[0].Version));
+        Assert.True(late.Results[0].Duplicate);
+        Assert.Equal(2, late.Results[0].Version);
         Assert.Single(await rig.JournalAsync("a"), entry => entry.Event.Type == "Say");
     }
 
@@ -94,7 +99,9 @@ public class DuplicateTests
 
         var result = await rig["a"].SendAsync(new Say("once"));
 
-        Assert.Equal((2, 2, false), (lost, result.Version, result.Duplicate));
+        Assert.Equal(2, lost);
+        Assert.Equal(2, result.Version);
+        Assert.False(result.Duplicate);
         Assert.Single(await rig.JournalAsync("a"), entry => entry.Event.Type == "Say");
     }
 }

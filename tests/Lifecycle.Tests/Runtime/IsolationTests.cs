@@ -41,7 +41,12 @@ public class IsolationTests
 
         var refused = (await Task.WhenAll(sends)).Where(result => result.Refusal is not null).ToList();
         Assert.Equal(900, refused.Count);
-        Assert.All(refused, result => Assert.True(result.Refusal is { Code: RefusalCodes.Overloaded, Retryable: true } && result.Reason.Contains(limit)));
+        Assert.All(refused, result =>
+        {
+            Assert.Equal(RefusalCodes.Overloaded, result.Refusal.Code);
+            Assert.True(result.Refusal.Retryable);
+            Assert.Contains(limit, result.Reason, StringComparison.Ordinal);
+        });
         Assert.Equal(100, await rig.Ovens.ExportAsync().CountAsync(entry => entry.Cause == Cause.Event));
     }
 

@@ -15,11 +15,18 @@ public class JournalTests
         await pump.SendAsync(PumpEvent.Stop, new() { Sequence = 1 });
         await pump.SendAsync(PumpEvent.Stop);
 
-        Assert.True(await fleet.VerifyAsync(new Pump()) is { Lifecycles: 1, Entries: 6, Mismatch: null });
-        Assert.True((await fleet.VerifyAsync(new Pump(), Policy<PumpMode>.DenyAll)).Mismatch is { Step: 2, Kind: MismatchKind.Outcome });
+        var same = await fleet.VerifyAsync(new Pump());
+        Assert.Equal(1, same.Lifecycles);
+        Assert.Equal(6, same.Entries);
+        Assert.Null(same.Mismatch);
+        var denied = (await fleet.VerifyAsync(new Pump(), Policy<PumpMode>.DenyAll)).Mismatch;
+        Assert.Equal(2, denied.Step);
+        Assert.Equal(MismatchKind.Outcome, denied.Kind);
         Assert.Equal(new(6, MismatchKind.Mode, "[Safe]", "[Ready]"), await FirstAsync(PumpEvent.Stop, _ => ChangedPump.To(PumpMode.Ready)));
         Assert.Equal(new(6, MismatchKind.Commands, "[Halt]", "[Halt, Log]"), await FirstAsync(PumpEvent.Stop, d => d.Emit(PumpCommand.Log)));
-        Assert.True(await FirstAsync(PumpEvent.Heartbeat, d => d.After(TimeSpan.FromDays(2), PumpEvent.Fault)) is { Step: 3, Kind: MismatchKind.Deadlines });
+        var late = await FirstAsync(PumpEvent.Heartbeat, d => d.After(TimeSpan.FromDays(2), PumpEvent.Fault));
+        Assert.Equal(3, late.Step);
+        Assert.Equal(MismatchKind.Deadlines, late.Kind);
 
         async Task<ReplayMismatch> FirstAsync(PumpEvent e, Func<Decision<PumpMode, PumpEvent, PumpCommand>, Decision<PumpMode, PumpEvent, PumpCommand>> change) =>
             (await fleet.VerifyAsync(new ChangedPump(e, change))).Mismatch;
@@ -47,7 +54,8 @@ public class JournalTests
 
         await rig["old"].SendAsync(new Stir(), new() { Id = "one-more" });
 
-        Assert.Equal((1, 1), (rig.Storage.Reads, rig.Storage.Writes));
+        Assert.Equal(1, rig.Storage.Reads);
+        Assert.Equal(1, rig.Storage.Writes);
         Assert.InRange(rig.Storage.LargestRecord, 1, 2_000);
     }
 
@@ -70,7 +78,9 @@ public class JournalTests
             Assert.InRange(rig.Storage.Reads - reads, 1, 25);
         }
 
-        Assert.True(await rig["a"].JournalAsync($"{long.MaxValue}") is { Items: [], Next: null });
+        var pastTheEnd = await rig["a"].JournalAsync($"{long.MaxValue}");
+        Assert.Empty(pastTheEnd.Items);
+        Assert.Null(pastTheEnd.Next);
     }
 
     private sealed class LazyOven : Oven

@@ -45,7 +45,9 @@ public class WatchTests
 
         var waiting = fleet.WaitAsync("a", Until.NotIn("session.cooling"), Wait.Limit, after: 6);
         rig.Clock.Advance(TimeSpan.FromMinutes(5));
-        Assert.True(await waiting is { Matched: true, Version: 7 });
+        var waited = await waiting;
+        Assert.True(waited.Matched);
+        Assert.Equal(7, waited.Version);
     }
 
     [Fact]
@@ -78,7 +80,8 @@ public class WatchTests
 
         var versions = await stuck.Select(entry => entry.Version).TakeWhile(version => version < 401).ToListAsync().AsTask().WaitAsync(Wait.Limit);
         Assert.InRange(versions.Count, 64, 399);
-        Assert.Equal((true, true), (stuck.Gaps > 0, versions.SequenceEqual(versions.Order().Distinct())));
+        Assert.True(stuck.Gaps > 0);
+        Assert.Equal(versions.Order().Distinct(), versions);
     }
 
     [Fact]
@@ -93,7 +96,11 @@ public class WatchTests
         await rig["000"].SendBatchAsync(Enumerable.Repeat(new Stop(), 200));
         var progress = await rig.Ovens.BroadcastAsync(broadcast);
 
-        Assert.True(progress is { Total: 300, Sent: 200, Skipped: 100, Refused: 0, Done: true }, $"{progress}");
+        Assert.Equal(300, progress.Total);
+        Assert.Equal(200, progress.Sent);
+        Assert.Equal(100, progress.Skipped);
+        Assert.Equal(0, progress.Refused);
+        Assert.True(progress.Done);
         Assert.Equal(300, await rig.Ovens.ExportAsync().CountAsync(entry => entry.Event.Type == "Stir"));
     }
 
@@ -110,7 +117,8 @@ public class WatchTests
         var late = await rig.Client.Sender.SendAsync("oven", new("10", "Stir"), new([]) { OnlyIn = "Baking" }, default);
 
         Assert.Equal([10, 19], reports);
-        Assert.Equal((19, RefusalCodes.NotInState), (progress.Total, late.Refusal.Code));
+        Assert.Equal(19, progress.Total);
+        Assert.Equal(RefusalCodes.NotInState, late.Refusal.Code);
     }
 
     [Fact]

@@ -21,7 +21,8 @@ public class HttpApiTests(Served server) : IClassFixture<Served>
         Assert.Equal(TimeSpan.FromMinutes(2), (DateTime)lifecycle["deadlines"][0]["due"] - (DateTime)lifecycle["since"]);
         Assert.Equal("""[["preparing"],{},3,["authorize","fault","unplug"],[]]""", JsonSerializer.Serialize(new[] { "states", "context", "version", "accepts", "pendingCommands" }.Select(key => lifecycle[key])));
         var page = (await _http.GetAsync("charger/lifecycles/shape/journal?after=1&limit=1")).Json;
-        Assert.Equal(("2", Player.Json(Event).Replace("11:00:00+01:00", "10:00:00Z")), ($"{page["next"]}", page["items"][0]["event"].ToJsonString()));
+        Assert.Equal("2", $"{page["next"]}");
+        Assert.Equal(Player.Json(Event).Replace("11:00:00+01:00", "10:00:00Z"), page["items"][0]["event"].ToJsonString());
         Assert.EndsWith("\"next\":null}", (await _http.GetAsync("charger/lifecycles/shape/journal?after=2")).Text);
     }
 
@@ -51,7 +52,8 @@ public class HttpApiTests(Served server) : IClassFixture<Served>
         foreach (var id in ClientTests.OddIds)
         {
             var path = $"charger/lifecycles/{Uri.EscapeDataString(id)}";
-            Assert.Equal([id, id], [$"{(await _http.GetAsync(path)).Json["subject"]}", $"{(await _http.GetAsync($"{path}/journal")).Json["items"][1]["subject"]}"]);
+            Assert.Equal(id, $"{(await _http.GetAsync(path)).Json["subject"]}");
+            Assert.Equal(id, $"{(await _http.GetAsync($"{path}/journal")).Json["items"][1]["subject"]}");
         }
 
         Assert.Subset((await _http.GetAsync("charger/lifecycles?state=faulted&limit=5000")).Json["items"].AsArray().Select(item => $"{item["subject"]}").ToHashSet(), ClientTests.OddIds.ToHashSet());
@@ -66,7 +68,10 @@ public class HttpApiTests(Served server) : IClassFixture<Served>
         foreach (var form in new[] { "structured", "binary" })
         {
             var e = (await _http.GetAsync($"charger/lifecycles/{form}/journal")).Json["items"][1]["event"];
-            Assert.Equal(("Grün", "/gateway/2", 7, 36), ($"{e["data"]["code"]}", $"{e["source"]}", (int)e["sequence"], $"{e["id"]}".Length));
+            Assert.Equal("Grün", $"{e["data"]["code"]}");
+            Assert.Equal("/gateway/2", $"{e["source"]}");
+            Assert.Equal(7, (int)e["sequence"]);
+            Assert.Equal(36, $"{e["id"]}".Length);
         }
     }
 
@@ -95,7 +100,8 @@ public class HttpApiTests(Served server) : IClassFixture<Served>
         using (var first = await _http.OpenAsync("station/watch?subject=w"))
         {
             await _http.PostAsync("station/events", "{'subject':'w','type':'plugIn'}");
-            Assert.Equal((3, 3), ((int)(await Http.NextEventAsync(first))["version"], (int)(await Http.NextEventAsync(all))["version"]));
+            Assert.Equal(3, (int)(await Http.NextEventAsync(first))["version"]);
+            Assert.Equal(3, (int)(await Http.NextEventAsync(all))["version"]);
         }
 
         await _http.PostAsync("station/events", "{'subject':'w','type':'unplug'}");
@@ -110,7 +116,9 @@ public class HttpApiTests(Served server) : IClassFixture<Served>
         var page = (await _http.GetAsync("/v1/machines?limit=1")).Json;
         var station = (await _http.GetAsync($"{(await _http.GetAsync($"/v1/machines?after={page["next"]}")).Json["items"][0]["name"]}")).Json;
 
-        Assert.Equal(("charger", "parallel", "[1]"), ($"{page["items"][0]["name"]}", $"{station["chart"]["type"]}", station["versions"].ToJsonString()));
+        Assert.Equal("charger", $"{page["items"][0]["name"]}");
+        Assert.Equal("parallel", $"{station["chart"]["type"]}");
+        Assert.Equal("[1]", station["versions"].ToJsonString());
     }
 
     [Fact]

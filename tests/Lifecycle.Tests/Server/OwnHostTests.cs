@@ -43,7 +43,8 @@ public class OwnHostTests
         using var http = new Http($"{app.Urls.Single()}/fleet");
         const string Bake = "{'subject':'a/b','type':'bake','data':{'milliseconds':60000}}";
 
-        Assert.Equal((401, 403), ((await http.PostAsync("oven/events", Bake)).Status, (await http.GetAsync("oven/counts", "Role: device")).Status));
+        Assert.Equal(401, (await http.PostAsync("oven/events", Bake)).Status);
+        Assert.Equal(403, (await http.GetAsync("oven/counts", "Role: device")).Status);
         (await http.PostAsync("oven/events", Bake, "Role: device", "Origin: http://example.com", "Content-Type: text/plain")).Is(403, "forbidden");
         Assert.Equal("""["Heat"]""", (await http.PostAsync("oven/events", Bake, "Role: device")).Json["commands"].ToJsonString());
         Assert.Equal("""{"stirs":0}""", (await http.GetAsync("oven/lifecycles/a%2Fb", "Role: operator")).Json["context"].ToJsonString());

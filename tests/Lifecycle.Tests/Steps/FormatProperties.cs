@@ -71,7 +71,8 @@ public class FormatProperties
 
         Assert.Equal(key, LifecycleKey.Parse(key.ToString()));
         Assert.Matches("^[-.~A-Za-z0-9]+:[-.~A-Za-z0-9]+$", key.ToString());
-        Assert.True(string.CompareOrdinal(from, key.ToString()) < 0 && string.CompareOrdinal(key.ToString(), to) < 0);
+        Assert.True(string.CompareOrdinal(from, key.ToString()) < 0, $"{key} is not after {from}.");
+        Assert.True(string.CompareOrdinal(key.ToString(), to) < 0, $"{key} is not before {to}.");
     }, cases: 3_000);
 
     [Fact]
@@ -88,7 +89,10 @@ public class FormatProperties
         var read = EntryFormat.Read(EntryFormat.Write(entry).ToArray(), "x", 7);
 
         Assert.Equal(entry with { From = read.From, To = read.To, Entered = read.Entered, Left = read.Left, Commands = read.Commands, Deadlines = read.Deadlines }, read);
-        Assert.Equal([entry.From, entry.To, entry.Entered, entry.Left], [read.From, read.To, read.Entered, read.Left]);
+        Assert.Equal(entry.From, read.From);
+        Assert.Equal(entry.To, read.To);
+        Assert.Equal(entry.Entered, read.Entered);
+        Assert.Equal(entry.Left, read.Left);
         Assert.Equal(entry.Commands, read.Commands);
         Assert.Equal(entry.Deadlines, read.Deadlines);
     }, cases: 2_000);
@@ -121,7 +125,10 @@ public class FormatProperties
     {
         var bytes = ByteWriter.Scratch().Number(ByteWriter.FormatVersion + 1).Seal();
 
-        Assert.True(Assert.Throws<LifecycleException>(() => RecordFormat.Read(bytes, null)).Refusal is { Code: RefusalCodes.NewerRecord, Retryable: true });
+        var refusal = Assert.Throws<LifecycleException>(() => RecordFormat.Read(bytes, null)).Refusal;
+
+        Assert.Equal(RefusalCodes.NewerRecord, refusal.Code);
+        Assert.True(refusal.Retryable);
     }
 
     [Fact]

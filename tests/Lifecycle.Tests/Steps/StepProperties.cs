@@ -74,7 +74,9 @@ public class StepProperties
         Assert.All(sent.Zip(answers), pair =>
         {
             var again = bench.Send(pair.First);
-            Assert.Equal((true, pair.Second.Version, pair.Second.ToString()), (again.Duplicate, again.Version, again.ToString()));
+            Assert.True(again.Duplicate);
+            Assert.Equal(pair.Second.Version, again.Version);
+            Assert.Equal(pair.Second.ToString(), again.ToString());
         });
         Assert.Equal(version, bench.Record.Version);
     }, cases: 60);

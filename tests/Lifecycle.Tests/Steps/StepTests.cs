@@ -13,7 +13,9 @@ public class StepTests
         var result = _bench.Send(new Bake(1_000));
 
         Assert.Equal([(1, Cause.Start, "Idle"), (2, Cause.Event, "Baking")], _bench.Journal.Select(e => ((int)e.Version, e.Cause, e.To[0])));
-        Assert.Equal((2, Outcome.Transitioned, "Heat"), (result.Version, result.Outcome, result.Commands.Single()));
+        Assert.Equal(2, result.Version);
+        Assert.Equal(Outcome.Transitioned, result.Outcome);
+        Assert.Equal("Heat", result.Commands.Single());
     }
 
     [Fact]
@@ -66,7 +68,9 @@ public class StepTests
 
         Assert.Equal(Outcome.Ignored, _bench.Send(new Stir()).Outcome);
 
-        Assert.Equal((Cause.Deadline, due, due.AddSeconds(4)), (_bench.Journal[2].Cause, _bench.Journal[2].Time, _bench.Journal[2].FiredAt));
+        Assert.Equal(Cause.Deadline, _bench.Journal[2].Cause);
+        Assert.Equal(due, _bench.Journal[2].Time);
+        Assert.Equal(due.AddSeconds(4), _bench.Journal[2].FiredAt);
     }
 
     [Fact]
@@ -104,7 +108,8 @@ public class StepTests
         var result = bench.Send(new Say("more"), isReply: true);
 
         Assert.Equal(bench.Now + (30 * TimeSpan.TicksPerSecond), bench.Record.Deadlines.Single(deadline => deadline.Name == "Done").DueTicks);
-        Assert.Equal((Outcome.Failed, Outcome.Failed), (result.Outcome, bench.Journal[^1].Outcome));
+        Assert.Equal(Outcome.Failed, result.Outcome);
+        Assert.Equal(Outcome.Failed, bench.Journal[^1].Outcome);
     }
 
     [Fact]
@@ -135,7 +140,9 @@ public class StepTests
     {
         var result = _bench.Send(new LifecycleEvent("x", type, data is null ? default : JsonData.Parse(data)));
 
-        Assert.Equal((outcome, outcome, "Idle"), (result.Outcome, _bench.Journal[^1].Outcome, _bench.Record.Mode.Name));
+        Assert.Equal(outcome, result.Outcome);
+        Assert.Equal(outcome, _bench.Journal[^1].Outcome);
+        Assert.Equal("Idle", _bench.Record.Mode.Name);
         Assert.Contains(reason, result.Reason);
     }
 
@@ -160,7 +167,9 @@ public class StepTests
         var bench = new Bench(limits: new() { MaxPendingCommands = 2 }, routed: true);
         bench.Send(new Say("a b"));
 
-        Assert.True(bench.Send(new Say("c")).Refusal is { Code: RefusalCodes.OutboxFull, Retryable: true });
+        var refusal = bench.Send(new Say("c")).Refusal;
+        Assert.Equal(RefusalCodes.OutboxFull, refusal.Code);
+        Assert.True(refusal.Retryable);
         Assert.Equal(Outcome.Ignored, bench.Send(new Stir()).Outcome);
         Assert.Equal(Outcome.Failed, bench.Send(new Say("c d e")).Outcome);
         bench.Deliver(1);

@@ -73,7 +73,9 @@ public sealed class SqliteTests : IDisposable
         async Task<int[]> InRange(int begin, int end) =>
             [.. (await table.ReadRows(grains[begin].GetUniformHashCode(), grains[end].GetUniformHashCode())).Reminders.Select(r => grains.IndexOf(r.GrainId)).Order()];
 
-        Assert.Equal([[1, 2], [0, 2], [0, 1, 2]], [await InRange(0, 2), await InRange(1, 0), await InRange(1, 1)]);
+        Assert.Equal([1, 2], await InRange(0, 2));
+        Assert.Equal([0, 2], await InRange(1, 0));
+        Assert.Equal([0, 1, 2], await InRange(1, 1));
         Assert.Equal(TimeSpan.FromHours(1), (await table.ReadRow(grains[0], "r")).Period);
         Assert.False(await table.RemoveRow(grains[0], "r", tags[1]));
         Assert.True(await table.RemoveRow(grains[0], "r", tags[0]));

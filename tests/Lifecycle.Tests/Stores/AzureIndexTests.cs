@@ -304,7 +304,9 @@ public sealed class AzureIndexTests(SharedAzurite shared) : IClassFixture<Shared
         Assert.Equal(wakes ? [record.WakeAt] : [], await reader.DueAsync());
         foreach (var state in record.Active.Set.All)
         {
-            Assert.Equal((state, 1), (await reader.Index.CountAsync("m")).Select(mode => (mode.States.JoinedAll, mode.Count)).Single());
+            var counted = Assert.Single(await reader.Index.CountAsync("m"));
+            Assert.Equal(state, counted.States.JoinedAll);
+            Assert.Equal(1, counted.Count);
             Assert.Equal(record.Active.Since, Assert.Single((await reader.Index.ListAsync("m", state, long.MaxValue, null, 9)).Items).Since.UtcTicks);
         }
     }

@@ -161,13 +161,17 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
             Assert.True(step.Cut(_record.Incarnation, new(_record.Segments, 2, "m", JsonData.From(Pad(limits.MaxDataBytes - 3)), 0)));
             _machine.Next = _ => Largest();
             var reply = step.Send(From(0, Event(limits.MaxDataBytes), long.MaxValue), null, new([], ReplyTo: _record.Outbox.Items[0].Describe(_record.Incarnation)));
-            Assert.Equal((null, null, Outcome.Stayed), (reply.Refusal, reply.Reason, reply.Outcome));
+            Assert.Null(reply.Refusal);
+            Assert.Null(reply.Reason);
+            Assert.Equal(Outcome.Stayed, reply.Outcome);
         });
 
         var stored = await records.LoadAsync($"m:{turns}");
-        Assert.Equal(
-            (limits.MaxDataBytes, limits.MaxDeadlines, limits.MaxSources, limits.RememberedEventIds, Failure.MaxKept),
-            (stored.Mode.Size, stored.Deadlines.Length, stored.Sources.Length, stored.Ids.Count, stored.Failures.Length));
+        Assert.Equal(limits.MaxDataBytes, stored.Mode.Size);
+        Assert.Equal(limits.MaxDeadlines, stored.Deadlines.Length);
+        Assert.Equal(limits.MaxSources, stored.Sources.Length);
+        Assert.Equal(limits.RememberedEventIds, stored.Ids.Count);
+        Assert.Equal(Failure.MaxKept, stored.Failures.Length);
         Assert.InRange(stored.Outbox.Size, (outbox * 3 / 2) - 32, outbox * 3 / 2);
         var size = RecordFormat.Write(stored).Length;
         output.WriteLine($"{size} bytes, reckoned as at most {RecordBounds.Largest(limits)}");

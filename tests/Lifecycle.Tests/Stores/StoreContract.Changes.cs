@@ -29,18 +29,25 @@ public abstract partial class StoreContract
 
         foreach (var report in new[] { await DoorFleet.DryRunAsync(Doors.Of(Doors.Second)), await DoorFleet.DeployAsync(Doors.Of(Doors.Second)) })
         {
-            Assert.Equal((false, 5, 4), (report.Deployed, report.Lifecycles, report.Stranded));
+            Assert.False(report.Deployed);
+            Assert.Equal(5, report.Lifecycles);
+            Assert.Equal(4, report.Stranded);
             Assert.Equal(["[jammed, 1]", "[locked, 1]", "[open, 2]"], report.StrandedByState.Select(state => $"{state}"));
-            Assert.Equal([["ajar", "locked.once", "locked.twice"], ["open", "jammed"]], [report.AddedStates, report.RemovedStates]);
+            Assert.Equal(["ajar", "locked.once", "locked.twice"], report.AddedStates);
+            Assert.Equal(["open", "jammed"], report.RemovedStates);
         }
 
-        Assert.Equal((1, 0), ((await DoorFleet.DescribeAsync()).Version, (await ActiveAsync()).Length));
+        Assert.Equal(1, (await DoorFleet.DescribeAsync()).Version);
+        Assert.Empty(await ActiveAsync());
         Assert.True((await DoorFleet.DeployAsync(Doors.Of(Doors.Second), Doors.ToSecond)).Deployed);
         await Wait.UntilAsync(async () => await DoorFleet.DescribeAsync() is { Version: 2, Swept: null });
 
         Assert.Equal(["ajar=2", "locked,locked.once=1", "shut=2"], await CountsAsync("door"));
         Assert.Equal([began, began], (await DoorFleet.ListAsync("ajar")).Items.Select(door => door.Since));
-        Assert.Equal((null, 15, 0), await DoorFleet.VerifyAsync() is var verified ? (verified.Mismatch, verified.Entries, verified.Skipped) : default);
+        var verified = await DoorFleet.VerifyAsync();
+        Assert.Null(verified.Mismatch);
+        Assert.Equal(15, verified.Entries);
+        Assert.Equal(0, verified.Skipped);
     }
 
     [Fact]
@@ -65,7 +72,8 @@ public abstract partial class StoreContract
         _clock.Advance(TimeSpan.FromHours(1));
         await Wait.UntilAsync(() => _connector.Delivered.Count == 2);
 
-        Assert.Equal((before.PendingCommands.Single().Id, "close"), (_connector.Delivered.First().Id, _connector.Delivered.Last().Name));
+        Assert.Equal(before.PendingCommands.Single().Id, _connector.Delivered.First().Id);
+        Assert.Equal("close", _connector.Delivered.Last().Name);
         Assert.Equal(
             ["Start 1 shut", "Event 1 open", "Migration 3 wide", "Deadline 3 shut"],
             (await DoorFleet.JournalAsync("a")).Items.Select(entry => $"{entry.Cause} {entry.MachineVersion} {entry.To[0]}"));
@@ -85,7 +93,8 @@ public abstract partial class StoreContract
 
         var refusal = (await Assert.ThrowsAsync<LifecycleException>(() => Send("a", new OvenEvent.Bake(1_000)))).Refusal;
 
-        Assert.Equal((RefusalCodes.NewerRecord, true), (refusal.Code, refusal.Retryable));
+        Assert.Equal(RefusalCodes.NewerRecord, refusal.Code);
+        Assert.True(refusal.Retryable);
         Assert.Equal(before.Writer, (await Records.LoadAsync("oven:a")).Writer);
     }
 
@@ -114,7 +123,10 @@ public abstract partial class StoreContract
             Assert.True(await Ovens.EraseAsync("a"));
         }
 
-        Assert.Equal((null, 0, 0, false), (await Ovens.ReadAsync("a"), (await Ovens.CountAsync()).Total, (await Ovens.ListAsync()).Items.Count, await Ovens.EraseAsync("a")));
+        Assert.Null(await Ovens.ReadAsync("a"));
+        Assert.Equal(0, (await Ovens.CountAsync()).Total);
+        Assert.Empty((await Ovens.ListAsync()).Items);
+        Assert.False(await Ovens.EraseAsync("a"));
         await Client.Connectors.StartAsync("Recorder");
         _clock.Advance(TimeSpan.FromMinutes(5));
         await Wait.UntilAsync(async () => await ReadAsync(StoredBlob.Record, "oven:a") is null && await DueAsync() is [] && await ListAsync(null, machine: "oven") is []);
@@ -143,7 +155,9 @@ public abstract partial class StoreContract
         var journal = await PagesAsync(after => Ovens.JournalAsync("a", after, 40));
         Assert.InRange(journal.Count, 100, 125);
         Assert.Equal(Enumerable.Range(303 - journal.Count, journal.Count).Select(version => (long)version), journal.Select(entry => entry.Version));
-        Assert.Equal((null, journal.Count), await Ovens.VerifyAsync(new Oven()) is var verified ? (verified.Mismatch, verified.Entries) : default);
+        var verified = await Ovens.VerifyAsync(new Oven());
+        Assert.Null(verified.Mismatch);
+        Assert.Equal(journal.Count, verified.Entries);
     }
 
     private async Task StirAsync(string id, int times)

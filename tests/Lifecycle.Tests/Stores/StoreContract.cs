@@ -214,7 +214,8 @@ public abstract partial class StoreContract : IAsyncLifetime
 
         var tag = await Put(grains[0], 2);
         var stored = Assert.Single((await table.ReadRows(grains[0])).Reminders);
-        Assert.Equal((start, TimeSpan.FromMinutes(2)), (stored.StartAt, stored.Period));
+        Assert.Equal(start, stored.StartAt);
+        Assert.Equal(TimeSpan.FromMinutes(2), stored.Period);
         Assert.False(await table.RemoveRow(grains[0], "r", tags[0]));
         Assert.True(await table.RemoveRow(grains[0], "r", tag));
         Assert.Null(await table.ReadRow(grains[0], "r"));
@@ -232,10 +233,13 @@ public abstract partial class StoreContract : IAsyncLifetime
             return (int)(RoundTrips - before);
         }
 
-        Assert.Equal(ExpectedRoundTrips, (
-            await Trips(() => Records.LoadAsync("m:a")),
-            await Trips(async () => record = await CommitAsync("m:a", record, StateSet.Of("Off"), 2, wakeAt: 5)),
-            await Trips(() => CommitAsync("m:a", record, StateSet.Of("On"), 3, wakeAt: 9))));
+        var read = await Trips(() => Records.LoadAsync("m:a"));
+        var stay = await Trips(async () => record = await CommitAsync("m:a", record, StateSet.Of("Off"), 2, wakeAt: 5));
+        var move = await Trips(() => CommitAsync("m:a", record, StateSet.Of("On"), 3, wakeAt: 9));
+
+        Assert.Equal(ExpectedRoundTrips.Read, read);
+        Assert.Equal(ExpectedRoundTrips.Stay, stay);
+        Assert.Equal(ExpectedRoundTrips.Move, move);
     }
 
     [Fact]
@@ -261,7 +265,8 @@ public abstract partial class StoreContract : IAsyncLifetime
         await StartAsync();
         await Send("a", new OvenEvent.Stop());
         var record = await Records.LoadAsync("oven:a");
-        Assert.True(record.Segments >= 10 && record.Recent.Count < 50, $"{record.Segments} segments, {record.Recent.Count} recent entries");
+        Assert.True(record.Segments >= 10, $"{record.Segments} segments");
+        Assert.True(record.Recent.Count < 50, $"{record.Recent.Count} recent entries");
         var journal = await PagesAsync(after => Ovens.JournalAsync("a", after, 70));
         Assert.Equal(Enumerable.Range(1, (int)record.Version).Select(version => (long)version), journal.Select(entry => entry.Version));
         Assert.Equal(500, journal.Count(entry => entry.Event.Type == "Stir"));

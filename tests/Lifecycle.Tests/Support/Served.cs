@@ -20,7 +20,8 @@ internal sealed record Answer(int Status, string Text, HttpResponseMessage Messa
     public void Is(int status, string code, string words = "")
     {
         Assert.True(Status == status, $"{Status}: {Text}");
-        Assert.Equal(("application/problem+json", code), (Message.Content.Headers.ContentType.MediaType, $"{JsonNode.Parse(Text)["code"]}"));
+        Assert.Equal("application/problem+json", Message.Content.Headers.ContentType.MediaType);
+        Assert.Equal(code, $"{JsonNode.Parse(Text)["code"]}");
         Assert.Contains(words, $"{JsonNode.Parse(Text)["detail"]}");
     }
 }
@@ -46,7 +47,8 @@ internal sealed class Http(string url) : IDisposable
     public async Task<StreamReader> OpenAsync(string path, params string[] headers)
     {
         var response = await _client.SendAsync(Request("GET", path, null, headers), HttpCompletionOption.ResponseHeadersRead);
-        Assert.Equal((HttpStatusCode.OK, "text/event-stream"), (response.StatusCode, response.Content.Headers.ContentType.MediaType));
+        Assert.Equal(HttpStatusCode.OK, response.StatusCode);
+        Assert.Equal("text/event-stream", response.Content.Headers.ContentType.MediaType);
         return new(await response.Content.ReadAsStreamAsync());
     }
 

@@ -47,7 +47,8 @@ public class TestKitTests
 
         var endless = new Oven().Explore([new Bake(1), new Stir()], _ => true, maxModes: 50);
 
-        Assert.True(endless is { IsComplete: false, Counterexample: null });
+        Assert.False(endless.IsComplete);
+        Assert.Null(endless.Counterexample);
         Assert.Throws<MachineAssertionException>(endless.ShouldHold);
     }
 
@@ -82,6 +83,7 @@ public class TestKitTests
         await cluster.SettleAsync();
         Assert.Single(connector.Attempts);
         await cluster.AdvanceAsync(TimeSpan.FromMinutes(1));
-        Assert.Equal((4, 1), (connector.Attempts.Count, connector.Delivered.Count));
+        Assert.Equal(4, connector.Attempts.Count);
+        Assert.Single(connector.Delivered);
     }
 }

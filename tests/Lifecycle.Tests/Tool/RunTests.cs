@@ -23,7 +23,12 @@ public sealed class RunTests : IDisposable
 
     private Task<Exit> OnStoreAsync(params string[] args) => Child.RunToolAsync([.. args, "--store", _folder["store"]]);
 
-    private static (int, int, int) Counts(Exit exit) => ((int)exit.Json["skipped"], (int)exit.Json["deadlinesFired"], (int)exit.Json["commands"]);
+    private static void AssertCounts(Exit exit, int skipped, int fired, int commands)
+    {
+        Assert.Equal(skipped, (int)exit.Json["skipped"]);
+        Assert.Equal(fired, (int)exit.Json["deadlinesFired"]);
+        Assert.Equal(commands, (int)exit.Json["commands"]);
+    }
 
     internal static void AssertExpected(string log, JsonNode actual) =>
         Assert.All(JsonNode.Parse(File.ReadAllText(Path.Combine(log, "expected.json"))).AsObject(), field =>
@@ -42,7 +47,8 @@ public sealed class RunTests : IDisposable
         var shuffled = _folder.Write("shuffled.csv", string.Join('\n', ties.SelectMany(tie => tie).Prepend(lines[0])));
 
         AssertExpected(log, (await OnStoreAsync("run", Path.Combine(log, "chart.json"), shuffled, "--json")).Json);
-        Assert.Equal((lines.Length - 1, 0, 0), Counts(await OnStoreAsync("run", Path.Combine(log, "chart.json"), Path.Combine(log, "events.csv"), "--json")));
+        var again = await OnStoreAsync("run", Path.Combine(log, "chart.json"), Path.Combine(log, "events.csv"), "--json");
+        AssertCounts(again, skipped: lines.Length - 1, fired: 0, commands: 0);
         Assert.Contains("Every decision is the same", (await OnStoreAsync("verify", machine)).Succeeded().Output);
     }
 
@@ -60,11 +66,11 @@ public sealed class RunTests : IDisposable
     public async Task A_file_that_has_grown_applies_only_its_new_rows_even_at_the_same_instant()
     {
         const string Rows = "a,open,100\na,pass,110\na,pass,110\nb,open,100\n";
-        Assert.Equal((0, 0, 2), Counts(await RunAsync(Rows, "--json")));
+        AssertCounts(await RunAsync(Rows, "--json"), skipped: 0, fired: 0, commands: 2);
 
-        Assert.Equal((4, 0, 1), Counts(await RunAsync(Rows + "a,pass,110\n", "--json")));
-        Assert.Equal((0, 2, 2), Counts(await RunAsync("a,open,110\nc,open,200\n", "--json")));
-        Assert.Equal((1, 1, 1), Counts(await RunAsync("a,pass,120\n", "--json", "--until", "1970-01-02")));
+        AssertCounts(await RunAsync(Rows + "a,pass,110\n", "--json"), skipped: 4, fired: 0, commands: 1);
+        AssertCounts(await RunAsync("a,open,110\nc,open,200\n", "--json"), skipped: 0, fired: 2, commands: 2);
+        AssertCounts(await RunAsync("a,pass,120\n", "--json", "--until", "1970-01-02"), skipped: 1, fired: 1, commands: 1);
     }
 
     [Fact]
@@ -87,7 +93,7 @@ public sealed class RunTests : IDisposable
     {
         var exit = await RunChartAsync(Door.Replace("\"target\": \"shut\",", "\"target\": \"open\", \"reenter\": true,"), "a,open,0\na,pass,150000\n", "--json", "--commands", _folder["c"]);
 
-        Assert.Equal((0, 2_500, 2_501), Counts(exit));
+        AssertCounts(exit, skipped: 0, fired: 2_500, commands: 2_501);
         Assert.Equal(2_501, File.ReadLines(_folder["c"]).Distinct().Count());
     }
 
