@@ -4,6 +4,10 @@ internal static class Places
 {
     public static string Repository { get; } = FindRepository();
 
+    /// <summary>Where this build put each project's files, from that project's folder: bin/Debug/net10.0, say.</summary>
+    public static string BuildFolder { get; } =
+        Path.GetRelativePath(Path.Combine(AppContext.BaseDirectory, "..", "..", ".."), AppContext.BaseDirectory);
+
     public static string InRepository(string path) => Path.Combine(Repository, path);
 
     /// <summary>A path in the outside data beside the checkout. The test is skipped where that is absent.</summary>
@@ -29,7 +33,8 @@ internal static class Places
         return InRepository($"tests/node/{name}");
     }
 
-    private static void Need(bool present, string reason)
+    /// <summary>Without what it needs the test is skipped, or in CI fails.</summary>
+    public static void Need(bool present, string reason)
     {
         Assert.True(present || Environment.GetEnvironmentVariable("CI") != "true", reason);
         Assert.SkipUnless(present, reason);

@@ -2,10 +2,6 @@ using System.Diagnostics;
 
 namespace Lifecycle.Tests;
 
-/// <summary>Tests with several silo processes run alone, since a silo that is starved of the processor is voted out.</summary>
-[CollectionDefinition(DisableParallelization = true)]
-public sealed class Alone;
-
 /// <summary>
 /// Three silo processes under load, through every way of dying. It prints how long each recovery took, and asserts nothing
 /// about that. The short run is part of them on PostgreSQL. LIFECYCLE_CRASH_STORE gives them all to one store, and LIFECYCLE_CRASH_ROUNDS repeats them.

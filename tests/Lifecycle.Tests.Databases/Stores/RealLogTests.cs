@@ -17,7 +17,7 @@ public sealed class RealLogTests
 
         foreach (var store in (string[])[folder["store"], await postgres.NewStoreAsync(), $"azure:{azurite.ConnectionString}"])
         {
-            RunTests.AssertExpected(log, (await Child.RunToolAsync("run", Path.Combine(log, "chart.json"), Path.Combine(log, "events.csv"), "--store", store, "--json")).Json);
+            RealLog.AssertExpected(log, (await Child.RunToolAsync("run", Path.Combine(log, "chart.json"), Path.Combine(log, "events.csv"), "--store", store, "--json")).Json);
             journals.Add([.. (await Child.RunToolAsync("export", "gpu-node", "--store", store)).Lines.Select(WithoutRandomIds).Order()]);
         }
 

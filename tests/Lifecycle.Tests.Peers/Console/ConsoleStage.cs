@@ -35,7 +35,7 @@ public sealed class ConsoleStage : IAsyncLifetime
     {
         Folder.Write("appsettings.json", Player.Json("{'Lifecycle':{'Store':'real','Connectors':{'real':{'Kind':'file','Path':'real.jsonl'}}}}"));
         var temporary = Directory.CreateDirectory(Folder["tmp"]).FullName;
-        _demo = new("dotnet", [Child.Dll("Lifecycle.Cli"), "serve", "--demo"], Folder.Path, new Dictionary<string, string> { ["ASPNETCORE_URLS"] = Demo.Url, ["TMPDIR"] = temporary, ["TMP"] = temporary });
+        _demo = Child.Demo(Demo.Url, Folder.Path, temporary);
         await Rig.StartAsync();
         Keyed = await HostAsync(services => services.AddLifecycleApi(api =>
             Array.ForEach(Enum.GetValues<ApiScope>(), scope => api.Keys.Add(new() { Key = $"{JournalJson.Word(scope)}-key", Scope = scope }))));

@@ -173,7 +173,7 @@ public class ViewTests(ConsoleStage stage)
     [Fact]
     public async Task Forty_nested_parallel_states_fit_a_narrow_dark_screen_and_no_count_covers_a_name()
     {
-        Assert.NotNull((await _http.SendAsync("PUT", "depot?format=yaml", File.ReadAllText(Places.InRepository("tests/Lifecycle.Tests/Console/depot.yaml")))).Json);
+        Assert.NotNull((await _http.SendAsync("PUT", "depot?format=yaml", File.ReadAllText(Places.InRepository("tests/Lifecycle.Tests.Peers/Console/depot.yaml")))).Json);
         await _http.PostAsync("depot/events", $"{{'subject':'{new string('w', 200)}','type':'plugIn'}}");
         await using var tab = await stage.NewTabAsync();
         await tab.Page.SetViewportSizeAsync(360, 740);

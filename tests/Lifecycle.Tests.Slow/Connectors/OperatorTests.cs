@@ -13,7 +13,7 @@ public class OperatorTests
         string Configure(string connectors) => server.Folder.Write("settings.json", Player.Json("{'Lifecycle':{'Connectors':{" + connectors + "}}}"));
         Task CycleAsync(string id) => server.Http.PostAsync("door/events", $"{{'subject':'{id}','type':'cycle'}}");
         async Task<string> OrderAsync(params string[] order) => $"{(await server.RunAsync(["connectors", .. order, "--json"])).Json["health"]}";
-        (server.Charts, server.Flags) = (server.Folder.Write("door.json", WebhookCrashTests.Door), ["--webhook", $"{receiver.Url}/hush", "--config", Configure(Audit)]);
+        (server.Charts, server.Flags) = (server.Folder.Write("door.json", WebhookStrike.Door), ["--webhook", $"{receiver.Url}/hush", "--config", Configure(Audit)]);
         await server.StartAsync();
 
         receiver.Answer = (post, _) => Task.FromResult(post.Type == "unlock" && receiver.For(post.Subject).Length == 1 && post.Subject.Contains('/') ? 422 : 204);

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using System.Text.Json.Nodes;
 
 namespace Lifecycle.Tests;
 
@@ -47,32 +46,16 @@ public class HttpApiTests(Served server) : IClassFixture<Served>
     [Fact]
     public async Task Odd_ids_come_back_as_they_were_sent_through_every_route()
     {
-        await _http.PostAsync("charger/events", JsonSerializer.Serialize(ClientTests.OddIds.Select(subject => new { subject, type = "fault" })));
+        await _http.PostAsync("charger/events", JsonSerializer.Serialize(Ids.OddIds.Select(subject => new { subject, type = "fault" })));
 
-        foreach (var id in ClientTests.OddIds)
+        foreach (var id in Ids.OddIds)
         {
             var path = $"charger/lifecycles/{Uri.EscapeDataString(id)}";
             Assert.Equal(id, $"{(await _http.GetAsync(path)).Json["subject"]}");
             Assert.Equal(id, $"{(await _http.GetAsync($"{path}/journal")).Json["items"][1]["subject"]}");
         }
 
-        Assert.Subset((await _http.GetAsync("charger/lifecycles?state=faulted&limit=5000")).Json["items"].AsArray().Select(item => $"{item["subject"]}").ToHashSet(), ClientTests.OddIds.ToHashSet());
-    }
-
-    [Fact]
-    public async Task An_event_from_the_cloudevents_package_is_accepted_in_both_forms()
-    {
-        using var node = new Child(Places.Program("node"), [Places.NodeScript("send-cloudevents.js"), $"{_http.Url}/v1/machines/charger/events"]);
-
-        Assert.Equal(["transitioned", "transitioned"], (await node.ExitAsync()).Lines.Select(line => $"{JsonNode.Parse(line)["outcome"]}"));
-        foreach (var form in new[] { "structured", "binary" })
-        {
-            var e = (await _http.GetAsync($"charger/lifecycles/{form}/journal")).Json["items"][1]["event"];
-            Assert.Equal("Grün", $"{e["data"]["code"]}");
-            Assert.Equal("/gateway/2", $"{e["source"]}");
-            Assert.Equal(7, (int)e["sequence"]);
-            Assert.Equal(36, $"{e["id"]}".Length);
-        }
+        Assert.Subset((await _http.GetAsync("charger/lifecycles?state=faulted&limit=5000")).Json["items"].AsArray().Select(item => $"{item["subject"]}").ToHashSet(), Ids.OddIds.ToHashSet());
     }
 
     [Fact]

@@ -67,7 +67,7 @@ public class SimulationTests
 
     private static string Report(int seed, World world, int lines) => $"""
         Seed {seed}: {world.Violation}
-        For its whole trace: LIFECYCLE_SIM_SEED={seed} dotnet test tests/Lifecycle.Tests --filter SimulationTests
+        For its whole trace: LIFECYCLE_SIM_SEED={seed} dotnet test tests/Lifecycle.Tests.Slow --filter SimulationTests
         {string.Join('\n', world.Trace.TakeLast(lines).Select(line => $"{line.Milliseconds,7} ms  {line.What}"))}
         """;
 }

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -30,10 +29,6 @@ public sealed class RunTests : IDisposable
         Assert.Equal(commands, (int)exit.Json["commands"]);
     }
 
-    internal static void AssertExpected(string log, JsonNode actual) =>
-        Assert.All(JsonNode.Parse(File.ReadAllText(Path.Combine(log, "expected.json"))).AsObject(), field =>
-            Assert.True(JsonNode.DeepEquals(field.Value, actual[field.Key]), $"{field.Key} is {actual[field.Key]}, not {field.Value}"));
-
     [Theory]
     [InlineData("gpu-nodes", "gpu-node")]
     [InlineData("borg-machines", "borg-machine")]
@@ -46,7 +41,7 @@ public sealed class RunTests : IDisposable
         new Random(3).Shuffle(ties);
         var shuffled = _folder.Write("shuffled.csv", string.Join('\n', ties.SelectMany(tie => tie).Prepend(lines[0])));
 
-        AssertExpected(log, (await OnStoreAsync("run", Path.Combine(log, "chart.json"), shuffled, "--json")).Json);
+        RealLog.AssertExpected(log, (await OnStoreAsync("run", Path.Combine(log, "chart.json"), shuffled, "--json")).Json);
         var again = await OnStoreAsync("run", Path.Combine(log, "chart.json"), Path.Combine(log, "events.csv"), "--json");
         AssertCounts(again, skipped: lines.Length - 1, fired: 0, commands: 0);
         Assert.Contains("Every decision is the same", (await OnStoreAsync("verify", machine)).Succeeded().Output);

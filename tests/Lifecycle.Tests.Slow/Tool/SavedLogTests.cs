@@ -48,7 +48,7 @@ public sealed class SavedLogTests : IDisposable
 
         var chart = _folder.Write("chart.json", "\ufeff// GPU nodes\r\n" + File.ReadAllText(Path.Combine(_log, "chart.json")).Replace("\" }", "\", /* more to come */ }"));
         using var tool = new Child("dotnet", [Child.Dll("Lifecycle.Cli"), "run", chart, "-", "--store", _folder["store"], "--json"], input: packed.ToArray());
-        RunTests.AssertExpected(_log, (await tool.ExitAsync()).Json);
+        RealLog.AssertExpected(_log, (await tool.ExitAsync()).Json);
     }
 
     private static string Format(DateTimeOffset time, string format) => time.ToString(format, CultureInfo.InvariantCulture);
@@ -62,7 +62,7 @@ public sealed class SavedLogTests : IDisposable
     private async Task<string> RunAsync(byte[] file, params string[] flags)
     {
         var exit = await Child.RunToolAsync(["run", Path.Combine(_log, "chart.json"), _folder.Write("events.csv", file), "--store", _folder["store"], "--json", .. flags]);
-        RunTests.AssertExpected(_log, exit.Json);
+        RealLog.AssertExpected(_log, exit.Json);
         return exit.Error;
     }
 }

@@ -80,10 +80,17 @@ internal sealed class Child : IDisposable
     /// <summary>A program where its own project built it. The copy beside the tests lacks the libraries that ASP.NET Core gives them.</summary>
     public static string Dll(string name) => Path.Combine(
         ((string[])["src", "samples", "tests"]).Select(folder => Places.InRepository($"{folder}/{name}")).First(Directory.Exists),
-        Path.GetRelativePath(Places.InRepository("tests/Lifecycle.Tests"), AppContext.BaseDirectory),
+        Places.BuildFolder,
         $"{name}.dll");
 
     public static Child Tool(params string[] args) => new("dotnet", [Dll("Lifecycle.Cli"), .. args]);
+
+    /// <summary>A real <c>serve --demo</c>, which keeps its store in the temporary folder.</summary>
+    public static Child Demo(string url, string folder, string temporary) => new(
+        "dotnet",
+        [Dll("Lifecycle.Cli"), "serve", "--demo"],
+        folder,
+        new Dictionary<string, string> { ["ASPNETCORE_URLS"] = url, ["TMPDIR"] = temporary, ["TMP"] = temporary });
 
     public static async Task<Exit> RunToolAsync(params string[] args)
     {

@@ -4,19 +4,23 @@ using Lifecycle.Silo;
 namespace Lifecycle.Tests;
 
 /// <summary>What a release stored opens whole, and carries on. The files under Stores/ are never changed.</summary>
-public sealed class ReleasedStoreTests : IAsyncDisposable
+/// <param name="kind">The store's folder in each release.</param>
+public abstract class ReleasedStoreContract(string kind) : IAsyncDisposable
 {
     private static readonly string Releases = Places.InRepository("tests/Lifecycle.Tests/Releases/Stores");
-    private static readonly string[] Kinds = ["sqlite", "postgres", "azure"];
 
     private readonly StoreCopies _copies = new();
 
-    public static MatrixTheoryData<string, string> Stores => new(Directory.GetDirectories(Releases).Select(Path.GetFileName), Kinds);
+    public static TheoryData<string> Versions => [.. Directory.GetDirectories(Releases).Select(Path.GetFileName)];
 
-    public ValueTask DisposeAsync() => _copies.DisposeAsync();
+    public ValueTask DisposeAsync()
+    {
+        GC.SuppressFinalize(this);
+        return _copies.DisposeAsync();
+    }
 
-    [Theory(Explicit = true), InlineData("sqlite"), InlineData("postgres"), InlineData("azure")]
-    public async Task Write_the_stores_of_this_release(string kind)
+    [Fact(Explicit = true)]
+    public async Task Write_the_stores_of_this_release()
     {
         var folder = Path.Combine(Releases, typeof(Machine).Assembly.GetName().Version.ToString(3), kind);
         Assert.False(Directory.Exists(folder), $"{folder} is released. Raise the version first.");
@@ -28,8 +32,8 @@ public sealed class ReleasedStoreTests : IAsyncDisposable
         await _copies.DumpAsync(kind, store, folder);
     }
 
-    [Theory, MemberData(nameof(Stores))]
-    public async Task A_released_store_opens_whole_and_carries_on(string release, string kind)
+    [Theory, MemberData(nameof(Versions))]
+    public async Task A_released_store_opens_whole_and_carries_on(string release)
     {
         var folder = Path.Combine(Releases, release, kind);
         var store = await _copies.RestoreAsync(kind, folder);

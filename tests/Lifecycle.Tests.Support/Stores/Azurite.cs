@@ -22,10 +22,8 @@ internal sealed class Azurite : IAsyncDisposable
     /// <summary>Without the emulator the test is skipped, or in CI fails.</summary>
     public static async Task<Azurite> StartAsync()
     {
-        const string Missing = "Azurite is not installed. Run npm install in tests/node.";
         var script = Places.NodeScript("node_modules/azurite/dist/src/table/main.js");
-        Assert.True(File.Exists(script) || Environment.GetEnvironmentVariable("CI") != "true", Missing);
-        Assert.SkipUnless(File.Exists(script), Missing);
+        Places.Need(File.Exists(script), "Azurite is not installed. Run npm install in tests/node.");
         var azurite = new Azurite(Places.Program("node"), script);
         try
         {

@@ -3,18 +3,15 @@ using System.Xml.Linq;
 using Lifecycle.Charts;
 using Lifecycle.Charts.Diagrams;
 using Lifecycle.Charts.Reading;
+using static Lifecycle.Tests.Markup;
 
 namespace Lifecycle.Tests;
 
 public class DiagramTests
 {
-    private const string Nasty = "a\"]; --> <script>x</script> %date() {{#}} \\N & direction LR";
-
     private static readonly Chart Door = Chart.Build("door", chart => chart
         .State("shut", s => s.On("open", r => r.If("unlocked", (_, _) => true).To("open").Emit("chime")))
         .State("open", s => s.Entry(a => a.Emit("light")).After(TimeSpan.FromMinutes(1), r => r.To("shut"))));
-
-    private static readonly Chart Marked = Chart.Build(Nasty, chart => chart.State(Nasty, s => s.State("in", i => i.Entry(a => a.Emit(Nasty))).On(Nasty, "b")).State("b"));
 
     [Fact]
     public void Mermaid_shows_states_rules_guards_and_actions() => Assert.Equal(
@@ -42,19 +39,6 @@ public class DiagramTests
     [InlineData(DiagramFormat.Mermaid)]
     [InlineData(DiagramFormat.PlantUml)]
     public void Names_never_become_a_diagram_languages_syntax(DiagramFormat format) => Assert.DoesNotMatch("<script|%date|\\{\\{|\"\\]|\\\\N|--> <", Marked.Draw(format));
-
-    [Fact]
-    public async Task Names_stay_text_in_svg_and_through_graphviz()
-    {
-        using var dot = new Child(Places.Program("dot"), ["-Tsvg"], input: System.Text.Encoding.UTF8.GetBytes(Marked.Draw(DiagramFormat.Dot)));
-
-        Assert.All([Marked.Draw(DiagramFormat.Svg), (await dot.ExitAsync()).Succeeded().Output], svg =>
-        {
-            var elements = XDocument.Parse(svg).Descendants().ToList();
-            Assert.DoesNotContain(elements, element => element.Name.LocalName == "script");
-            Assert.Contains(elements, element => element.Name.LocalName == "text" && element.Value.StartsWith(Nasty[..30], StringComparison.Ordinal));
-        });
-    }
 
     [Fact]
     public void In_svg_each_state_lies_within_its_parent_and_clear_of_all_others() => Assert.All(Enumerable.Range(0, 40), seed =>

@@ -85,7 +85,7 @@ public sealed class GlobalSettingsTests : IDisposable
         var bare = GuestHost.Compose(null, HostOrder.Before, OnLoopback);
 
         // Orleans builds no host without a membership table.
-        bare.Services.AddSingleton(Simulation.Stub.Of<IMembershipTable>(_ => null));
+        bare.Services.AddSingleton(Stub.Of<IMembershipTable>(_ => null));
         using var alone = bare.Build();
         using var shared = GuestHost.Compose(Store(kind), HostOrder.Before, OnLoopback).Build();
 

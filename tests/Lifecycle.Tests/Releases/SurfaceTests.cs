@@ -5,13 +5,17 @@ using System.Text.RegularExpressions;
 namespace Lifecycle.Tests;
 
 /// <summary>The routes and flags that programs are written against. They may grow, but nothing in them may go or change its meaning.</summary>
-[Collection(nameof(ConsoleStage))]
-public class SurfaceTests(ConsoleStage stage)
+public class SurfaceTests
 {
     [Fact]
     public async Task The_openapi_document_is_the_recorded_one()
     {
-        var document = (await stage.Demo.GetAsync("/openapi/v1.json")).Json.AsObject();
+        using var folder = new TempFolder();
+        using var http = new Http($"http://127.0.0.1:{Child.FreePort()}");
+        using var demo = Child.Demo(http.Url, folder.Path, temporary: folder.Path);
+        await demo.PrintsAsync("simulated chargers are running");
+
+        var document = (await http.GetAsync("/openapi/v1.json")).Json.AsObject();
         document.Remove("servers");
 
         Recorded.AssertSame("openapi.json", document.ToJsonString(new() { WriteIndented = true, MaxDepth = 256, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }) + "\n");

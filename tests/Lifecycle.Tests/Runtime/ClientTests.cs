@@ -1,13 +1,11 @@
 using Lifecycle.Charts;
+using static Lifecycle.Tests.Ids;
 using static Lifecycle.Tests.OvenEvent;
 
 namespace Lifecycle.Tests;
 
 public class ClientTests
 {
-    public static readonly string[] OddIds =
-        ["a/b", "a_b", "a#b", "a\\b", "a?b", "a b", " a", "0a", "A", "a", "00:1B:44:11:3A:B7", "充电桩-7", "🔌", "~YQ", "a%2Fb", "oven:a", "'; --", "<b>", "...", new('é', 128)];
-
     [Fact]
     public async Task Odd_ids_never_collide_and_come_back_as_they_were_sent()
     {
@@ -68,17 +66,5 @@ public class ClientTests
 
         Assert.Equal(["startPower"], result.Commands);
         Assert.True((await charger.ReadAsync()).Mode.Matches("charging"));
-    }
-
-    [Fact]
-    public async Task The_sample_host_runs_as_its_comments_say()
-    {
-        using var folder = new TempFolder();
-        using var sample = new Child("dotnet", [Child.Dll("ChargerHost"), $"--Orleans:Endpoints:SiloPort={Child.FreePort()}", $"--Orleans:Endpoints:GatewayPort={Child.FreePort()}"], folder.Path);
-
-        var lines = (await sample.ExitAsync()).Lines;
-
-        Assert.Equal(["cp-17 <- StartPower", "Charging"], lines[..2]);
-        Assert.Contains("Available", lines);
     }
 }

@@ -70,7 +70,7 @@ public sealed class SqliteTests : IDisposable
         var table = new SqliteReminderTable(store);
         var grains = Enumerable.Range(0, 3).Select(i => GrainId.Create("type", $"a/{i}")).OrderBy(id => id.GetUniformHashCode()).ToList();
         var tags = await Task.WhenAll(grains.Select(id => table.UpsertRow(new() { GrainId = id, ReminderName = "r", StartAt = DateTime.UnixEpoch, Period = TimeSpan.FromHours(1) })));
-        async Task<int[]> InRange(int begin, int end) =>
+        async Task<List<int>> InRange(int begin, int end) =>
             [.. (await table.ReadRows(grains[begin].GetUniformHashCode(), grains[end].GetUniformHashCode())).Reminders.Select(r => grains.IndexOf(r.GrainId)).Order()];
 
         Assert.Equal([1, 2], await InRange(0, 2));

@@ -1,6 +1,6 @@
 using System.Reflection;
 
-namespace Lifecycle.Tests.Simulation;
+namespace Lifecycle.Tests;
 
 /// <summary>Stands in for a wide Orleans interface of which the product uses a member or two.</summary>
 public class Stub : DispatchProxy

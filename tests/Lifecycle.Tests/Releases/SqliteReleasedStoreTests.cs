@@ -1,0 +1,3 @@
+namespace Lifecycle.Tests;
+
+public sealed class SqliteReleasedStoreTests() : ReleasedStoreContract("sqlite");
