@@ -4,21 +4,19 @@ namespace Lifecycle.Tests;
 
 /// <summary>
 /// Three silo processes under load, through every way of dying. It prints how long each recovery took, and asserts nothing
-/// about that. The short run is part of them on PostgreSQL. LIFECYCLE_CRASH_STORE gives them all to one store, and LIFECYCLE_CRASH_ROUNDS repeats them.
+/// about that. LIFECYCLE_CRASH_STORE chooses one store, and LIFECYCLE_CRASH_ROUNDS repeats the strikes.
 /// </summary>
 [Collection(typeof(Alone))]
 public sealed class ClusterCrashTests(ITestOutputHelper output)
 {
     private static readonly string Chosen = Environment.GetEnvironmentVariable("LIFECYCLE_CRASH_STORE");
 
-    private static bool IsWhole => Chosen is not null || Scale.IsLong;
-
     // Most of a run is waiting for missed probes, so two clusters wait side by side.
     [Fact]
     public Task A_cluster_under_load_loses_nothing() => Chosen switch
     {
-        null when Scale.IsLong => Task.WhenAll(OnPostgresAsync(), OnAzuriteAsync()),
-        null or "postgres" => OnPostgresAsync(),
+        null => Task.WhenAll(OnPostgresAsync(), OnAzuriteAsync()),
+        "postgres" => OnPostgresAsync(),
         "azurite" => OnAzuriteAsync(),
         "pgbouncer" => BehindOnePoolerAsync(),
         var other => throw new InvalidOperationException(
@@ -60,7 +58,9 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
             try
             {
                 var name = $"PgBouncer, {PostgresServer.SchemaOf(store)}";
-                await RunAsync(name, pooler.InFrontOf(store), TimeSpan.FromMilliseconds(100), crash.ArriveAsync);
+                var isWhole = Chosen is not null || Scale.IsLong;
+                var pause = TimeSpan.FromMilliseconds(100);
+                await RunAsync(name, pooler.InFrontOf(store), pause, crash.ArriveAsync, isWhole);
             }
             finally
             {
@@ -75,7 +75,9 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
         await RunAsync("Azurite", $"azure:{azurite.ConnectionString}", TimeSpan.FromMilliseconds(400));
     }
 
-    private async Task RunAsync(string storeName, string store, TimeSpan pause, Func<Task> restartStore = null)
+    // A run that is not whole leaves out the strikes on one silo.
+    private async Task RunAsync(
+        string storeName, string store, TimeSpan pause, Func<Task> restartStore = null, bool isWhole = true)
     {
         await using var cluster = new SiloCluster(store);
         await cluster.AddAsync(3);
@@ -85,10 +87,10 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
         {
             for (var round = 0; round < int.Parse(Environment.GetEnvironmentVariable("LIFECYCLE_CRASH_ROUNDS") ?? "1", null); round++)
             {
-                await StrikeAsync("SIGSTOP of one", IsWhole, () => FreezeAsync(cluster, cluster.Running[round % 3]));
-                await StrikeAsync("SIGTERM of one", IsWhole, () => LeaveAsync(cluster.Running[round % 3]));
+                await StrikeAsync("SIGSTOP of one", isWhole, () => FreezeAsync(cluster, cluster.Running[round % 3]));
+                await StrikeAsync("SIGTERM of one", isWhole, () => LeaveAsync(cluster.Running[round % 3]));
                 await StrikeAsync("A crash of the store", restartStore is not null, restartStore);
-                await StrikeAsync("kill -9 of one", IsWhole, () => Task.Run(cluster.Running[round % 3].Kill));
+                await StrikeAsync("kill -9 of one", isWhole, () => Task.Run(cluster.Running[round % 3].Kill));
                 await StrikeAsync("kill -9 of all", true, async () =>
                 {
                     await load.StrandCommandsAsync();

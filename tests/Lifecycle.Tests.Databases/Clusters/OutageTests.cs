@@ -17,7 +17,6 @@ public sealed class OutageTests
     [Theory, InlineData("sqlite"), InlineData("postgres"), InlineData("azurite")]
     public async Task After_a_kill_only_lifecycles_with_due_work_wake_and_at_a_bounded_rate(string kind)
     {
-        Scale.OnlyWhenLong(kind == "azurite");
         using var folder = new TempFolder();
         await using var postgres = new PostgresServer();
         await using var azurite = kind == "azurite" ? await Azurite.StartAsync() : null;

@@ -8,7 +8,6 @@ public sealed class RealLogTests
     [Fact]
     public async Task A_real_log_gives_the_same_summary_and_journals_on_all_three_stores()
     {
-        Scale.OnlyWhenLong();
         var log = Places.Data("logs/gpu-nodes");
         using var folder = new TempFolder();
         await using var postgres = new PostgresServer();
