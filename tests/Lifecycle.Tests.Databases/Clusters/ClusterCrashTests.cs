@@ -58,9 +58,8 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
             try
             {
                 var name = $"PgBouncer, {PostgresServer.SchemaOf(store)}";
-                var isWhole = Chosen is not null || Scale.IsLong;
                 var pause = TimeSpan.FromMilliseconds(100);
-                await RunAsync(name, pooler.InFrontOf(store), pause, crash.ArriveAsync, isWhole);
+                await RunAsync(name, pooler.InFrontOf(store), pause, crash.ArriveAsync);
             }
             finally
             {
@@ -75,9 +74,7 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
         await RunAsync("Azurite", $"azure:{azurite.ConnectionString}", TimeSpan.FromMilliseconds(400));
     }
 
-    // A run that is not whole leaves out the strikes on one silo.
-    private async Task RunAsync(
-        string storeName, string store, TimeSpan pause, Func<Task> restartStore = null, bool isWhole = true)
+    private async Task RunAsync(string storeName, string store, TimeSpan pause, Func<Task> restartStore = null)
     {
         await using var cluster = new SiloCluster(store);
         await cluster.AddAsync(3);
@@ -87,11 +84,15 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
         {
             for (var round = 0; round < int.Parse(Environment.GetEnvironmentVariable("LIFECYCLE_CRASH_ROUNDS") ?? "1", null); round++)
             {
-                await StrikeAsync("SIGSTOP of one", isWhole, () => FreezeAsync(cluster, cluster.Running[round % 3]));
-                await StrikeAsync("SIGTERM of one", isWhole, () => LeaveAsync(cluster.Running[round % 3]));
-                await StrikeAsync("A crash of the store", restartStore is not null, restartStore);
-                await StrikeAsync("kill -9 of one", isWhole, () => Task.Run(cluster.Running[round % 3].Kill));
-                await StrikeAsync("kill -9 of all", true, async () =>
+                await StrikeAsync("SIGSTOP of one", () => FreezeAsync(cluster, cluster.Running[round % 3]));
+                await StrikeAsync("SIGTERM of one", () => LeaveAsync(cluster.Running[round % 3]));
+                if (restartStore is not null)
+                {
+                    await StrikeAsync("A crash of the store", restartStore);
+                }
+
+                await StrikeAsync("kill -9 of one", () => Task.Run(cluster.Running[round % 3].Kill));
+                await StrikeAsync("kill -9 of all", async () =>
                 {
                     await load.StrandCommandsAsync();
                     Array.ForEach(cluster.Running, silo => silo.Kill());
@@ -119,13 +120,8 @@ public sealed class ClusterCrashTests(ITestOutputHelper output)
             await load.AnswersAsync(3);
         }
 
-        async Task StrikeAsync(string name, bool applies, Func<Task> strike)
+        async Task StrikeAsync(string name, Func<Task> strike)
         {
-            if (!applies)
-            {
-                return;
-            }
-
             await GrowAsync(3, answers: 10);
             var watch = Stopwatch.StartNew();
             await strike();

@@ -50,7 +50,7 @@ public sealed class RunCrashTests : IDisposable
         var total = (long)(await Child.RunToolAsync(Run(events, "unbroken"))).Json["lifecycles"];
 
         var (random, killedPartWay) = (new Random(7), 0);
-        for (var i = 0; i < (Scale.IsLong ? 8 : 5); i++)
+        for (var i = 0; i < 8; i++)
         {
             // The first kills come while the store is being made, and the rest at random points of the work.
             using var run = Child.Tool(Run(events, "killed"));
@@ -63,7 +63,7 @@ public sealed class RunCrashTests : IDisposable
 
         var last = (await Child.RunToolAsync(Run(events, "killed"))).Json;
 
-        Assert.InRange(killedPartWay, Scale.IsLong ? 3 : 2, 8);
+        Assert.InRange(killedPartWay, 3, 8);
         Assert.InRange((long)last["skipped"], 1, 15_000);
         Assert.Equal(await ExportAsync("unbroken"), await ExportAsync("killed"));
         Assert.Equal(Commands("unbroken"), Commands("killed"));

@@ -12,7 +12,7 @@ public class DeadlineScaleTests
     {
         await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("oven") }.StartAsync();
         await rig["a"].SendAsync(new Bake(60_000));
-        var thousands = Scale.IsLong ? 100 : 10;
+        var thousands = 100;
         for (var i = 0; i < thousands; i++)
         {
             rig.Clock.Advance(TimeSpan.FromSeconds(59));
@@ -29,7 +29,7 @@ public class DeadlineScaleTests
     public async Task Very_many_deadlines_in_one_second_wake_a_few_at_a_time_while_events_are_served_and_show_their_lag()
     {
         await using var rig = await new Rig { Machines = l => l.AddMachine<Oven>("herd"), Options = o => o.Role = SiloRole.Import }.StartAsync();
-        var size = Scale.IsLong ? 100_000 : 30_000;
+        var size = 100_000;
         var (herd, start) = (Enumerable.Range(0, size), rig.Clock.GetUtcNow());
         await rig.Client.Fleet("herd").ImportAsync(herd.Select(i => Bench.Event(new Bake(60_000 + (i % 1_000))) with { Subject = $"{i:D6}", Time = start }).ToAsyncEnumerable(), start);
         rig.Options = _ => { };

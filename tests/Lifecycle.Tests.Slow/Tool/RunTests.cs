@@ -34,7 +34,6 @@ public sealed class RunTests : IDisposable
     [InlineData("borg-machines", "borg-machine")]
     public async Task A_real_log_in_any_row_order_gives_its_expected_counts_once_and_verifies(string name, string machine)
     {
-        Scale.OnlyWhenLong(name == "borg-machines");
         var log = Places.Data($"logs/{name}");
         var lines = File.ReadAllLines(Path.Combine(log, "events.csv"));
         var ties = lines.Skip(1).GroupBy(line => (line.Split(',')[0], line.Split(',')[2])).ToArray();
