@@ -7,7 +7,9 @@ using Lifecycle.Silo;
 
 namespace Lifecycle.Cli.Commands;
 
-/// <summary><c>lifecycle run</c>: reads and checks a whole event file, then feeds it through an embedded silo.</summary>
+/// <summary>
+/// <c>lifecycle run</c>: reads and checks a whole event file, then feeds it through an embedded silo.
+/// </summary>
 internal sealed class RunCommand : Command
 {
     // No live silo has a connector of this name, so history that a killed run left undelivered waits for the next run.
