@@ -33,7 +33,8 @@ internal sealed class WebhookSigner
 
     public void Sign(HttpRequestHeaders headers, string id, byte[] body)
     {
-        // The receiver compares this with its own clock, so it is the real time even where lifecycles have a virtual one.
+        // The receiver compares this with its own clock,
+        // so it is the real time even where lifecycles have a virtual one.
         var timestamp = DateTimeOffset.UtcNow.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
         headers.Add("webhook-id", id);
         headers.Add("webhook-timestamp", timestamp);
