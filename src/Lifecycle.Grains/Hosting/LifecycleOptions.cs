@@ -32,7 +32,7 @@ public sealed class LifecycleOptions
     public TimeProvider Clock { get; set; } = TimeProvider.System;
 
     /// <summary>
-    /// By machine name, how long deadlines are held back after an outage. See
+    /// By machine name, how long deadlines are put off after an outage. See
     /// <see cref="MachineBuilder.WithGracePeriod"/>.
     /// </summary>
     public IDictionary<string, TimeSpan> GracePeriods { get; } = new Dictionary<string, TimeSpan>();

@@ -20,7 +20,7 @@ public sealed class MachineBuilder : LifecyclesBuilder
     }
 
     /// <summary>
-    /// After the whole cluster or its store was down, holds back the deadlines set before then until this long after it
+    /// After the whole cluster or its store was down, puts off the deadlines set before then until this long after it
     /// is up again. A healthy device gets to push its deadline back, and a dead one still raises the alarm.
     /// </summary>
     public MachineBuilder WithGracePeriod(TimeSpan period)
