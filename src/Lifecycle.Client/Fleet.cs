@@ -254,7 +254,7 @@ public sealed partial class Fleet
 
     private static string Checked(string id)
     {
-        LifecycleLimits.Widest.CheckSubject(id)?.Throw();
+        Refusal.ThrowIfAny(LifecycleLimits.Widest.CheckSubject(id));
         return id;
     }
 

@@ -63,5 +63,5 @@ internal sealed record Intent(string Key, long Stamp, string? Over, string? OldW
         .OptionalText(OldWake)
         .OptionalText(NewWake)
         .Fixed64(At)
-        .Seal();
+        .FinishWithChecksum();
 }

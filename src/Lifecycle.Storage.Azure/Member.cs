@@ -46,5 +46,5 @@ internal sealed record Member(StateSet States, long Moves, bool IsWhole, string[
         .Number(Moves)
         .Number(IsWhole ? 1 : 0)
         .Texts(Places)
-        .Seal();
+        .FinishWithChecksum();
 }

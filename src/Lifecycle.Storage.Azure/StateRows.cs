@@ -63,7 +63,7 @@ internal sealed class StateRows(AzureTables tables)
         }
 
         var wanted = Member.Of(names.Machine, active, moves, etag: null);
-        var leaves = ByteWriter.Begin().Texts(active.Set.Leaves).Seal();
+        var leaves = ByteWriter.Begin().Texts(active.Set.Leaves).FinishWithChecksum();
         var transactions = PlanTransactions(member, wanted, leaves.Length);
         var places = member.Places.ToHashSet();
         var etag = member.ETag;

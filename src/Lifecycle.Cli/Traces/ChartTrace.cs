@@ -58,7 +58,7 @@ internal sealed class ChartTrace(Chart chart)
     {
         if (reaction.Refusal is { } refusal)
         {
-            refusal.Throw();
+            throw new LifecycleException(refusal);
         }
 
         return reaction.Entry!;

@@ -106,7 +106,7 @@ internal sealed class Deployer(
 
     private void RequireValid()
     {
-        LifecycleLimits.CheckMachine(fleet.Machine)?.Throw();
+        Refusal.ThrowIfAny(LifecycleLimits.CheckMachine(fleet.Machine));
         if (options.Sample < 0)
         {
             throw new LifecycleException(

@@ -16,7 +16,7 @@ internal sealed class RowNumbering
 
     public ImportRow Next(LifecycleEvent e)
     {
-        LifecycleLimits.Widest.Check(e)?.Throw();
+        Refusal.ThrowIfAny(LifecycleLimits.Widest.Check(e));
         var order = CompareWithLast(e);
         if (e.Time is null || order < 0)
         {

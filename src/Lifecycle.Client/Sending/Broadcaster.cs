@@ -43,7 +43,11 @@ internal sealed class Broadcaster(Fleet fleet, Broadcast broadcast)
                 grain => grain.List(fleet.Machine, filter, after, pageSize), cancellationToken);
 
             // A repeat is in doubt since the first beginning, so each lifecycle searches its journal that far back.
-            var how = new SendCall([], InDoubtFor: now - firstBegan + watch.Elapsed) { OnlyIn = broadcast.State };
+            var how = new SendCall([], InDoubtFor: now - firstBegan + watch.Elapsed)
+            {
+                OnlyIfStarted = true,
+                OnlyIn = broadcast.State,
+            };
             var sends = page.Items.Select(item => SendAsync(item.Subject, how, cancellationToken));
             var results = await Task.WhenAll(sends);
 
@@ -74,7 +78,7 @@ internal sealed class Broadcaster(Fleet fleet, Broadcast broadcast)
 
     private void RequireValid()
     {
-        LifecycleLimits.Widest.Check(_event)?.Throw();
+        Refusal.ThrowIfAny(LifecycleLimits.Widest.Check(_event));
         if (broadcast.PerSecond is < 1 or > MaxPerSecond)
         {
             throw new LifecycleException(

@@ -164,10 +164,7 @@ internal sealed class MqttIntake : IAsyncDisposable
         try
         {
             var result = await _events.SendAsync(e.Machine, e.Event);
-            if (result.Refusal is { } refusal)
-            {
-                refusal.Throw();
-            }
+            Refusal.ThrowIfAny(result.Refusal);
         }
         catch (LifecycleException error) when (DropsMessage(error, e))
         {

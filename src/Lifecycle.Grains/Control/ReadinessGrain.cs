@@ -59,7 +59,8 @@ internal sealed partial class ReadinessGrain(
         try
         {
             // The bytes differ each time, so that no store can skip the write.
-            await blobs.UpdateAsync(Key, _ => ByteWriter.Begin().Fixed64(Random.Shared.NextInt64()).Seal());
+            var probe = ByteWriter.Begin().Fixed64(Random.Shared.NextInt64()).FinishWithChecksum();
+            await blobs.UpdateAsync(Key, _ => probe);
             return null;
         }
         catch (Exception error)

@@ -11,7 +11,7 @@ internal static class CatalogFormat
 
     public static StoredMachine[] Read(byte[] bytes) => ByteReader.Open(bytes).List(ReadMachine);
 
-    public static byte[] Write(StoredMachine[] all) => ByteWriter.Begin().List(all, WriteMachine).Seal();
+    public static byte[] Write(StoredMachine[] all) => ByteWriter.Begin().List(all, WriteMachine).FinishWithChecksum();
 
     private static StoredMachine ReadMachine(ref ByteReader reader) => new(
         Machine: reader.Text(),

@@ -109,7 +109,7 @@ internal sealed class CatalogStore(BlobStore blobs)
             return null;
         }
 
-        return ByteWriter.Begin().Text(chart).Seal();
+        return ByteWriter.Begin().Text(chart).FinishWithChecksum();
     });
 
     /// <param name="change">Gives the new list from the old one. Null leaves it as it is.</param>

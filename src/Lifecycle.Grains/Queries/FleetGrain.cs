@@ -131,7 +131,7 @@ internal sealed class FleetGrain(
                 StoredBlob.Catalog, key, static (bytes, _) => ByteReader.Open(bytes).Time());
             if (began is null)
             {
-                var note = ByteWriter.Begin().Fixed64(now.UtcTicks).Seal();
+                var note = ByteWriter.Begin().Fixed64(now.UtcTicks).FinishWithChecksum();
                 await blobs.WriteAsync(StoredBlob.Catalog, key, new(note), etag: null);
             }
 

@@ -77,10 +77,10 @@ internal sealed partial class JournalStore
     /// <summary>The entries that have one of these events' ids, however many others came after them.</summary>
     /// <param name="record">The committed record.</param>
     /// <param name="events">The events to look for.</param>
-    /// <param name="since">The time back to which it looks.</param>
-    /// <param name="from">A version back to which it looks, even if that is further.</param>
+    /// <param name="sinceTime">The time back to which it looks.</param>
+    /// <param name="fromVersion">A version back to which it looks, even if that is further.</param>
     public async Task<List<JournalEntry>> SearchAsync(
-        LifecycleRecord record, List<LifecycleEvent> events, long since, long from)
+        LifecycleRecord record, List<LifecycleEvent> events, long sinceTime, long fromVersion)
     {
         List<JournalEntry> found = [];
         var wanted = events.Select(e => (e.Source, e.Id)).ToHashSet();
@@ -97,7 +97,9 @@ internal sealed partial class JournalStore
                 }
             }
 
-            if (entries is [var oldest, ..] && oldest.Time.UtcTicks < since - DoubtMargin && oldest.Version <= from)
+            if (entries is [var oldest, ..]
+                && oldest.Time.UtcTicks < sinceTime - DoubtMargin
+                && oldest.Version <= fromVersion)
             {
                 break;
             }

@@ -75,7 +75,7 @@ internal sealed partial class JournalStore(BlobStore blobs)
     {
         var writer = ByteWriter.Begin();
         entries.Write(writer);
-        return writer.Seal();
+        return writer.FinishWithChecksum();
     }
 
     private static JournalBlock ReadSegment(byte[] bytes)

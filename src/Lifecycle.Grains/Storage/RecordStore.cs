@@ -49,7 +49,7 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
             // A failure does not prove that nothing was written, and neither does a conflict. The store knows,
             // and its reads give only what is as safe as a commit that succeeded.
             var stored = await LoadAsync(key);
-            var wasWritten = stored.ETag is not null && stored.Writer == next.Writer;
+            var wasWritten = stored.ETag is not null && stored.WriteId == next.WriteId;
             if (wasWritten)
             {
                 return stored;
@@ -65,7 +65,7 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
     }
 
     /// <summary>Completes an erasure, if this record is the tombstone of one. Returns what is stored then.</summary>
-    public async ValueTask<LifecycleRecord> SettledAsync(string key, LifecycleRecord record)
+    public async ValueTask<LifecycleRecord> CompleteErasureAsync(string key, LifecycleRecord record)
     {
         for (var attempt = 0; record.IsErased; attempt++)
         {
@@ -93,7 +93,7 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
         var newSegments = sealedThrough > 0 ? 1 : 0;
         return after with
         {
-            Writer = Random.Shared.NextInt64(),
+            WriteId = Random.Shared.NextInt64(),
             Segments = before.Segments + newSegments,
             Recent = after.Recent.After(sealedThrough),
         };

@@ -37,5 +37,5 @@ internal sealed class SweepStore(BlobStore blobs)
         .OptionalText(mark.Cursor)
         .Number(mark.Visited)
         .Fixed64(mark.Began)
-        .Seal();
+        .FinishWithChecksum();
 }

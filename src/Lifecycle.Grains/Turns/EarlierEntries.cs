@@ -24,8 +24,8 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
     public ValueTask SearchAsync(Inbox inbox, int count, int window)
     {
         List<LifecycleEvent>? events = null;
-        var since = long.MaxValue;
-        var from = long.MaxValue;
+        var sinceTime = long.MaxValue;
+        var fromVersion = long.MaxValue;
         var request = inbox.First;
         for (var i = 0; i < count; i++, request = request!.Next)
         {
@@ -36,16 +36,16 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
 
             events ??= [];
             events.AddRange(send.Events);
-            since = Math.Min(since, time);
+            sinceTime = Math.Min(sinceTime, time);
 
             // The record may have had no room for such an id, and a recent one is to be found whatever the clocks say.
             if (send.RepeatsMadeId)
             {
-                from = record.Version - window + 1;
+                fromVersion = record.Version - window + 1;
             }
         }
 
-        return events is null ? default : new(SearchAsync(events, since, from));
+        return events is null ? default : new(SearchAsync(events, sinceTime, fromVersion));
     }
 
     /// <summary>
@@ -74,7 +74,7 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
         return new(ConfirmAsync(e, [.. alone ?? [], .. made ?? []], runs ?? []));
     }
 
-    private async Task SearchAsync(List<LifecycleEvent> events, long since, long from)
+    private async Task SearchAsync(List<LifecycleEvent> events, long sinceTime, long fromVersion)
     {
         // Each part of a long batch would otherwise be searched for through all the parts after it.
         _found = [];
@@ -87,7 +87,7 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
         }
 
         events.RemoveAll(e => _found.ContainsKey((e.Source, e.Id)));
-        foreach (var entry in await journal.SearchAsync(record, events, since, from))
+        foreach (var entry in await journal.SearchAsync(record, events, sinceTime, fromVersion))
         {
             _found[(entry.Event.Source, entry.Event.Id)] = entry;
         }

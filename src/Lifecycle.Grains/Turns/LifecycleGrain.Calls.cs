@@ -36,7 +36,7 @@ internal sealed partial class LifecycleGrain
 
         SleepIfOnlyWoken();
 
-        // A refusal for overload says "not in the journal", which is not known of an attempt that is in doubt.
+        // A refusal would say "not in the journal", but an earlier attempt may have committed. So the client retries.
         if (call.InDoubtFor is not null && refusal is { Retryable: true })
         {
             throw new LifecycleException(refusal);
@@ -47,10 +47,10 @@ internal sealed partial class LifecycleGrain
 
     public async Task<ImportReply> Import(ImportCall call)
     {
-        CheckSilo(SiloRole.Import)?.Throw();
+        Refusal.ThrowIfAny(CheckSilo(SiloRole.Import));
         foreach (var row in call.Rows)
         {
-            services.Options.Limits.Check(row.Event)?.Throw();
+            Refusal.ThrowIfAny(services.Options.Limits.Check(row.Event));
         }
 
         _presence.IsWanted = true;
@@ -66,10 +66,10 @@ internal sealed partial class LifecycleGrain
 
     public Task Wake(long indexedAt)
     {
-        CheckAdmission()?.Throw();
+        Refusal.ThrowIfAny(CheckAdmission());
         if (_copy.Record is { } record && record.WakeAt != indexedAt)
         {
-            _copy.Doubt();
+            _copy.MarkStale();
         }
 
         return Enqueue(new WakeRequest());
@@ -77,12 +77,12 @@ internal sealed partial class LifecycleGrain
 
     public Task Erase(Guid incarnation)
     {
-        CheckAdmission()?.Throw();
+        Refusal.ThrowIfAny(CheckAdmission());
 
         // It must not answer for a later incarnation that only a twin knows of.
         if (_copy.Record?.Incarnation != incarnation)
         {
-            _copy.Doubt();
+            _copy.MarkStale();
         }
 
         return Enqueue(new EraseRequest(incarnation));
@@ -90,7 +90,7 @@ internal sealed partial class LifecycleGrain
 
     public Task<bool> Cut(Guid incarnation, JournalCut cut)
     {
-        CheckAdmission()?.Throw();
+        Refusal.ThrowIfAny(CheckAdmission());
         return Enqueue(new CutRequest(incarnation, cut));
     }
 
@@ -98,7 +98,7 @@ internal sealed partial class LifecycleGrain
     {
         var needsTurn = _copy.Record is null;
         var refusal = needsTurn ? CheckAdmission() : CheckSilo(SiloRole.Live);
-        refusal?.Throw();
+        Refusal.ThrowIfAny(refusal);
         _presence.IsWanted = true;
         if (needsTurn)
         {

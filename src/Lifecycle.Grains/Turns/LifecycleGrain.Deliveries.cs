@@ -9,12 +9,12 @@ internal sealed partial class LifecycleGrain
 {
     public async Task<bool> Resume(string connector)
     {
-        CheckAdmission()?.Throw();
+        Refusal.ThrowIfAny(CheckAdmission());
 
         // The index knows of something that this activation does not, so it may have a twin.
         if (_copy.Record is not null && WaitingFor(connector) is [])
         {
-            _copy.Doubt();
+            _copy.MarkStale();
         }
 
         _lanes.BeginResuming();

@@ -10,7 +10,7 @@ namespace Lifecycle.Grains.Turns;
 /// <summary>
 /// One lifecycle. This file has its turns, and LifecycleGrain.Calls.cs the calls that lead to them.
 /// It is reentrant only so that calls wait in its own bounded inbox, and not in Orleans' unbounded one.
-/// Turns run one at a time, and each takes all that waits, so a busy lifecycle commits many events at once.
+/// Turns run one at a time, and each takes as much as one commit holds, so a busy lifecycle commits in bulk.
 /// </summary>
 [GrainType(LifecycleGrainType.Name), Reentrant]
 internal sealed partial class LifecycleGrain(IGrainContextAccessor current, LifecycleServices services)
@@ -80,13 +80,13 @@ internal sealed partial class LifecycleGrain(IGrainContextAccessor current, Life
         }
     }
 
-    /// <summary>Reads the record from the store: at the first turn, and after any doubt.</summary>
+    /// <summary>Reads the record from the store: at the first turn, and whenever the copy may be stale.</summary>
     private async ValueTask<LifecycleRecord> LoadAsync()
     {
-        // A doubt that arises during the read is not settled by it.
-        _copy.ClearDoubt();
+        // Cleared first, so that a mark made during the read still stands after it.
+        _copy.ClearStaleMark();
         var stored = await services.Records.LoadAsync(StoredKey);
-        var record = await services.Records.SettledAsync(StoredKey, stored);
+        var record = await services.Records.CompleteErasureAsync(StoredKey, stored);
         _copy.Keep(record);
         await RequireVersionAsync(record.MachineVersion);
         _inbox.NoteLoaded(record, services.Now);
@@ -98,7 +98,7 @@ internal sealed partial class LifecycleGrain(IGrainContextAccessor current, Life
     /// <returns>The step, and how many requests it has dealt with in full.</returns>
     private async ValueTask<(Stepper Step, int Taken)> StepAsync(LifecycleRecord before)
     {
-        // What arrives from here on is later than the step's time, and waits for the next turn.
+        // Only these requests are searched for repeats, so one that arrives meanwhile waits for the next turn.
         var waiting = _inbox.Count;
         var earlier = new EarlierEntries(services.Journal, before);
         await earlier.SearchAsync(_inbox, waiting, services.Options.Limits.RememberedEventIds);
@@ -128,10 +128,10 @@ internal sealed partial class LifecycleGrain(IGrainContextAccessor current, Life
     /// <summary>What was committed is only a tombstone. This deletes the journal, and then the tombstone.</summary>
     private async Task FinishErasureAsync()
     {
-        // The erasure itself is still in the inbox, and alone is no reason to stay.
+        // Stay active only if another request waits behind the erasure.
         _presence.IsWanted = _inbox.Count > 1;
         _lanes.NoteLoaded(version: 0);
-        _copy.Keep(await services.Records.SettledAsync(StoredKey, _copy.Record!));
+        _copy.Keep(await services.Records.CompleteErasureAsync(StoredKey, _copy.Record!));
     }
 
     /// <summary>All that must not happen before the commit is on disk.</summary>

@@ -8,13 +8,13 @@ namespace Lifecycle.Grains.Turns;
 /// </summary>
 internal sealed class RecordCopy
 {
-    private bool _isInDoubt;
+    private bool _mayBeStale;
 
     /// <summary>The record as last loaded or committed here, or null if the store must be asked.</summary>
     public LifecycleRecord? Record { get; private set; }
 
     /// <summary>The record, unless the next turn must load it first.</summary>
-    public LifecycleRecord? Trusted => _isInDoubt ? null : Record;
+    public LifecycleRecord? Trusted => _mayBeStale ? null : Record;
 
     public void Keep(LifecycleRecord record) => Record = record;
 
@@ -22,7 +22,7 @@ internal sealed class RecordCopy
     public void Forget() => Record = null;
 
     /// <summary>A caller knows something that this copy does not, so there may be a twin.</summary>
-    public void Doubt() => _isInDoubt = true;
+    public void MarkStale() => _mayBeStale = true;
 
-    public void ClearDoubt() => _isInDoubt = false;
+    public void ClearStaleMark() => _mayBeStale = false;
 }

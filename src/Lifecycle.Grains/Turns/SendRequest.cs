@@ -29,6 +29,10 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
     public bool RepeatsMadeId => call.InDoubtFor is not null && Array.Exists(call.Events, e => IdSeries.Fits(e.Id));
 
     /// <summary>From when an earlier attempt at these events may stand in the journal, or null if none can.</summary>
+    /// <remarks>
+    /// One can if the sender declares a retry, if the call was slow on its way or waited long for a load,
+    /// or if a connector replies to a command that it may have replied to before.
+    /// </remarks>
     public long? InDoubtSince(LifecycleRecord record) => RepliedSince(record) ?? (arrivedAt - _inDoubtFor?.Ticks);
 
     /// <summary>While a first attempt waited here, its sender may have given up, and a twin taken the second.</summary>
@@ -59,7 +63,7 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
                 continue;
             }
 
-            if (step.Send(e, earlier, call) is not { } result)
+            if (step.TrySend(e, earlier, call) is not { } result)
             {
                 return false;
             }

@@ -70,7 +70,7 @@ internal sealed class Uptime(BlobStore blobs, IOptions<LifecycleOptions> options
     }
 
     private static StoredBlob WriteNote(long since, long seen) =>
-        new(ByteWriter.Begin().Fixed64(since).Fixed64(seen).Seal());
+        new(ByteWriter.Begin().Fixed64(since).Fixed64(seen).FinishWithChecksum());
 
     /// <summary>Beats at each tick, and once more when the silo stops.</summary>
     private async Task KeepBeatingAsync()

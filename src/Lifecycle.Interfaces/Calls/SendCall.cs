@@ -34,6 +34,10 @@ internal sealed record SendCall(LifecycleEvent[] Events, TimeSpan? InDoubtFor = 
     /// <summary>A random number that the calls of one batch share, whose ids are then remembered together.</summary>
     [Id(5)]
     public int Batch { get; init; }
+
+    /// <summary>Whether the events are for a lifecycle that was found, and so must not start one.</summary>
+    [Id(6)]
+    public bool OnlyIfStarted { get; init; }
 }
 
 [GenerateSerializer, Immutable, Alias("lifecycle.sent")]

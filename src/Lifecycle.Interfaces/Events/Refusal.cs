@@ -14,7 +14,13 @@ public sealed record Refusal([property: Id(0)] string Code, [property: Id(1)] st
     public bool Retryable => Code
         is RefusalCodes.Overloaded or RefusalCodes.OutboxFull or RefusalCodes.Unavailable or RefusalCodes.NewerRecord;
 
-    internal void Throw() => throw new LifecycleException(this);
+    internal static void ThrowIfAny(Refusal? refusal)
+    {
+        if (refusal is not null)
+        {
+            throw new LifecycleException(refusal);
+        }
+    }
 
     internal static Refusal UnknownMachine(string name, IEnumerable<string> known)
     {

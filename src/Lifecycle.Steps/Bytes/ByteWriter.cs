@@ -35,11 +35,11 @@ internal sealed class ByteWriter(int capacity = 256)
         return _scratch;
     }
 
-    /// <summary>Starts something to be stored, in the scratch writer. <see cref="Seal"/> ends it.</summary>
+    /// <summary>Starts something to be stored, in the scratch writer.</summary>
     public static ByteWriter Begin() => Scratch().Number(FormatVersion);
 
     /// <summary>Adds the checksum and returns the bytes.</summary>
-    public byte[] Seal() => Fixed32((uint)XxHash3.HashToUInt64(Written)).Written.ToArray();
+    public byte[] FinishWithChecksum() => Fixed32((uint)XxHash3.HashToUInt64(Written)).Written.ToArray();
 
     /// <summary>Seven bits a byte, lowest first.</summary>
     public ByteWriter Number(long value)

@@ -22,7 +22,7 @@ internal sealed record LifecycleRecord(Guid Incarnation)
     public string? ETag { get; init; }
 
     /// <summary>Drawn at random for each write, so that a writer in doubt can recognise its own.</summary>
-    public long Writer { get; init; }
+    public long WriteId { get; init; }
 
     public int MachineVersion { get; init; }
 

@@ -13,7 +13,7 @@ internal static class RecordFormat
     {
         var writer = ByteWriter.Begin()
             .Guid(record.Incarnation)
-            .Fixed64(record.Writer)
+            .Fixed64(record.WriteId)
             .Number(record.MachineVersion)
             .Fixed64(record.Time)
             .Fixed64(record.WakeAt);
@@ -30,14 +30,14 @@ internal static class RecordFormat
         writer.Number(record.Segments);
         record.Recent.Write(writer);
         EarlierVersions.Write(writer, record);
-        return writer.Seal();
+        return writer.FinishWithChecksum();
     }
 
     public static LifecycleRecord Read(ReadOnlySpan<byte> bytes, string? etag)
     {
         var reader = ByteReader.Open(bytes);
         var incarnation = reader.Guid();
-        var writer = reader.Fixed64();
+        var writeId = reader.Fixed64();
         var machineVersion = reader.Count();
         var time = reader.Fixed64();
         var wakeAt = reader.Fixed64();
@@ -49,7 +49,7 @@ internal static class RecordFormat
         var record = new LifecycleRecord(incarnation)
         {
             ETag = etag,
-            Writer = writer,
+            WriteId = writeId,
             MachineVersion = machineVersion,
             Time = time,
             WakeAt = wakeAt,

@@ -45,7 +45,7 @@ internal sealed class UnstoredLifecycle(MachineSetup machine, string subject)
     public Reaction Start(long time)
     {
         var step = Begin(time);
-        var refusal = step.Start(time);
+        var refusal = step.StartIfNew(time);
         return End(step, refusal);
     }
 
@@ -87,7 +87,7 @@ internal sealed class UnstoredLifecycle(MachineSetup machine, string subject)
     private Reaction Send(LifecycleEvent e, long time, SendCall? call)
     {
         var step = Begin(time);
-        var result = step.Send(e, earlier: null, call);
+        var result = step.TrySend(e, earlier: null, call);
         return End(step, result?.Refusal);
     }
 

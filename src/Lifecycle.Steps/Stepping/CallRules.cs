@@ -6,6 +6,8 @@ namespace Lifecycle.Steps.Stepping;
 /// <summary>What a call says about its events, and what it asks of their lifecycle.</summary>
 internal static class CallRules
 {
+    private static readonly Refusal Erased = new(RefusalCodes.NotInState, "The lifecycle was erased.");
+
     public static Cause CauseOf(SendCall? call) => call switch
     {
         { ByOperator: true } => Cause.Operator,
@@ -13,12 +15,20 @@ internal static class CallRules
         _ => Cause.Event,
     };
 
+    /// <summary>What was meant for a lifecycle that has since been erased does not start it again.</summary>
+    public static bool MayStart(SendCall? call) => CauseOf(call) == Cause.Event && call is not { OnlyIfStarted: true };
+
     /// <summary>Refuses a call that no longer applies, once the deadlines before it have fired.</summary>
     public static Refusal? Check(SendCall? call, Draft draft)
     {
         if (call is null)
         {
             return null;
+        }
+
+        if (call.OnlyIfStarted && draft.Version == 0)
+        {
+            return Erased;
         }
 
         if (call.OnlyIn is { } state && !draft.States.Contains(state))
@@ -40,7 +50,7 @@ internal static class CallRules
     {
         if (!command.Id.StartsWith($"{draft.Incarnation:N}", StringComparison.Ordinal))
         {
-            return new(RefusalCodes.NotInState, "The lifecycle was erased.");
+            return Erased;
         }
 
         if (command.IsActivity && draft.Outbox.Find(command, draft.Incarnation) is null)

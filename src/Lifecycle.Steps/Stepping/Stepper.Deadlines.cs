@@ -26,21 +26,24 @@ internal sealed partial class Stepper
         }
     }
 
-    /// <summary>
-    /// Fires the deadlines that are due by a time. Returns false if the commit is full, or one stalls.
-    /// </summary>
-    public bool Advance(long until)
+    /// <summary>Fires the deadlines that are due by a time.</summary>
+    public Advanced Advance(long until)
     {
         Stall = null;
         while (DeadlineRules.IsDue(_draft.Deadlines, until))
         {
-            if (_draft.IsFull || !FireFirst())
+            if (_draft.IsFull)
             {
-                return false;
+                return Advanced.CommitFull;
+            }
+
+            if (!FireFirst())
+            {
+                return Advanced.Stalled;
             }
         }
 
-        return true;
+        return Advanced.Done;
     }
 
     /// <summary>Fires the first deadline, which is due, as of its own due time. Returns false if it stalls.</summary>

@@ -47,7 +47,7 @@ internal sealed partial class Stepper
     /// <exception cref="LifecycleException">A deadline cannot fire, and waiting would not help.</exception>
     public bool EndImport(long until)
     {
-        var isDone = Advance(until);
+        var isDone = Advance(until) == Advanced.Done;
         StopUnlessItPasses(Stall);
         return isDone;
     }

@@ -9,7 +9,7 @@ namespace Lifecycle.Steps.Stepping;
 internal sealed partial class Stepper
 {
     /// <summary>Whether the machine has a place for the whole mode. If not, the lifecycle is held.</summary>
-    private bool TakeUpMode()
+    private bool CheckModeFits()
     {
         // Its migration has failed, and has said why.
         if (_draft.MachineVersion != machine.Version)

@@ -10,6 +10,8 @@ namespace Lifecycle.Steps.Stepping;
 /// The step: a pure function from a record, some inputs and a time to the next record and the answers.
 /// It does no I/O and reads no clock. Make one, feed it, and call <see cref="Finish"/>.
 /// Its answers hold only once the record from there is committed.
+/// An event goes through <see cref="TrySend"/>, <see cref="Take"/>, <see cref="Offer"/>, <see cref="Decide"/> and
+/// <see cref="Apply"/>, and each may end its way. <see cref="Draft.Append"/> then changes the record.
 /// </summary>
 /// <param name="machine">The machine, its routes and the limits.</param>
 /// <param name="subject">The lifecycle's id.</param>
@@ -35,7 +37,7 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
     /// <param name="e">The event, already checked against the limits.</param>
     /// <param name="earlier">The committed entry with this event's source and id, if there is one.</param>
     /// <param name="call">The call that it came in, if that says more about it.</param>
-    public EventResult? Send(LifecycleEvent e, JournalEntry? earlier = null, SendCall? call = null)
+    public EventResult? TrySend(LifecycleEvent e, JournalEntry? earlier = null, SendCall? call = null)
     {
         if ((earlier ?? _draft.Find(e)) is { } first)
         {
@@ -55,7 +57,7 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
     /// <summary>Starts the lifecycle, unless it has started. Returns why it cannot, if so.</summary>
     /// <param name="time">The time of its first entry.</param>
     /// <param name="call">The call whose event starts it, if one does.</param>
-    public Refusal? Start(long time, SendCall? call = null)
+    public Refusal? StartIfNew(long time, SendCall? call = null)
     {
         if (_draft.Version > 0)
         {
@@ -94,7 +96,7 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
     /// Takes an event that is no repeat: starts the lifecycle, fires what is due before it, and has it decided.
     /// Returns null if this commit is full.
     /// </summary>
-    private EventResult? Take(LifecycleEvent e, long arrived, SendCall? call, bool isReply)
+    private EventResult? Take(LifecycleEvent e, long stepTime, SendCall? call, bool isReply)
     {
         if (_draft.IsFull)
         {
@@ -108,22 +110,26 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
 
         var cause = CallRules.CauseOf(call);
         var byOperator = cause == Cause.Operator;
-        if (!byOperator && !isReply && Start(arrived, call) is { } cannotStart)
+        if (!isReply && CallRules.MayStart(call))
         {
-            return Refuse(cannotStart);
+            if (StartIfNew(stepTime, call) is { } cannotStart)
+            {
+                return Refuse(cannotStart);
+            }
         }
 
-        var time = arrived;
-        if (!Advance(arrived))
+        var progress = Advance(stepTime);
+        if (progress == Advanced.CommitFull)
         {
-            if (Stall is null)
-            {
-                return null;
-            }
+            return null;
+        }
 
-            if (!GoesAheadOf(Stall, byOperator, isReply))
+        var time = stepTime;
+        if (progress == Advanced.Stalled)
+        {
+            if (!GoesAheadOf(Stall!, byOperator, isReply))
             {
-                return Refuse(Stall);
+                return Refuse(Stall!);
             }
 
             time = _draft.Time;
@@ -134,7 +140,7 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
             return Refuse(outOfPlace);
         }
 
-        var input = Input.At(time, cause, e) with { DelaysFrom = arrived, Call = call, IsReply = isReply };
+        var input = Input.At(time, cause, e) with { DelaysFrom = stepTime, Call = call, IsReply = isReply };
         var refusal = byOperator ? OperatorActs.Apply(_draft, input, machine.Rules) : Offer(input);
         if (refusal is not null)
         {
@@ -156,10 +162,11 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
         return Decide(input);
     }
 
-    /// <summary>Asks the machine, and journals its verdict. Returns a refusal if no entry was made.</summary>
+    /// <summary>Asks the machine, and journals its verdict.</summary>
+    /// <returns>Null if an entry was made, whatever its outcome. Otherwise why none was.</returns>
     private Refusal? Decide(Input input)
     {
-        if (!TakeUpMode())
+        if (!CheckModeFits())
         {
             return HeldRefusal();
         }
@@ -185,7 +192,8 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
         }
     }
 
-    /// <summary>Puts a verdict into the draft, if a record can hold it.</summary>
+    /// <summary>Puts a verdict into the draft, or a failure if no record could hold it.</summary>
+    /// <returns>Null if an entry was made. Otherwise the refusal of a full outbox.</returns>
     private Refusal? Apply(Input input, Verdict verdict)
     {
         var deadlines = _draft.DeadlinesAfter(input, verdict);

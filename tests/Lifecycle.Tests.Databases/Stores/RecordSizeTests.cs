@@ -122,7 +122,7 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
             // These records are not stored, since only the last one matters.
             var step = new Stepper(machine.Setup, "x", _record, _now);
             var call = new SendCall([]) { Batch = 1 };
-            Assert.All(numbers, n => Assert.NotNull(step.Send(Event() with { Id = $"{n}" }, null, call)));
+            Assert.All(numbers, n => Assert.NotNull(step.TrySend(Event() with { Id = $"{n}" }, null, call)));
             var next = step.Finish();
             _record = next with { Recent = next.Recent.After(next.Version) };
         }
@@ -131,36 +131,36 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
         {
             await TurnAsync(_now, step => Assert.All(
                 Enumerable.Range(source, 10),
-                n => Assert.Null(step.Send(From(n, Event(), long.MaxValue - 1)).Refusal)));
+                n => Assert.Null(step.TrySend(From(n, Event(), long.MaxValue - 1)).Refusal)));
         }
 
         await TurnAsync(_now, step =>
         {
             _machine.Next = stay => Enumerable.Range(0, Failure.MaxKept).Aggregate(stay, (decision, n) => decision.After(TimeSpan.Zero, new Signal.Go(""), Name($"f{n}")));
-            step.Send(Event());
+            step.TrySend(Event());
             _machine.Next = _ => throw new InvalidOperationException();
             step.Advance(_now);
         });
 
         // The outbox's reserve is filled first, behind a failed delivery, so that the last decision can emit all that one may.
         _machine.Next = stay => stay.Emit(Commands(outbox / 2, limits));
-        await TurnAsync(_now, step => step.Send(Event()));
+        await TurnAsync(_now, step => step.TrySend(Event()));
         await TurnAsync(_now, step => step.Report(new(_record.Incarnation, _record.Outbox.Items, new(0, Setback.Failed, new('界', 300)), _now + 1)));
 
         // Entries too few to be sealed, a commit that is one byte short of full, and in it the largest reply.
         _machine.Next = stay => stay;
-        await TurnAsync(_now, step => step.Send(Event(700)));
+        await TurnAsync(_now, step => step.TrySend(Event(700)));
         await TurnAsync(_now, step =>
         {
             while (limits.MaxCommitBytes - 1 - _record.BatchIds.Size - step.Block.Bytes.Length is > 0 and var room)
             {
                 var overhead = step.Entries.Count == 0 ? 0 : (step.Block.Bytes.Length / step.Entries.Count) - 1_000;
-                step.Send(Event(room - overhead > 2_000 ? 1_000 : room - overhead));
+                step.TrySend(Event(room - overhead > 2_000 ? 1_000 : room - overhead));
             }
 
             Assert.True(step.Cut(_record.Incarnation, new(_record.Segments, 2, "m", JsonData.From(Pad(limits.MaxDataBytes - 3)), 0)));
             _machine.Next = _ => Largest();
-            var reply = step.Send(From(0, Event(limits.MaxDataBytes), long.MaxValue), null, new([], ReplyTo: _record.Outbox.Items[0].Describe(_record.Incarnation)));
+            var reply = step.TrySend(From(0, Event(limits.MaxDataBytes), long.MaxValue), null, new([], ReplyTo: _record.Outbox.Items[0].Describe(_record.Incarnation)));
             Assert.Null(reply.Refusal);
             Assert.Null(reply.Reason);
             Assert.Equal(Outcome.Stayed, reply.Outcome);

@@ -27,7 +27,7 @@ internal sealed class Bench(Func<Machine> machine = null, LifecycleLimits limits
         while (true)
         {
             var earlier = e.Id is null ? null : Record.Ids.Candidates(e)?.Select(version => Journal[version - 1]).FirstOrDefault();
-            if (Turn(step => step.Send(e, earlier, isReply ? new([], ReplyTo: Record.Outbox.Items[0].Describe(Record.Incarnation)) : null)) is { } result)
+            if (Turn(step => step.TrySend(e, earlier, isReply ? new([], ReplyTo: Record.Outbox.Items[0].Describe(Record.Incarnation)) : null)) is { } result)
             {
                 return result;
             }
@@ -35,11 +35,11 @@ internal sealed class Bench(Func<Machine> machine = null, LifecycleLimits limits
     }
 
     public EventResult Retry(long version) =>
-        Turn(step => step.Send(Journal[version - 1].Event, call: new([]) { Retries = version }));
+        Turn(step => step.TrySend(Journal[version - 1].Event, call: new([]) { Retries = version }));
 
     public void Wake()
     {
-        while (!Turn(step => step.Advance(Now) || step.IsStalled))
+        while (Turn(step => step.Advance(Now)) == Advanced.CommitFull)
         {
         }
     }

@@ -95,7 +95,7 @@ public abstract partial class StoreContract
 
         Assert.Equal(RefusalCodes.NewerRecord, refusal.Code);
         Assert.True(refusal.Retryable);
-        Assert.Equal(before.Writer, (await Records.LoadAsync("oven:a")).Writer);
+        Assert.Equal(before.WriteId, (await Records.LoadAsync("oven:a")).WriteId);
     }
 
     [Theory, InlineData(false), InlineData(true)]

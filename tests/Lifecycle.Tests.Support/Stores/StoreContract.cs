@@ -97,7 +97,7 @@ public abstract partial class StoreContract : IAsyncLifetime
             var errors = await Task.WhenAll(writes.Select(write => Record.ExceptionAsync(() => write).AsTask()));
             Assert.Equal(3, errors.Count(error => error is InconsistentStateException));
             var winner = await Assert.Single(writes, write => write.IsCompletedSuccessfully);
-            Assert.Equal(winner.Writer, (await Records.LoadAsync("m:a")).Writer);
+            Assert.Equal(winner.WriteId, (await Records.LoadAsync("m:a")).WriteId);
             Assert.Equal([new("m:a", winner.WakeAt)], await DueAsync());
             Assert.Equal([$"{winner.Active.Set.Leaves[0]}=1"], await CountsAsync());
         }

@@ -131,7 +131,7 @@ public class ChartMigrationTests
         Send("poke");
         var held = _record;
 
-        Turn(step => step.Send(new("x", OperatorAct.Override, JsonData.From(new OperatorAct { States = ["c"], Reason = "Seen to." })), null, new([]) { ByOperator = true }));
+        Turn(step => step.TrySend(new("x", OperatorAct.Override, JsonData.From(new OperatorAct { States = ["c"], Reason = "Seen to." })), null, new([]) { ByOperator = true }));
         Assert.Equal(["c 26"], Deadlines);
         _record = held;
         Deploy(Other, ("a", "c"));
@@ -217,7 +217,7 @@ public class ChartMigrationTests
         Assert.True(IndexMarks.Indexed(_record).Set.Contains(IndexMarks.Of(AttentionKind.Held)));
 
         var held = _record;
-        Turn(step => step.Send(new("x", OperatorAct.Override, JsonData.From(new OperatorAct { States = ["locked"], Reason = "Seen to." })), null, new([]) { ByOperator = true }));
+        Turn(step => step.TrySend(new("x", OperatorAct.Override, JsonData.From(new OperatorAct { States = ["locked"], Reason = "Seen to." })), null, new([]) { ByOperator = true }));
         Assert.Equal("locked.once", States);
         Assert.Equal(2, _record.MachineVersion);
         Assert.Null(_record.Held);
@@ -269,7 +269,7 @@ public class ChartMigrationTests
     private void Use(Chart<JsonData> chart, params (string, string)[] map) =>
         _versions = _versions.Then(_versions.Describe("m", chart, map.ToDictionary()) with { Deployed = _now }, BoundMachine.Of(chart));
 
-    private EventResult Send(params string[] types) => Turn(step => types.Select(type => step.Send(new("x", type))).ToList().LastOrDefault());
+    private EventResult Send(params string[] types) => Turn(step => types.Select(type => step.TrySend(new("x", type))).ToList().LastOrDefault());
 
     private EventResult Turn(Func<Stepper, EventResult> work)
     {

@@ -69,13 +69,13 @@ public class ActivityTests
             return RecordFormat.Read(RecordFormat.Write(step.Finish()), null);
         }
 
-        var baking = Turn(new(Guid.Empty), 1, step => step.Send(Bench.Event(new Bake(60_000))));
+        var baking = Turn(new(Guid.Empty), 1, step => step.TrySend(Bench.Event(new Bake(60_000))));
         var result = new DeliveryReport(Guid.Empty, baking.Outbox.Items, new(1) { Result = Bench.Event(new Stir()) });
-        var again = Turn(Turn(baking, 2, step => step.Send(Bench.Event(new Stop()))), 2, step => step.Send(Bench.Event(new Bake(60_000))));
+        var again = Turn(Turn(baking, 2, step => step.TrySend(Bench.Event(new Stop()))), 2, step => step.TrySend(Bench.Event(new Bake(60_000))));
         string Last(LifecycleRecord record, long seconds) => Turn(record, seconds, step => step.Report(result)).Recent.Decode("x")[^1].Event.Type;
 
         Assert.Equal(["Stir", "Bake", "Done"], [Last(baking, 3), Last(again, 3), Last(baking, 61)]);
-        Turn(again, 3, step => Assert.Equal(RefusalCodes.NotInState, step.Send(Bench.Event(new Stir()), null, new([], ReplyTo: baking.Outbox.Items[0].Describe(Guid.Empty))).Refusal.Code));
+        Turn(again, 3, step => Assert.Equal(RefusalCodes.NotInState, step.TrySend(Bench.Event(new Stir()), null, new([], ReplyTo: baking.Outbox.Items[0].Describe(Guid.Empty))).Refusal.Code));
     }
 
     [Fact]

@@ -43,7 +43,7 @@ public class FormatProperties
     private static readonly Gen<LifecycleRecord> AnyRecord = Gen.Select(Gen.Guid, AnyValue.Array[1, 4], AnyTime, MaybeText, Gen.Int[0, 1_000], AnyEntry, (id, values, time, text, n, entry) =>
         new LifecycleRecord(id)
         {
-            Writer = -time,
+            WriteId = -time,
             MachineVersion = n,
             Time = time,
             WakeAt = n % 2 == 0 ? LifecycleRecord.Never : time,
@@ -106,7 +106,7 @@ public class FormatProperties
 
         static object[] Parts(LifecycleRecord r) =>
         [
-            r.Incarnation, r.Writer, r.MachineVersion, r.Time, r.WakeAt, r.Mode, r.Active.Set.Leaves, r.Active.Set.All, r.Active.Since, r.Active.Times, r.Deadlines,
+            r.Incarnation, r.WriteId, r.MachineVersion, r.Time, r.WakeAt, r.Mode, r.Active.Set.Leaves, r.Active.Set.All, r.Active.Since, r.Active.Times, r.Deadlines,
             r.Outbox.Items, r.Ids.Count, r.Ids.Latest, r.Ids.Bytes, r.Sources, r.Failures, r.Imported?.Time, r.Imported?.Ties, r.Imported?.Fingerprints, r.Segments, r.Version, r.Recent.Bytes,
         ];
     });
@@ -123,7 +123,7 @@ public class FormatProperties
     [Fact]
     public void A_record_in_a_newer_format_is_refused_for_a_retry()
     {
-        var bytes = ByteWriter.Scratch().Number(ByteWriter.FormatVersion + 1).Seal();
+        var bytes = ByteWriter.Scratch().Number(ByteWriter.FormatVersion + 1).FinishWithChecksum();
 
         var refusal = Assert.Throws<LifecycleException>(() => RecordFormat.Read(bytes, null)).Refusal;
 

@@ -121,7 +121,7 @@ public class IdWindowTests
     {
         var ids = gaps.Aggregate(
             EventIds.Empty, (all, gap) => all.Add(Repeats.Stir($"{gap}"), all.Latest + gap, Window));
-        var stored = new ByteWriter().Number(1).Number(ids.Count).Number(ids.Latest).Bytes(ids.Bytes).Seal();
+        var stored = new ByteWriter().Number(1).Number(ids.Count).Number(ids.Latest).Bytes(ids.Bytes).FinishWithChecksum();
         var reader = ByteReader.Open(stored);
 
         var read = IdFormat.Read(ref reader).Alone;

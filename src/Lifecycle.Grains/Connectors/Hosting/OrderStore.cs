@@ -41,7 +41,8 @@ internal sealed class OrderStore(BlobStore blobs)
 
     private static StoredOrder[] Read(byte[] bytes) => ByteReader.Open(bytes).List(ReadOrder);
 
-    private static byte[] Write(StoredOrder[] orders) => ByteWriter.Begin().List(orders, WriteOrder).Seal();
+    private static byte[] Write(StoredOrder[] orders) =>
+        ByteWriter.Begin().List(orders, WriteOrder).FinishWithChecksum();
 
     private static StoredOrder ReadOrder(ref ByteReader reader)
     {
