@@ -31,6 +31,11 @@ public readonly record struct DeadlineChange<TEvent>
     /// <summary>Whether it stands beside pending deadlines of its name, as SCXML's delayed sends do.</summary>
     internal bool Adds { get; init; }
 
+    /// <summary>
+    /// Whether those that it stands beside lose their name to it, so that a cancel reaches only the last, as in XState.
+    /// </summary>
+    internal bool TakesName { get; init; }
+
     /// <summary>The name, and the delay or that it is cancelled.</summary>
     public override string ToString()
     {

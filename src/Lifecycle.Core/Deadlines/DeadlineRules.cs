@@ -108,6 +108,10 @@ internal static class DeadlineRules
         {
             RemoveNamed(pending, change.Name);
         }
+        else if (change.TakesName)
+        {
+            RenameAsEarlier(pending, change.Name);
+        }
 
         if (change.Delay is not { } delay)
         {
@@ -129,6 +133,17 @@ internal static class DeadlineRules
         }
 
         pending.Insert(at, deadline);
+    }
+
+    private static void RenameAsEarlier<TEvent>(List<Deadline<TEvent>> pending, string name)
+    {
+        for (var i = 0; i < pending.Count; i++)
+        {
+            if (pending[i].Name == name)
+            {
+                pending[i] = pending[i] with { Name = $"{name} (earlier)" };
+            }
+        }
     }
 
     private static void RemoveNamed<TEvent>(List<Deadline<TEvent>> pending, string name)
