@@ -94,11 +94,13 @@ public partial class Chart<TContext>
         }
 
         memory ??= ChartMemory.Empty;
-        memory = memory with { History = ChartMemory.Empty.History.SetItems(map.History(memory)) };
+        var histories = new HistoryRelocation(_engine.Chart, earlier.Definition, map);
+        memory = memory with { History = histories.Move(memory.History) };
         var to = _engine.Containing(map.Targets(from.States.Leaves));
         var relocation = new Relocation(_engine, earlier.Definition, to, map, map.Names(from.States));
         var codec = new ChartModeCodec<TContext>(format);
-        return relocation.Move(from, ReadFilled(codec, context, Fit.Stored), memory, time, codec);
+        var moved = relocation.Move(from, ReadFilled(codec, context, Fit.Stored), memory, time, codec);
+        return moved with { LostHistory = [.. from.LostHistory, .. histories.Losses] };
     }
 
     Standing IChart.Place(Standing from, string[] states, JsonData context, long time, ValueFormat format)

@@ -81,31 +81,15 @@ internal sealed class StateMap(ChartDefinition chart, ChartDefinition? old, IRea
         return names;
     }
 
-    /// <summary>
-    /// What each history state remembers, in the new names.
-    /// A memory that no longer fits is forgotten, so its default applies.
-    /// </summary>
-    public IEnumerable<KeyValuePair<string, string[]>> History(ChartMemory memory)
+    /// <summary>Nearest first. For a state that the old chart cannot give, they are what its path gives.</summary>
+    public IEnumerable<string> AncestorsOf(string name)
     {
-        foreach (var (name, remembered) in memory.History)
+        if (old?.Find(name) is { } state)
         {
-            var states = Array.ConvertAll(remembered, Find);
-            if (Find(name) is { IsHistory: true } history && states.All(state => CanRemember(history, state)))
-            {
-                yield return new(history.Name, [.. states.Select(state => state!.Name).Distinct()]);
-            }
-        }
-    }
-
-    private static bool CanRemember(StateNode history, StateNode? state)
-    {
-        if (state is null || state.IsHistory)
-        {
-            return false;
+            return state.AncestorsBelowRoot.Select(ancestor => ancestor.Name);
         }
 
-        var isDeep = history.Kind == StateKind.DeepHistory;
-        return isDeep ? state.IsInside(history.Parent) : state.Parent == history.Parent;
+        return Configuration.Paths(name).Reverse().Skip(1);
     }
 
     /// <summary>
@@ -182,16 +166,5 @@ internal sealed class StateMap(ChartDefinition chart, ChartDefinition? old, IRea
         var namesake = chart.Find(name)!;
         var wasParent = old?.Find(name) is { IsLeaf: false };
         return wasParent || namesake.Timers.Count > 0 || chart.Activities.Exists(one => one.State == namesake);
-    }
-
-    /// <summary>Nearest first. For a state that the old chart cannot give, they are what its path gives.</summary>
-    private IEnumerable<string> AncestorsOf(string name)
-    {
-        if (old?.Find(name) is { } state)
-        {
-            return state.AncestorsBelowRoot.Select(ancestor => ancestor.Name);
-        }
-
-        return Configuration.Paths(name).Reverse().Skip(1);
     }
 }

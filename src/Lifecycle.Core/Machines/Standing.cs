@@ -26,6 +26,9 @@ internal sealed record Standing(Value Mode, StateSet States, Deadline<Value>[] D
 
     public bool Ended { get; private init; }
 
+    /// <summary>What its history states have had to forget on the way, in sentences.</summary>
+    public string[] LostHistory { get; init; } = [];
+
     /// <summary>Where it stands after one more move.</summary>
     /// <param name="mode">The next mode.</param>
     /// <param name="states">Its states.</param>
