@@ -17,6 +17,9 @@ namespace Lifecycle.Charts.Changes;
 internal sealed class DeadlineRelocation(
     Standing from, ChartDefinition? old, StateMap map, IReadOnlyDictionary<string, string> names)
 {
+    /// <summary>How the message begins for a delay that fails, by which that is told from a missing state.</summary>
+    public const string FailedDelayOpening = "With no event at hand, the delay";
+
     private const string RootName = "";
 
     /// <summary>The deadlines that the lifecycle has in its new states.</summary>
@@ -33,7 +36,7 @@ internal sealed class DeadlineRelocation(
             // A delay may be computed from the context, so none is set where only the states are known.
             if (from.Known != Known.States)
             {
-                macrostep.Run(missing.ConvertAll(timer => timer.Set));
+                missing.ForEach(timer => Set(timer, state, macrostep));
             }
         }
 
@@ -45,6 +48,21 @@ internal sealed class DeadlineRelocation(
         }
 
         return deadlines;
+    }
+
+    private static void Set(StateTimer timer, StateNode state, Macrostep macrostep)
+    {
+        try
+        {
+            timer.Set.Run(macrostep);
+        }
+        catch (Exception error)
+        {
+            throw new ArgumentException(
+                $"{FailedDelayOpening} {Text.Quote(timer.Key)} of {state.Title} cannot be worked out. "
+                + $"Give it a fallback, or take it from a context that has it. The cause: {error.Message}",
+                error);
+        }
     }
 
     /// <summary>Whether a timer's event is sure to take a lifecycle out of the state.</summary>

@@ -20,6 +20,12 @@ internal sealed record Activity(string Id, string Work, string DoneEvent, string
     public const string StartSuffix = ".start";
     public const string CancelSuffix = ".cancel";
 
+    private const string FileDonePrefix = "xstate.done.actor.";
+    private const string BuiltDonePrefix = "done.activity.";
+
+    private static readonly string[] ResultPrefixes =
+        [FileDonePrefix, BuiltDonePrefix, "xstate.error.actor.", "error.activity."];
+
     /// <summary>A member of a start command's data, or null if the command is no such thing.</summary>
     public static JsonElement? PartOf(Value command, string name)
     {
@@ -41,12 +47,14 @@ internal sealed record Activity(string Id, string Work, string DoneEvent, string
     /// <summary>Whether an event's type is that of some activity's result, in a chart file or a built chart.</summary>
     public static bool IsResult(string type, out bool isDone)
     {
-        isDone = type.StartsWith("xstate.done.actor.", StringComparison.Ordinal)
-            || type.StartsWith("done.activity.", StringComparison.Ordinal);
-        return isDone
-            || type.StartsWith("xstate.error.actor.", StringComparison.Ordinal)
-            || type.StartsWith("error.activity.", StringComparison.Ordinal);
+        var prefix = ResultPrefixOf(type);
+        isDone = prefix is FileDonePrefix or BuiltDonePrefix;
+        return prefix is not null;
     }
+
+    /// <summary>What stands before the activity's id in the type of a result, or null for any other type.</summary>
+    public static string? ResultPrefixOf(string type) =>
+        Array.Find(ResultPrefixes, prefix => type.StartsWith(prefix, StringComparison.Ordinal));
 
     /// <summary>Splits an event's type that ends in a visit's number, such as <c>done.activity.pay#3</c>.</summary>
     public static bool TrySplitVisit(string markedType, out string type, out long visit)

@@ -72,6 +72,9 @@ internal sealed record ChartMemory
         return (context, memory.NullIfEmpty());
     }
 
+    /// <summary>Whether a mode's stored data may have deferred events. It parses nothing.</summary>
+    public static bool MayHaveDeferred(JsonData data) => data.Utf8.IndexOf("\"deferred\":[["u8) >= 0;
+
     /// <summary>This memory as a mode carries it.</summary>
     public ChartMemory? NullIfEmpty() => IsEmpty ? null : this;
 

@@ -1,4 +1,5 @@
 using Lifecycle.Core.Values;
+using Lifecycle.Steps.Versions;
 using Lifecycle.Web.Bodies;
 
 namespace Lifecycle.Cli.Output;
@@ -63,9 +64,13 @@ internal static class DeployPrinter
         }
 
         Tables.PrintCounts("Stranded in", "Lifecycles", report.StrandedByState);
-        if (report.Stranded != 0)
+        if (MachineVersions.NeedsMapping(report.Reason))
         {
             Say($"{report.Reason} Give each state a place with --migrate OLD=NEW, or with \"migrate\" in the chart.");
+        }
+        else if (report.Reason is { } reason)
+        {
+            Say(reason);
         }
     }
 

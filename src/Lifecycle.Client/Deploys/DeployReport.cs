@@ -27,14 +27,20 @@ public sealed record DeployReport
     /// <summary>How many lifecycles the machine has.</summary>
     public long Lifecycles { get; internal init; }
 
-    /// <summary>How many of them it has no place for.</summary>
+    /// <summary>How many of them would be held at their migration, as those are that it has no place for.</summary>
     public long Stranded { get; internal init; }
 
     /// <summary>Those, by their leaf states joined by commas.</summary>
     public IReadOnlyDictionary<string, long> StrandedByState { get; internal init; } = new Dictionary<string, long>();
 
-    /// <summary>Why the first of them has no place.</summary>
+    /// <summary>Why the first of them would be held.</summary>
     public string? Reason { get; internal init; }
+
+    /// <summary>How many lifecycles have a history state that would forget some of what it remembers.</summary>
+    public long LostHistory { get; internal init; }
+
+    /// <summary>What those would forget: up to ten different reasons.</summary>
+    public IReadOnlyList<string> LostHistoryReasons { get; internal init; } = [];
 
     /// <summary>How many pending commands do not fit it, and would be parked.</summary>
     public long UnfitCommands { get; internal init; }

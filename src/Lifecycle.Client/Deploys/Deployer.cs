@@ -72,6 +72,8 @@ internal sealed class Deployer(
         Stranded = survey.Stranded,
         StrandedByState = survey.ByState,
         Reason = survey.Reason,
+        LostHistory = survey.LostHistory,
+        LostHistoryReasons = survey.Losses.All,
         UnfitCommands = survey.UnfitCommands,
         UnfitDeadlines = survey.UnfitDeadlines,
         UnfitReasons = survey.Misfits.All,
@@ -142,7 +144,7 @@ internal sealed class Deployer(
     private async Task<Survey> SurveyAsync(MachineVersions after, bool readsRecords)
     {
         var total = await CountAsync();
-        var statesSuffice = !readsRecords && after.Last!.Format is not null;
+        var statesSuffice = !readsRecords && after.StatesSuffice();
         return await Survey.TakeAsync(after, ReadAsync, Report);
 
         Task<Page<StoredStanding>> ReadAsync(string? cursor) =>

@@ -7,7 +7,7 @@ using Lifecycle.Steps.Versions;
 
 namespace Lifecycle.Client.Deploys;
 
-/// <summary>Finds the lifecycles that a version has no place for, in bounded memory.</summary>
+/// <summary>Finds the lifecycles that a version would hold or make forget, in bounded memory.</summary>
 internal sealed class Survey
 {
     private const int MaxKinds = 1_000;
@@ -20,8 +20,14 @@ internal sealed class Survey
 
     public long Stranded { get; private set; }
 
-    /// <summary>Why the first has no place.</summary>
+    /// <summary>Why the first would be held.</summary>
     public string? Reason { get; private set; }
+
+    /// <summary>How many lifecycles would lose history.</summary>
+    public long LostHistory { get; private set; }
+
+    /// <summary>What they would lose.</summary>
+    public Misfits Losses { get; } = new();
 
     public long UnfitCommands { get; private set; }
 
@@ -56,27 +62,42 @@ internal sealed class Survey
     {
         var noun = stranded == 1 ? "lifecycle" : "lifecycles";
         var places = byState.Take(MaxNamed).Select(state => $"{state.Value} in {Text.Quote(state.Key)}");
-        return $"{stranded} {noun} would be stranded: {string.Join(", ", places)}. {reason} "
-            + "Map their states with \"migrate\": { \"old\": \"new\" }.";
+        var explanation = $"{stranded} {noun} would be stranded: {string.Join(", ", places)}. {reason}";
+        if (MachineVersions.NeedsMapping(reason))
+        {
+            explanation += " Map their states with \"migrate\": { \"old\": \"new\" }.";
+        }
+
+        return explanation;
     }
 
     /// <summary>
     /// C# is tried as if its version were raised. Where it is not, the real thing would migrate nothing.
     /// </summary>
-    private static void RequireFitWithoutUpgrade(MachineVersions versions, StoredStanding stored)
+    private static string? MisfitWithoutUpgrade(MachineVersions versions, StoredStanding stored)
     {
         var rules = versions.Rules;
         var isMigrated = versions.Last!.Format is not null || stored.MachineVersion < rules.Machine.Version;
         if (!isMigrated && rules.MisfitOfMode(stored.Standing.Mode) is { } misfit)
         {
-            throw new LifecycleException(
-                RefusalCodes.Held, $"{misfit} Raise the machine's Version, or nothing is upgraded.");
+            return $"{misfit} Raise the machine's Version, or nothing is upgraded.";
         }
+
+        return null;
+    }
+
+    /// <summary>Lifecycles that are alike in this fare alike in a migration, so only one of them is tried.</summary>
+    private static (int Version, string Mode, string Data, string Deadlines) KindOf(StoredStanding stored)
+    {
+        var deadlines = stored.Pending
+            .Where(pending => !pending.IsCommand)
+            .Select(pending => $"{pending.Deadline}\t{pending.State}\t{pending.Value}");
+        return (stored.MachineVersion, stored.ModeName, stored.ModeData.ToString(), string.Join('\n', deadlines));
     }
 
     private void AddPage(MachineVersions versions, IReadOnlyList<StoredStanding> page)
     {
-        foreach (var alike in page.GroupBy(one => (one.MachineVersion, one.ModeName, one.ModeData.ToString())))
+        foreach (var alike in page.GroupBy(KindOf))
         {
             AddMode(versions, alike.First(), alike.Sum(one => one.Count), alike.Max(one => one.Time));
         }
@@ -112,20 +133,25 @@ internal sealed class Survey
     {
         Lifecycles += count;
         Latest = Math.Max(Latest, time);
-        try
+        var trial = MigrationTrial.Of(versions, stored);
+        if ((trial.Held ?? MisfitWithoutUpgrade(versions, stored)) is { } held)
         {
-            versions.Migrate(stored.MachineVersion, stored.Standing, time);
-            RequireFitWithoutUpgrade(versions, stored);
+            AddStranded(string.Join(',', stored.Leaves), count, held);
         }
-        catch (LifecycleException held)
+        else if (trial.LostHistory is { } loss)
         {
-            var states = string.Join(',', stored.Leaves);
-            Stranded += count;
-            Reason ??= held.Message;
-            if (ByState.ContainsKey(states) || ByState.Count < MaxKinds)
-            {
-                ByState[states] = ByState.GetValueOrDefault(states) + count;
-            }
+            LostHistory += count;
+            Losses.Add(loss);
+        }
+    }
+
+    private void AddStranded(string states, long count, string reason)
+    {
+        Stranded += count;
+        Reason ??= reason;
+        if (ByState.ContainsKey(states) || ByState.Count < MaxKinds)
+        {
+            ByState[states] = ByState.GetValueOrDefault(states) + count;
         }
     }
 }

@@ -20,4 +20,7 @@ public enum Cause
 
     /// <summary>The lifecycle was brought up to a later version of its machine.</summary>
     Migration = 5,
+
+    /// <summary>A chart's deferred event was offered again, since a migration or an override released it.</summary>
+    Recall = 6,
 }

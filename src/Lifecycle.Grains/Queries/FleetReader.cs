@@ -6,15 +6,23 @@ using Lifecycle.Interfaces.Calls;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
 using Lifecycle.Storage;
+using Microsoft.Extensions.Options;
 
 namespace Lifecycle.Grains.Queries;
 
 /// <summary>
 /// Reads a machine's lifecycles from the index and the store, leaving out those that are being erased.
 /// </summary>
-internal sealed class FleetReader(ILifecycleIndex index, RecordStore records, CatalogStore catalog, SweepStore sweeps)
+internal sealed class FleetReader(
+    ILifecycleIndex index,
+    RecordStore records,
+    CatalogStore catalog,
+    SweepStore sweeps,
+    IOptions<LifecycleOptions> options)
 {
     private const int RecordsPerPage = 256;
+
+    private readonly StoredBounds _bounds = new(options.Value.Limits.MaxDataBytes, options.Value.Limits.MaxDeadlines);
 
     public async Task<Page<LifecycleSummary>> ListAsync(
         string machine, string? state, long since, string? after, int limit)
@@ -79,12 +87,16 @@ internal sealed class FleetReader(ILifecycleIndex index, RecordStore records, Ca
         Time: 0,
         count);
 
-    private static StoredStanding StandingOf(LifecycleRecord record)
+    private StoredStanding StandingOf(LifecycleRecord record)
     {
         var mode = record.Mode;
         var states = record.Active.Set;
         var deadlines = record.Deadlines.Select(deadline => new StoredPending(
-            IsCommand: false, deadline.Event.Name, deadline.Event.Data, record.VersionOf(deadline.EventVersion)));
+            IsCommand: false, deadline.Event.Name, deadline.Event.Data, record.VersionOf(deadline.EventVersion))
+        {
+            Deadline = deadline.Name,
+            State = deadline.State,
+        });
         var commands = record.Outbox.Items
             .DistinctBy(item => (item.Version, item.Index))
             .Select(item => new StoredPending(
@@ -92,6 +104,7 @@ internal sealed class FleetReader(ILifecycleIndex index, RecordStore records, Ca
         return new(record.MachineVersion, mode.Name, mode.Data, states.Leaves, states.All, record.Time)
         {
             Pending = [.. deadlines, .. commands],
+            Bounds = _bounds,
         };
     }
 }

@@ -18,7 +18,7 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
     {
         var stored = await blobs.ReadAsync(
             StoredBlob.Record, key, static (bytes, etag) => RecordFormat.Read(bytes, etag));
-        return stored ?? new LifecycleRecord(Guid.NewGuid());
+        return stored ?? new LifecycleRecord(Incarnations.From(Guid.NewGuid()));
     }
 
     /// <summary>

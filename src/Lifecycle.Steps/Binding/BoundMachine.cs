@@ -59,6 +59,15 @@ internal abstract class BoundMachine
     /// </summary>
     public abstract (JsonData Context, string[] Accepts) Describe(Value mode);
 
+    /// <summary>Whether a mode that fits the machine is final.</summary>
+    public abstract bool HasEnded(Value mode);
+
+    /// <summary>
+    /// Whether an event's type is one that a chart makes for a delayed rule. A deadline that is given its event by the
+    /// machine's author has none of its own: that event is one of the machine's like any other.
+    /// </summary>
+    public abstract bool IsOnlyForDeadlines(string type);
+
     public abstract Type CommandTypeOf(string command);
 
     /// <summary>Decodes a command that <see cref="UpgradeCommand"/> has found to fit.</summary>

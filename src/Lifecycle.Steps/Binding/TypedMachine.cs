@@ -17,9 +17,16 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(
 {
     private const int MaxReasonLength = 1_000;
 
+    // It also covers the delays of a file's earlier versions, whose events a wildcard would take.
+    private const string FileDelayPrefix = "xstate.after.";
+
     private readonly IValueCodec<TMode> _modes = codecs.For<TMode>(machine.GetType());
     private readonly IValueCodec<TEvent> _events = codecs.ForEvents<TEvent>(machine.GetType());
     private readonly IValueCodec<TCommand> _commands = codecs.For<TCommand>(machine.GetType());
+
+    private readonly HashSet<string>? _delayTypes = (machine as IChart)?.Definition.States
+        .SelectMany(state => state.Timers, (_, timer) => timer.Type)
+        .ToHashSet();
 
     public override Machine Machine => machine;
 
@@ -92,6 +99,13 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(
         return (context, [.. accepts]);
     }
 
+    public override bool HasEnded(Value mode) =>
+        MisfitOfMode(mode, Fit.Unchecked, out var decoded) is null && machine.IsFinal(decoded);
+
+    public override bool IsOnlyForDeadlines(string type) =>
+        _delayTypes is not null
+        && (_delayTypes.Contains(type) || type.StartsWith(FileDelayPrefix, StringComparison.Ordinal));
+
     public override Type CommandTypeOf(string command) => _commands.TypeOf(command);
 
     public override object DecodeCommand(Value command)
@@ -138,9 +152,13 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(
     public override bool AreSameEvents(Value a, Value b) => _events.AreSame(a, b);
 
     public override bool AreSameCommands(IReadOnlyList<Value> a, IReadOnlyList<Value> b) =>
-        a.Count == b.Count && a.Zip(b).All(pair => _commands.AreSame(pair.First, pair.Second));
+        a.Count == b.Count && a.Zip(b).All(pair => AreSameCommands(pair.First, pair.Second));
 
     private static string? Shorten(string? reason) => reason is null ? null : Text.Shorten(reason, MaxReasonLength);
+
+    private bool AreSameCommands(Value a, Value b) =>
+        _commands.AreSame(a, b)
+        || (machine is IChart && _commands.AreSame(ActivityTokens.Without(a), ActivityTokens.Without(b)));
 
     /// <param name="step">The step.</param>
     /// <param name="from">The mode before it, or null at the start.</param>
@@ -182,6 +200,7 @@ internal sealed partial class TypedMachine<TMode, TEvent, TCommand>(
         {
             State = change.AcrossStates ? null : change.State ?? states.Leaves[0],
             Adds = change.Adds,
+            TakesName = change.TakesName,
         };
     }
 

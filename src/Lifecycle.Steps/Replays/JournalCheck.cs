@@ -87,10 +87,15 @@ internal sealed class JournalCheck(string subject, DecidingMachines machines)
         {
             reaction = lifecycle.Start(recorded.Time.UtcTicks);
         }
+        else if (recorded.Cause == Cause.Recall)
+        {
+            lifecycle.StandAt(StandingBefore(recorded, modeBefore), machine.Version);
+            reaction = lifecycle.Recall(recorded.Time.UtcTicks);
+        }
         else
         {
             lifecycle.StandAt(StandingBefore(recorded, modeBefore), machine.Version);
-            reaction = lifecycle.Send(recorded.Event.Value, recorded.Time.UtcTicks);
+            reaction = lifecycle.Replay(recorded.Event.Value, recorded.Time.UtcTicks);
         }
 
         if (reaction.Entry is not { } replayed || replayed.Outcome != recorded.Outcome)

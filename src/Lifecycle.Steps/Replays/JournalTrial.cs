@@ -67,7 +67,8 @@ internal sealed class JournalTrial(string subject, Translation translation, Valu
         {
             var deadline = _lifecycle.Record.Deadlines[0];
             var reaction = FireFirst();
-            First ??= new(_recordedVersion, deadline.Due, Divergence.NoFiring, Describe(deadline.Event.Name, reaction));
+            var type = reaction.Entry?.Event.Type ?? deadline.Event.Name;
+            First ??= new(_recordedVersion, deadline.Due, Divergence.NoFiring, Describe(type, reaction));
         }
     }
 
@@ -94,13 +95,27 @@ internal sealed class JournalTrial(string subject, Translation translation, Valu
         {
             ReplayFiring(entry, modeBefore, e);
         }
+        else if (entry.Cause == Cause.Recall)
+        {
+            ReplayRecall(entry);
+        }
         else
         {
             Advance(entry.Time.UtcTicks);
-            Compare(entry, _lifecycle.Send(e, entry.Time.UtcTicks));
+            Compare(entry, _lifecycle.Replay(e, entry.Time.UtcTicks));
         }
 
         _setSinceTakenUp?.UnionWith(entry.Deadlines.Select(deadline => deadline.Name));
+    }
+
+    /// <summary>If the replay has nothing to recall, it differed when the event was deferred.</summary>
+    private void ReplayRecall(JournalEntry entry)
+    {
+        var reaction = _lifecycle.Recall(entry.Time.UtcTicks);
+        if (reaction.Entry is not null)
+        {
+            Compare(entry, reaction);
+        }
     }
 
     private void ReplayFiring(JournalEntry entry, Value modeBefore, Value e)
@@ -116,7 +131,7 @@ internal sealed class JournalTrial(string subject, Translation translation, Valu
         {
             // It was pending before the replay began, so it keeps its time as it would in a migration.
             ReplayedFirings++;
-            Compare(entry, _lifecycle.Send(translation.CarriedDeadline(entry, modeBefore, e), time));
+            Compare(entry, _lifecycle.Replay(translation.CarriedDeadline(entry, modeBefore, e), time));
         }
         else
         {
@@ -157,7 +172,11 @@ internal sealed class JournalTrial(string subject, Translation translation, Valu
     private Reaction FireFirst()
     {
         var reaction = _lifecycle.FireFirst();
-        ReplayedFirings++;
+        if (reaction.Entry?.Cause != Cause.Recall)
+        {
+            ReplayedFirings++;
+        }
+
         StopFiringIfSpent();
         return reaction;
     }

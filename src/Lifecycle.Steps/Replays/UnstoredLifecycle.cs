@@ -50,13 +50,29 @@ internal sealed class UnstoredLifecycle(MachineSetup machine, string subject)
     }
 
     /// <summary>Sends an event to a lifecycle that has started, and that has no deadline due by then.</summary>
-    public Reaction Send(Value e, long time) => Send(new LifecycleEvent(subject, e.Name, e.Data), time, call: null);
+    public Reaction Send(Value e, long time) => Send(Begin(time), e, call: null);
+
+    /// <summary>The same for an event from a journal, which may be one that no sender could send now.</summary>
+    public Reaction Replay(Value e, long time) => Send(Begin(time, isReplay: true), e, call: null);
+
+    /// <summary>Offers again the oldest deferred event that its mode has released. With none, makes no entry.</summary>
+    public Reaction Recall(long time)
+    {
+        var step = Begin(time);
+        step.PlanRecall(time);
+        if (step.IsRecallNext)
+        {
+            step.FireFirst();
+        }
+
+        return End(step, step.Stall);
+    }
 
     /// <summary>Puts it into a mode, as an operator would. It need not have started.</summary>
     public Reaction Override(string[] states, JsonData context, long time)
     {
         var act = JsonData.From(new OperatorAct { States = states, Context = context });
-        return Send(new(subject, OperatorAct.Override, act), time, new SendCall([]) { ByOperator = true });
+        return Send(Begin(time, isReplay: true), new(OperatorAct.Override, act), new([]) { ByOperator = true });
     }
 
     /// <summary>
@@ -84,14 +100,14 @@ internal sealed class UnstoredLifecycle(MachineSetup machine, string subject)
         return Record.Held is { } held ? new(null, new(RefusalCodes.Held, held)) : reaction;
     }
 
-    private Reaction Send(LifecycleEvent e, long time, SendCall? call)
+    private Reaction Send(Stepper step, Value e, SendCall? call)
     {
-        var step = Begin(time);
-        var result = step.TrySend(e, earlier: null, call);
+        var result = step.TrySend(new(subject, e.Name, e.Data), earlier: null, call);
         return End(step, result?.Refusal);
     }
 
-    private Stepper Begin(long time) => new(machine, subject, Record, time);
+    private Stepper Begin(long time, bool isReplay = false) =>
+        new(machine, subject, Record, time) { IsReplay = isReplay };
 
     private Reaction End(Stepper step, Refusal? refusal)
     {

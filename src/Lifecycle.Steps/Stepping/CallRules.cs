@@ -1,5 +1,6 @@
 using Lifecycle.Core.Values;
 using Lifecycle.Interfaces.Calls;
+using Lifecycle.Steps.Binding;
 
 namespace Lifecycle.Steps.Stepping;
 
@@ -17,6 +18,20 @@ internal static class CallRules
 
     /// <summary>What was meant for a lifecycle that has since been erased does not start it again.</summary>
     public static bool MayStart(SendCall? call) => CauseOf(call) == Cause.Event && call is not { OnlyIfStarted: true };
+
+    /// <summary>Refuses an event that would take a time-out before its time.</summary>
+    public static Refusal? CheckSender(LifecycleEvent e, BoundMachine rules)
+    {
+        if (!rules.IsOnlyForDeadlines(e.Type))
+        {
+            return null;
+        }
+
+        return new(
+            RefusalCodes.Invalid,
+            $"{Text.Quote(e.Type)} is a deadline's event, which only the runtime sends, when its time has come. "
+            + "To move on sooner, give the state a rule for an event of your own, or override the mode.");
+    }
 
     /// <summary>Refuses a call that no longer applies, once the deadlines before it have fired.</summary>
     public static Refusal? Check(SendCall? call, Draft draft)

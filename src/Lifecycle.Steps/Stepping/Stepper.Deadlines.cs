@@ -51,6 +51,12 @@ internal sealed partial class Stepper
     {
         var deadline = _draft.Deadlines[0];
         var time = Math.Max(deadline.DueTicks, _draft.Time);
+        if (IsRecallNext)
+        {
+            Stall = RecallOne(time);
+            return Stall is null;
+        }
+
         var entry = new JournalEntry(new(subject, deadline.Event.Name, deadline.Event.Data))
         {
             Cause = Cause.Deadline,

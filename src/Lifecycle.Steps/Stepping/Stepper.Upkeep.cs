@@ -1,4 +1,5 @@
 using Lifecycle.Core.Machines;
+using Lifecycle.Core.Values;
 using Lifecycle.Interfaces.Journals;
 using Lifecycle.Steps.Records;
 
@@ -7,6 +8,8 @@ namespace Lifecycle.Steps.Stepping;
 // The rules for what no event causes: migration, retention and erasure.
 internal sealed partial class Stepper
 {
+    private const int MaxLossLength = 1_000;
+
     /// <summary>Whether this step erases the lifecycle, so that nothing more can be added to it.</summary>
     public bool IsErasing { get; private set; }
 
@@ -19,6 +22,7 @@ internal sealed partial class Stepper
         var from = _draft.MachineVersion;
         if (from >= machine.Version)
         {
+            PlanRecallIfUnsure();
             return;
         }
 
@@ -37,7 +41,8 @@ internal sealed partial class Stepper
         try
         {
             var place = machine.Versions.Migrate(from, _draft.Standing, deployed);
-            _draft.Held = _draft.Move(input, place, reason: null, since: time);
+            _draft.Held = _draft.Move(input, place, LossesOf(place), since: time);
+            PlanRecall(deployed);
         }
         catch (LifecycleException held)
         {
@@ -69,6 +74,9 @@ internal sealed partial class Stepper
         IsErasing = Entries.Count == 0;
         return IsErasing;
     }
+
+    private static string? LossesOf(Standing place) =>
+        place.LostHistory is [] ? null : Text.Shorten(string.Join(' ', place.LostHistory), MaxLossLength);
 
     /// <summary>All that is left: which segments to delete, and a wake time for going on after a crash.</summary>
     private LifecycleRecord Tombstone() => new(before.Incarnation)

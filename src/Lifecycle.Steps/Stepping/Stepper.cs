@@ -65,7 +65,7 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
         }
 
         var input = Input.At(time, Cause.Start, new(subject, JournalEntry.StartType)) with { Call = call };
-        var verdict = machine.Rules.Start();
+        var verdict = WithMarkedTokens(machine.Rules.Start());
         var fault = verdict.Outcome == Outcome.Failed
             ? verdict.Reason
             : VerdictLimits.Check(verdict, _draft.DeadlinesAfter(input, verdict), machine);
@@ -108,6 +108,11 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
             return Refuse(tooMany);
         }
 
+        if (TurnAway(e, call) is { } turnedAway)
+        {
+            return turnedAway;
+        }
+
         var cause = CallRules.CauseOf(call);
         var byOperator = cause == Cause.Operator;
         if (!isReply && CallRules.MayStart(call))
@@ -147,15 +152,27 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
             return Refuse(refusal);
         }
 
-        return EventResult.Of(_draft.LastEntry);
+        var result = EventResult.Of(_draft.LastEntry);
+        if (byOperator)
+        {
+            RecallAfterOperator(stepTime);
+        }
+
+        return result;
     }
 
-    /// <summary>Has an event decided, unless its source has sent a later one.</summary>
+    /// <summary>Has an event decided, unless its source has sent a later one, or it was not the sender's.</summary>
     private Refusal? Offer(Input input)
     {
         if (SourceRules.WhyLate(_draft.Sources, input.Event) is { } late)
         {
             _draft.Overrule(input, new(Outcome.Late, late));
+            return null;
+        }
+
+        if (OverruleSender(input) is { } verdict)
+        {
+            _draft.Overrule(input, verdict);
             return null;
         }
 
@@ -183,7 +200,7 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
 
         try
         {
-            return Apply(input, machine.Rules.Decide(_draft.Mode, input.Event.Value));
+            return Apply(input, WithMarkedTokens(machine.Rules.Decide(_draft.Mode, input.Event.Value)));
         }
         catch (LifecycleException held)
         {

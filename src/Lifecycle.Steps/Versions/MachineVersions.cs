@@ -1,4 +1,5 @@
 using Lifecycle.Charts;
+using Lifecycle.Charts.Changes;
 using Lifecycle.Charts.Model;
 using Lifecycle.Core.Machines;
 using Lifecycle.Core.Values;
@@ -13,6 +14,8 @@ namespace Lifecycle.Steps.Versions;
 /// </summary>
 internal sealed class MachineVersions
 {
+    private const string NoPlaceWords = "of the machine has no place for";
+
     private readonly OneVersion[] _all;
 
     private MachineVersions(OneVersion[] all) => _all = all;
@@ -32,6 +35,12 @@ internal sealed class MachineVersions
             return _all[^1].Rules.Value!;
         }
     }
+
+    /// <summary>Whether a lifecycle is held for its states, so that a mapping would give it a place.</summary>
+    public static bool NeedsMapping(string? whyHeld) =>
+        whyHeld is not null
+        && whyHeld.Contains(NoPlaceWords, StringComparison.Ordinal)
+        && !whyHeld.Contains(DeadlineRelocation.FailedDelayOpening, StringComparison.Ordinal);
 
     /// <summary>Takes the stored versions, oldest first. A chart is compiled only when it is needed.</summary>
     public static MachineVersions Of(IEnumerable<(StoredMachine Stored, ChartFile? File)> versions) =>
@@ -73,6 +82,23 @@ internal sealed class MachineVersions
             Migrate = migrate,
             Edition = chart.Definition.Edition,
         };
+    }
+
+    /// <summary>
+    /// Whether its states alone say what the last version does to a lifecycle of the one before, so that a survey need
+    /// read no record.
+    /// </summary>
+    public bool StatesSuffice()
+    {
+        if (_all is not [.., var before, var last]
+            || before.Rules.Value?.Machine is not IChart old
+            || last.Rules.Value?.Machine is not IChart { Source: not null } chart)
+        {
+            return false;
+        }
+
+        var mappings = MappingsFrom(before.Stored.Version, last.Stored);
+        return !new ChartChange(old.Definition, chart.Definition, mappings).DependsOnRecords();
     }
 
     public bool Has(string? fingerprint) => Array.Exists(_all, one => one.Stored.Fingerprint == fingerprint);
@@ -141,8 +167,7 @@ internal sealed class MachineVersions
     private static LifecycleException NoPlace(StoredMachine version, Standing standing, Exception cause)
     {
         var states = Text.Quote(string.Join(", ", standing.States.Leaves));
-        return new(
-            RefusalCodes.Held, $"Version {version.Version} of the machine has no place for {states}. {cause.Message}");
+        return new(RefusalCodes.Held, $"Version {version.Version} {NoPlaceWords} {states}. {cause.Message}");
     }
 
     private OneVersion? Find(int version) => Array.Find(_all, one => one.Stored.Version == version);

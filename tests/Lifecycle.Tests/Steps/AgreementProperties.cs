@@ -52,7 +52,9 @@ public sealed class AgreementProperties(AgreementProperties.Silo silo) : IClassF
         {
             var entries = journal[(int)(index == 0 ? 0 : ends[index - 1])..(int)ends[index]];
             Assert.Equal(journal[(int)ends[index] - 1].To, line.States);
-            Assert.Equal(entries.SelectMany(entry => entry.CommandValues()), line.Commands);
+            Assert.Equal(
+                entries.SelectMany(entry => entry.CommandValues()).Select(ActivityTokens.Without),
+                line.Commands.Select(ActivityTokens.Without));
         }
 
         Assert.Equal((await life.Fleet.ReadAsync(Life.Subject)).Context, lines[^1].Context);
@@ -86,7 +88,7 @@ public sealed class AgreementProperties(AgreementProperties.Silo silo) : IClassF
         string.Join(' ', entry.To),
         string.Join(' ', entry.Entered),
         string.Join(' ', entry.Left),
-        string.Join(' ', entry.CommandValues()),
+        string.Join(' ', entry.CommandValues().Select(ActivityTokens.Without)),
         string.Join(' ', entry.Deadlines),
         entry.Mode);
 
@@ -211,15 +213,19 @@ public sealed class AgreementProperties(AgreementProperties.Silo silo) : IClassF
 
         public void Send(string type, long now)
         {
-            while (_lifecycle.IsDue(now))
-            {
-                Entries.Add(_lifecycle.FireFirst().Entry);
-            }
-
+            Advance(now);
             Entries.Add(_lifecycle.Send(new(type), now).Entry);
         }
 
-        public void Override(string state, long now) => Entries.Add(_lifecycle.Override([state], default, now).Entry);
+        public void Override(string state, long now)
+        {
+            Entries.Add(_lifecycle.Override([state], default, now).Entry);
+            if (_lifecycle.Recall(now).Entry is { } recall)
+            {
+                Entries.Add(recall);
+                Advance(now);
+            }
+        }
 
         public void Migrate(MachineVersions versions, long now)
         {
@@ -228,6 +234,14 @@ public sealed class AgreementProperties(AgreementProperties.Silo silo) : IClassF
             _lifecycle = new(machine with { Versions = versions }, Life.Subject);
             _lifecycle.StandAt(new(record.Mode, record.Active.Set, record.Deadlines), record.MachineVersion);
             Entries.Add(_lifecycle.Migrate(now).Entry);
+        }
+
+        private void Advance(long now)
+        {
+            while (_lifecycle.IsDue(now))
+            {
+                Entries.Add(_lifecycle.FireFirst().Entry);
+            }
         }
     }
 }
