@@ -65,6 +65,19 @@ internal static partial class Log
         "The machine {Machine} has a type that cannot be stored whole, so events that use it fail. {Fault}")]
     public static partial void TypeUnstorable(this ILogger log, string machine, string fault);
 
+    [LoggerMessage(
+        40,
+        LogLevel.Warning,
+        "The backlog of the lifecycle {Key} for the connector {Connector} could not be fetched, "
+        + "and will be tried again: {Error}")]
+    public static partial void RefillFailed(this ILogger log, string key, string connector, string error);
+
+    [LoggerMessage(
+        41,
+        LogLevel.Warning,
+        "The clock is {Lead} behind the time at which lifecycles were written. Those that are ahead will be listed.")]
+    public static partial void ClockWentBack(this ILogger log, string lead);
+
     [LoggerMessage(1, LogLevel.Debug, "A turn of the lifecycle {Key} failed: {Error}", SkipEnabledCheck = true)]
     private static partial void LogTurnFailed(ILogger log, string key, string error);
 }

@@ -113,7 +113,7 @@ internal sealed class VirtualTime(ManualClock clock, SqliteStore store, Lifecycl
 
     private static bool HasWork(LifecycleRecord record, long now)
     {
-        if (record.WakeAt <= now)
+        if (record.WakeAt <= now || record.Outbox.DueForRefill.Any())
         {
             return true;
         }

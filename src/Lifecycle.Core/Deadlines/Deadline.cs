@@ -4,6 +4,9 @@ namespace Lifecycle;
 /// <typeparam name="TEvent">The machine's event.</typeparam>
 public readonly record struct Deadline<TEvent>
 {
+    // One more than the delay, so that the default is none. A nullable would cost each deadline eight more bytes.
+    private readonly long _delayPlusOne;
+
     internal Deadline(string name, long dueTicks, TEvent e, string? state, int chain)
     {
         Name = name;
@@ -26,6 +29,13 @@ public readonly record struct Deadline<TEvent>
     public string? State { get; internal init; }
 
     internal long DueTicks { get; init; }
+
+    /// <summary>How many ticks away it was when it was set, or null if that is not known.</summary>
+    internal long? Delay
+    {
+        get => _delayPlusOne > 0 ? _delayPlusOne - 1 : null;
+        init => _delayPlusOne = value + 1 ?? 0;
+    }
 
     /// <summary>
     /// How many deadlines led to this one with less than a millisecond between them. It bounds a loop of zero delays.

@@ -120,7 +120,8 @@ internal static class DeadlineRules
 
         var due = Math.Min(now + delay.Ticks, DateTime.MaxValue.Ticks);
         var continuesChain = due - now < TimeSpan.TicksPerMillisecond;
-        Insert(pending, new(change.Name, due, change.Event!, state, continuesChain ? chain : 0));
+        var deadline = new Deadline<TEvent>(change.Name, due, change.Event!, state, continuesChain ? chain : 0);
+        Insert(pending, deadline with { Delay = delay.Ticks });
     }
 
     /// <summary>Puts a deadline in its place, after all that are due no later.</summary>

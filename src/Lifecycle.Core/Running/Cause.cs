@@ -23,4 +23,7 @@ public enum Cause
 
     /// <summary>A chart's deferred event was offered again, since a migration or an override released it.</summary>
     Recall = 6,
+
+    /// <summary>The lifecycle's time was ahead of the clock, and was set back to it.</summary>
+    Clock = 7,
 }

@@ -5,6 +5,7 @@ using Lifecycle.Grains.Connectors.Hosting;
 using Lifecycle.Grains.Control;
 using Lifecycle.Grains.Hosting;
 using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Waking;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Journals;
 using Lifecycle.Storage;
@@ -25,6 +26,7 @@ internal sealed class ClusterKeeper(
     ConnectorHost connectors,
     Roster roster,
     Courier courier,
+    ClockWatch clock,
     IGrainFactory grains,
     SiloStopping stopping,
     IOptions<LifecycleOptions> options,
@@ -78,14 +80,17 @@ internal sealed class ClusterKeeper(
 
     private async Task TendMachinesAsync()
     {
-        await Task.WhenAll(machines.RefreshAsync(), roster.RefreshAsync(), connectors.ObeyAsync());
+        await Task.WhenAll(machines.RefreshAsync(), roster.RefreshAsync(), connectors.ObeyAsync(), clock.CheckAsync());
 
         var tendingConnectors = connectors.Hosted.Select(connector => courier.TendAsync(connector.Definition.Name));
         var tendingSweeps = machines.All
-            .Where(machine => machine.Version > 1 || options.Value.Retention.ContainsKey(machine.Name))
+            .Where(MayNeedSweep)
             .Select(machine => grains.GetGrain<ISweepGrain>(machine.Name).Tend());
         await Task.WhenAll(tendingConnectors.Concat(tendingSweeps));
     }
+
+    private bool MayNeedSweep(HostedMachine machine) =>
+        machine.Version > 1 || clock.StepsBack > 0 || options.Value.Retention.ContainsKey(machine.Name);
 
     private async Task ListenAsync(ChannelWriter<bool> changed)
     {

@@ -7,21 +7,21 @@ using Orleans.Placement;
 namespace Lifecycle.Grains.Connectors;
 
 /// <summary>
-/// Runs a connector's source and drains its backlog, on one silo that has the connector. The
+/// Runs a connector's source and calls for its commands, on one silo that has the connector. The
 /// <see cref="ClusterKeeper"/> keeps it alive.
 /// </summary>
 [GrainType("lifecycle.keeper"), Reentrant, RandomPlacement, Immovable]
 internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServices services, ILifecycleIndex index)
     : IGrainBase, IConnectorKeeperGrain, IDisposable
 {
-    // How long the source and the backlog are waited for when the grain is deactivated.
+    // How long the source and the recall are waited for when the grain is deactivated.
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
     private readonly string _name = context.GrainId.Key.ToString()!;
     private readonly CancellationTokenSource _ended =
         CancellationTokenSource.CreateLinkedTokenSource(services.Stopping);
 
-    private Backlog? _backlog;
+    private Recall? _recall;
     private Task _running = Task.CompletedTask;
 
     public IGrainContext GrainContext => context;
@@ -34,17 +34,17 @@ internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServi
             return Task.CompletedTask;
         }
 
-        if (_backlog is null)
+        if (_recall is null)
         {
             // What it starts must not inherit this call's placement hint or trace.
             using var apart = ExecutionContext.SuppressFlow();
-            _backlog = new Backlog(_name, services, index);
-            _running = RunOnPool(_backlog, _ended.Token);
+            _recall = new Recall(_name, services, index);
+            _running = RunOnPool(_recall, _ended.Token);
         }
 
         if (expectsBacklog)
         {
-            _backlog.Alert();
+            _recall.Alert();
         }
 
         return Task.CompletedTask;
@@ -58,9 +58,9 @@ internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServi
 
     public void Dispose() => _ended.Dispose();
 
-    private Task RunOnPool(Backlog backlog, CancellationToken ended)
+    private Task RunOnPool(Recall recall, CancellationToken ended)
     {
-        var draining = Task.Run(() => backlog.RunAsync(ended), CancellationToken.None);
+        var draining = Task.Run(() => recall.RunAsync(ended), CancellationToken.None);
         var reading = Task.Run(() => new SourceLoop(_name, services).RunAsync(ended), CancellationToken.None);
         return Task.WhenAll(draining, reading);
     }

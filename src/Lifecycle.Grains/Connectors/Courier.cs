@@ -5,9 +5,11 @@ using Lifecycle.Core.Values;
 using Lifecycle.Grains.Connectors.Hosting;
 using Lifecycle.Grains.Control;
 using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Calls;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 using Microsoft.Extensions.Options;
 
 namespace Lifecycle.Grains.Connectors;
@@ -16,12 +18,13 @@ namespace Lifecycle.Grains.Connectors;
 /// Takes commands from a committed record to their connector grain, and brings back what is to be recorded.
 /// </summary>
 internal sealed class Courier(
-    IGrainFactory grains, MachineCatalog machines, Roster roster, IOptions<LifecycleOptions> options)
+    IGrainFactory grains,
+    MachineCatalog machines,
+    JournalStore journal,
+    Roster roster,
+    IOptions<LifecycleOptions> options)
 {
     private const int Partitions = 64;
-
-    // Bounds how many commands a lost answer repeats.
-    private const int CommandsPerCall = 16;
     private const long AlertEveryMilliseconds = 1_000;
     private static readonly ConnectorOptions Defaults = new("");
 
@@ -58,15 +61,18 @@ internal sealed class Courier(
     public async Task<DeliveryReport> DeliverAsync(
         LifecycleKey lifecycle, LifecycleRecord record, OutboxItem head, bool isFirst)
     {
-        OutboxItem[] sent = [.. record.Outbox.Items.Where(item => item.Lane == head.Lane).Take(CommandsPerCall)];
+        OutboxItem[] sent = [.. record.Outbox.ItemsIn(head.Lane).Take(OutboxRules.CommandsPerCall)];
         if (head.Activity is null)
         {
             RecordAge(head);
         }
 
         DeliveryReply reply;
+        var trouble = "Its data could not be read from the journal";
         try
         {
+            sent = await new BacklogReader(journal, record).WithDataAsync(sent);
+            trouble = "Its grain did not answer";
             var grain = GrainOf(head.Connector, lifecycle);
             var commands = Array.ConvertAll(sent, item => item.Describe(record.Incarnation));
             var call = new DeliveryCall(lifecycle.Machine, lifecycle.Subject, commands, isFirst, record.MachineVersion);
@@ -76,7 +82,7 @@ internal sealed class Courier(
         {
             // That is not the connector's failure. An activity may well be running still, and must be found again as
             // the same attempt.
-            var cause = Text.Shorten($"Its grain did not answer: {error.Message}", HostedConnector.MaxErrorLength);
+            var cause = Text.Shorten($"{trouble}: {error.Message}", HostedConnector.MaxErrorLength);
             reply = new(0, head.Activity is null ? Setback.Failed : Setback.Postponed, cause);
         }
 

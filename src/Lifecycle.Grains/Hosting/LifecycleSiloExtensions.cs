@@ -62,6 +62,7 @@ public static class LifecycleSiloExtensions
         services.AddSingleton<SiloLoad>();
         services.AddSingleton<SiloStopping>();
         services.AddSingleton<Uptime>();
+        services.AddSingleton<ClockWatch>();
         services.AddSingleton<LiveFeed>();
         services.AddSingleton<TurnObserver>();
         services.AddSingleton<LifecycleServices>();

@@ -11,6 +11,7 @@ internal sealed class SiloStartup(
     MachineCatalog machines,
     ConnectorHost connectors,
     Uptime uptime,
+    ClockWatch clock,
     ClusterKeeper keeper,
     SiloStopping stopping,
     IOptions<LifecycleOptions> options)
@@ -23,6 +24,8 @@ internal sealed class SiloStartup(
         lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.RuntimeStorageServices, _ => LoadAsync());
         lifecycle.Subscribe<Uptime>(
             ServiceLifecycleStage.RuntimeStorageServices + 1, _ => uptime.StartAsync(), _ => uptime.StopAsync());
+        lifecycle.Subscribe<ClockWatch>(
+            ServiceLifecycleStage.RuntimeStorageServices + 1, _ => clock.StartAsync(), _ => clock.StopAsync());
         lifecycle.Subscribe<SiloStartup>(ServiceLifecycleStage.Active + 1, _ => StartAsync(), _ => StopAsync());
     }
 

@@ -1,3 +1,4 @@
+using Lifecycle.Core.Values;
 using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Journals;
@@ -44,6 +45,34 @@ internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, 
         return [Item(subject, states, record.Active.Since, record.Version, record.Held)];
     }
 
+    private static IEnumerable<AttentionItem> AheadItems(string subject, LifecycleRecord record)
+    {
+        if (!record.IsAhead)
+        {
+            return [];
+        }
+
+        const string Reason =
+            "Its time is ahead of the clock, so its deadlines may be late. Its next event sets it back.";
+        return [Item(subject, string.Join(", ", record.Active.Set.Leaves), record.Clock, record.Version, Reason)];
+    }
+
+    private static IEnumerable<AttentionItem> BlockedItems(string subject, LifecycleRecord record)
+    {
+        foreach (var (connector, since) in record.Outbox.Blocked)
+        {
+            var first = record.Outbox.ItemsIn(connector).FirstOrDefault();
+            var version = first?.Version ?? record.Outbox.BacklogOf(connector)!.From.Version;
+            var count = record.Outbox.CountFor(connector);
+            var reason = $"{count} commands wait for the connector {Text.Quote(connector)}. {first?.Error}";
+            yield return Item(subject, first?.Command.Name ?? "", since, version, reason.TrimEnd()) with
+            {
+                CommandId = first?.IdIn(record.Incarnation),
+                Connector = connector,
+            };
+        }
+    }
+
     private static IEnumerable<AttentionItem> ParkedItems(string subject, LifecycleRecord record) => record.Outbox.Items
         .Where(item => item.Status == CommandStatus.Parked)
         .Select(item => Item(subject, item.Command.Name, item.Time, item.Version, item.Error) with
@@ -59,6 +88,8 @@ internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, 
         {
             AttentionKind.Held => HeldItems(key.Subject, record),
             AttentionKind.Parked => ParkedItems(key.Subject, record),
+            AttentionKind.Blocked => BlockedItems(key.Subject, record),
+            AttentionKind.Ahead => AheadItems(key.Subject, record),
             _ => await FailedItemsAsync(key.Subject, record),
         };
     }

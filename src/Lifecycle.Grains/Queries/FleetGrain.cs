@@ -82,14 +82,16 @@ internal sealed class FleetGrain(
         return await catalog.ChartAsync(found);
     });
 
-    public Task<LifecycleStatus?> Read(string machine, string subject) => About(machine, async () =>
-    {
-        var record = await LoadAsync(machine, subject);
-        return record is null ? null : StatusReader.StatusOf(record, subject, machines.Find(machine));
-    });
+    public Task<LifecycleStatus?> Read(string machine, string subject) =>
+        About(machine, () => records.ReadWithJournalAsync<LifecycleStatus>(new(machine, subject), async record =>
+        {
+            var pending = await new BacklogReader(journal, record).ListAsync(options.Value.Limits.MaxPendingCommands);
+            return StatusReader.StatusOf(record, pending, subject, machines.Find(machine));
+        }));
 
     public Task<JournalPage?> Journal(string machine, string subject, long after, int limit) =>
-        About(machine, () => ReadJournalAsync(machine, subject, after, limit));
+        About(machine, () => records.ReadWithJournalAsync<JournalPage>(
+            new(machine, subject), async record => PageOf(record, await journal.ReadAsync(record, after, limit))));
 
     public Task<Page<LifecycleSummary>> List(string machine, ListFilter filter, string? after, int limit) =>
         About(machine, () => fleet.ListAsync(machine, filter.State, SinceOf(filter), after, limit));
@@ -179,9 +181,6 @@ internal sealed class FleetGrain(
         };
     }
 
-    private static bool WasCutOrErased(LifecycleRecord before, LifecycleRecord? after) =>
-        after is null || after.Incarnation != before.Incarnation || after.Cut.Segment != before.Cut.Segment;
-
     private async Task<MachineInfo> DescribeAsync(IGrouping<string, StoredMachine> versions)
     {
         var last = versions.Last();
@@ -203,32 +202,6 @@ internal sealed class FleetGrain(
             States = rules?.StateNames?.ToArray(),
             Events = rules?.EventTypes?.ToArray(),
         };
-    }
-
-    private async Task<JournalPage?> ReadJournalAsync(string machine, string subject, long after, int limit)
-    {
-        var record = await LoadAsync(machine, subject);
-        while (record is not null)
-        {
-            try
-            {
-                var entries = await journal.ReadAsync(record, after, limit);
-                return PageOf(record, entries);
-            }
-            catch (LifecycleException error) when (error.Code == RefusalCodes.Damaged)
-            {
-                // A segment that is missing is no damage if the journal was cut or erased meanwhile.
-                var latest = await LoadAsync(machine, subject);
-                if (!WasCutOrErased(record, latest))
-                {
-                    throw new LifecycleException(error.Refusal);
-                }
-
-                record = latest;
-            }
-        }
-
-        return null;
     }
 
     /// <summary>The latest time at which a lifecycle may have entered its state, to pass a filter.</summary>
@@ -258,11 +231,4 @@ internal sealed class FleetGrain(
 
         return await answer();
     });
-
-    /// <summary>Returns null for a lifecycle that has not started.</summary>
-    private async Task<LifecycleRecord?> LoadAsync(string machine, string subject)
-    {
-        var record = await records.LoadAsync(new LifecycleKey(machine, subject).ToString());
-        return record.Version > 0 ? record : null;
-    }
 }

@@ -16,11 +16,15 @@ namespace Lifecycle.Grains.Queries;
 internal sealed class FleetReader(
     ILifecycleIndex index,
     RecordStore records,
+    JournalStore journal,
     CatalogStore catalog,
     SweepStore sweeps,
     IOptions<LifecycleOptions> options)
 {
     private const int RecordsPerPage = 256;
+
+    // Of a longer backlog, a dry run is shown only the commands that are unlike all before them.
+    private const int CommandsPerStanding = 1_000;
 
     private readonly StoredBounds _bounds = new(options.Value.Limits.MaxDataBytes, options.Value.Limits.MaxDeadlines);
 
@@ -50,9 +54,9 @@ internal sealed class FleetReader(
         }
 
         var page = await ListAsync(machine, state: null, since: long.MaxValue, after, RecordsPerPage);
-        var keys = page.Items.Select(item => new LifecycleKey(machine, item.Subject).ToString());
-        var stored = await Task.WhenAll(keys.Select(key => records.LoadAsync(key)));
-        return new(stored.Where(record => record.Version > 0).Select(StandingOf).ToArray(), page.Next);
+        var keys = page.Items.Select(item => new LifecycleKey(machine, item.Subject));
+        var standings = await Task.WhenAll(keys.Select(key => records.ReadWithJournalAsync(key, StandingAsync)));
+        return new(standings.OfType<StoredStanding>().ToArray(), page.Next);
     }
 
     /// <summary>
@@ -87,7 +91,7 @@ internal sealed class FleetReader(
         Time: 0,
         count);
 
-    private StoredStanding StandingOf(LifecycleRecord record)
+    private async Task<StoredStanding> StandingAsync(LifecycleRecord record)
     {
         var mode = record.Mode;
         var states = record.Active.Set;
@@ -97,14 +101,29 @@ internal sealed class FleetReader(
             Deadline = deadline.Name,
             State = deadline.State,
         });
-        var commands = record.Outbox.Items
-            .DistinctBy(item => (item.Version, item.Index))
-            .Select(item => new StoredPending(
-                IsCommand: true, item.Command.Name, item.Command.Data, record.VersionOf(item.MachineVersion)));
+        var commands = await CommandsAsync(record);
         return new(record.MachineVersion, mode.Name, mode.Data, states.Leaves, states.All, record.Time)
         {
             Pending = [.. deadlines, .. commands],
             Bounds = _bounds,
         };
+    }
+
+    private async Task<List<StoredPending>> CommandsAsync(LifecycleRecord record)
+    {
+        Dictionary<CommandPlace, StoredPending> commands = [];
+        HashSet<(string Name, int Version)> kinds = [];
+        await foreach (var item in new BacklogReader(journal, record).AllAsync())
+        {
+            var (name, data) = item.Command;
+            var version = record.VersionOf(item.MachineVersion);
+            var isNewKind = kinds.Add((name, version));
+            if (isNewKind || commands.Count < CommandsPerStanding)
+            {
+                commands[item.Place] = new(IsCommand: true, name, data, version);
+            }
+        }
+
+        return [.. commands.Values];
     }
 }

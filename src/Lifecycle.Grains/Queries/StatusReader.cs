@@ -8,7 +8,8 @@ namespace Lifecycle.Grains.Queries;
 /// <summary>Tells a lifecycle's status from its stored record.</summary>
 internal static class StatusReader
 {
-    public static LifecycleStatus StatusOf(LifecycleRecord record, string subject, HostedMachine? machine)
+    public static LifecycleStatus StatusOf(
+        LifecycleRecord record, List<OutboxItem> pending, string subject, HostedMachine? machine)
     {
         var (context, accepts) = machine?.Rules.Describe(record.Mode) ?? (record.Mode.Data, []);
         var (mode, held) = PresentMode(record, machine);
@@ -27,7 +28,8 @@ internal static class StatusReader
                 State = deadline.State,
             }),
             Accepts = accepts,
-            PendingCommands = Array.ConvertAll(record.Outbox.Items, item => item.Describe(record.Incarnation)),
+            PendingCommands = pending.Select(item => item.Describe(record.Incarnation)).ToArray(),
+            PendingCounts = record.Outbox.Connectors.ToDictionary(connector => connector, record.Outbox.CountFor),
             MachineVersion = record.MachineVersion,
             ActiveStates = record.Active.Set.All,
             Failures = Array.ConvertAll(record.Failures, failure => failure.Version),

@@ -12,9 +12,6 @@ internal sealed partial class JournalStore
     private const int MaxPageBytes = 1 << 20;
     private const int MaxReadAhead = 16;
 
-    // Allows for the clocks of two silos to differ.
-    private const long DoubtMargin = 30 * TimeSpan.TicksPerSecond;
-
     /// <summary>
     /// The entries after a version: so many, or as many as fit a page.
     /// They begin later if retention has cut the journal.
@@ -59,6 +56,17 @@ internal sealed partial class JournalStore
         return new(after + 1, count, page.Written.ToArray());
     }
 
+    /// <summary>The entries from a version that retention must have kept: so many, or as many as fit a page.</summary>
+    public Task<JournalBlock> ReadWholeAsync(LifecycleRecord record, long first, int limit)
+    {
+        if (first < record.Cut.Version)
+        {
+            throw MissingVersion(record, first);
+        }
+
+        return ReadAsync(record, first - 1, limit);
+    }
+
     /// <summary>The entries from one version through another, but for those that retention has dropped.</summary>
     public async Task<List<JournalEntry>> EntriesAsync(LifecycleRecord record, string subject, long first, long last)
     {
@@ -77,10 +85,9 @@ internal sealed partial class JournalStore
     /// <summary>The entries that have one of these events' ids, however many others came after them.</summary>
     /// <param name="record">The committed record.</param>
     /// <param name="events">The events to look for.</param>
-    /// <param name="sinceTime">The time back to which it looks.</param>
-    /// <param name="fromVersion">A version back to which it looks, even if that is further.</param>
+    /// <param name="reach">How far back it looks.</param>
     public async Task<List<JournalEntry>> SearchAsync(
-        LifecycleRecord record, List<LifecycleEvent> events, long sinceTime, long fromVersion)
+        LifecycleRecord record, List<LifecycleEvent> events, SearchReach reach)
     {
         List<JournalEntry> found = [];
         var wanted = events.Select(e => (e.Source, e.Id)).ToHashSet();
@@ -97,9 +104,7 @@ internal sealed partial class JournalStore
                 }
             }
 
-            if (entries is [var oldest, ..]
-                && oldest.Time.UtcTicks < sinceTime - DoubtMargin
-                && oldest.Version <= fromVersion)
+            if (reach.EndsWithin(entries))
             {
                 break;
             }

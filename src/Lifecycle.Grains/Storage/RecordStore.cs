@@ -22,6 +22,36 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
     }
 
     /// <summary>
+    /// Reads something from a record and its journal, and again if the journal was cut or erased meanwhile.
+    /// Returns null for a lifecycle that has not started.
+    /// </summary>
+    public async Task<T?> ReadWithJournalAsync<T>(LifecycleKey lifecycle, Func<LifecycleRecord, Task<T>> read)
+        where T : class
+    {
+        var key = lifecycle.ToString();
+        var record = await LoadAsync(key);
+        while (record.Version > 0)
+        {
+            try
+            {
+                return await read(record);
+            }
+            catch (LifecycleException error) when (error.Code == RefusalCodes.Damaged)
+            {
+                var latest = await LoadAsync(key);
+                if (!WasCutOrErased(record, latest))
+                {
+                    throw;
+                }
+
+                record = latest;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>
     /// Replaces one record by the next, if the store still holds the first. Returns the record as stored.
     /// </summary>
     /// <exception cref="InconsistentStateException">Another activation has written since.</exception>
@@ -98,6 +128,9 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
             Recent = after.Recent.After(sealedThrough),
         };
     }
+
+    private static bool WasCutOrErased(LifecycleRecord before, LifecycleRecord after) =>
+        after.Version == 0 || after.Incarnation != before.Incarnation || after.Cut.Segment != before.Cut.Segment;
 
     private static IndexChange IndexChangeOf(string machine, LifecycleRecord before, LifecycleRecord after) =>
         new(machine, IndexMarks.Indexed(before), IndexMarks.Indexed(after), before.WakeAt, after.WakeAt);

@@ -3,17 +3,25 @@ using Lifecycle.Client.Sending;
 using Lifecycle.Core.Values;
 using Lifecycle.Grains.Queries;
 using Lifecycle.Grains.Turns;
+using Lifecycle.Grains.Waking;
 using Lifecycle.Interfaces.Grains;
+using Lifecycle.Steps.Stepping;
 using Lifecycle.Storage.Support;
 
 namespace Lifecycle.Grains.Sweeping;
 
 /// <summary>
-/// Goes over a machine's records at a bounded rate: once after each deploy, and every hour where there is a retention.
-/// It reads each record itself, and wakes only a lifecycle that has something to commit.
+/// Goes over a machine's records at a bounded rate: once after each deploy and each time that the clock is set back,
+/// and every hour where there is a retention. It reads each record itself, and wakes only a lifecycle that has
+/// something to commit.
 /// </summary>
 internal sealed class Sweep(
-    string name, LifecycleServices services, FleetReader fleet, SweepStore marks, LifecycleClient client)
+    string name,
+    LifecycleServices services,
+    FleetReader fleet,
+    SweepStore marks,
+    ClockWatch clock,
+    LifecycleClient client)
 {
     private const int MaxPage = 256;
     private const int PagesPerSecond = 10;
@@ -44,9 +52,10 @@ internal sealed class Sweep(
             {
                 await RunAsync(mark, stop);
             }
-            else if (!mark.Covers(version) || IsTimeToTrim(mark, now))
+            else if (!mark.Covers(version) || IsTimeToTrim(mark, now) || mark.StepsBack < clock.StepsBack)
             {
-                await RunAsync(new SweepMark(version, mark.Migrated, Cursor: null, Visited: 0, Began: now), stop);
+                var next = new SweepMark(version, mark.Migrated, Cursor: null, Visited: 0, Began: now);
+                await RunAsync(next with { StepsBack = clock.StepsBack }, stop);
             }
         }
         catch (Exception error)
@@ -89,7 +98,8 @@ internal sealed class Sweep(
         {
             var key = lifecycle.ToString();
             var record = await services.Records.LoadAsync(key);
-            if (record.Version > 0 && record.MachineVersion < version)
+            var isNewlyAhead = !record.IsAhead && ClockRules.IsAhead(record.Clock, services.Now!.Value);
+            if (record.Version > 0 && (record.MachineVersion < version || isNewlyAhead))
             {
                 await client.Cluster.RetryAsync(() => client.Cluster.Lifecycle(key).Wake(record.WakeAt), stop);
             }

@@ -1,6 +1,7 @@
 using Lifecycle.Grains.Clustering;
 using Lifecycle.Grains.Queries;
 using Lifecycle.Grains.Turns;
+using Lifecycle.Grains.Waking;
 using Lifecycle.Interfaces.Grains;
 using Orleans.Concurrency;
 using Orleans.Placement;
@@ -13,13 +14,18 @@ namespace Lifecycle.Grains.Sweeping;
 /// </summary>
 [GrainType("lifecycle.sweep"), Reentrant, PreferLocalPlacement]
 internal sealed class SweepGrain(
-    IGrainContext context, LifecycleServices services, FleetReader fleet, SweepStore marks, LifecycleClient client)
+    IGrainContext context,
+    LifecycleServices services,
+    FleetReader fleet,
+    SweepStore marks,
+    ClockWatch clock,
+    LifecycleClient client)
     : IGrainBase, ISweepGrain, IDisposable
 {
     private readonly CancellationTokenSource _ended =
         CancellationTokenSource.CreateLinkedTokenSource(services.Stopping);
 
-    private readonly Sweep _sweep = new(context.GrainId.Key.ToString()!, services, fleet, marks, client);
+    private readonly Sweep _sweep = new(context.GrainId.Key.ToString()!, services, fleet, marks, clock, client);
     private Task _running = Task.CompletedTask;
 
     public IGrainContext GrainContext => context;

@@ -10,6 +10,9 @@ internal sealed record SweepMark(int Version, int Migrated, string? Cursor, long
 {
     public static readonly SweepMark None = new(Version: 1, Migrated: 1, Cursor: null, Visited: 0, Began: 0);
 
+    /// <summary>How often the clock had been found set back when it began.</summary>
+    public long StepsBack { get; init; }
+
     /// <summary>Whether every lifecycle has this version, but for those that are held.</summary>
     public bool Covers(int version) => Migrated >= version;
 

@@ -28,7 +28,10 @@ internal sealed class SweepStore(BlobStore blobs)
             Migrated: reader.Count(),
             Cursor: reader.OptionalText(),
             Visited: reader.Number(),
-            Began: reader.Fixed64());
+            Began: reader.Fixed64())
+        {
+            StepsBack = reader.AtEnd ? 0 : reader.Number(),
+        };
     }
 
     private static byte[] Write(SweepMark mark) => ByteWriter.Begin()
@@ -37,5 +40,6 @@ internal sealed class SweepStore(BlobStore blobs)
         .OptionalText(mark.Cursor)
         .Number(mark.Visited)
         .Fixed64(mark.Began)
+        .Number(mark.StepsBack)
         .FinishWithChecksum();
 }

@@ -49,12 +49,18 @@ internal sealed class Trimmer(LifecycleServices services, LifecycleClient client
         }
     }
 
-    /// <summary>The version of the oldest failure that can be retried, or command that was replied to.</summary>
+    /// <summary>
+    /// The version of the oldest failure that can be retried, command that was replied to, or command that waits in
+    /// the journal.
+    /// </summary>
     private static long OldestNeeded(LifecycleRecord record)
     {
         var failures = record.Failures.Select(failure => failure.Version);
-        var repliedTo = record.Outbox.Items.Where(item => item.RepliedAt > 0).Select(item => item.Version);
-        return failures.Concat(repliedTo).Append(long.MaxValue).Min();
+        var commands = record.Outbox.Items
+            .Where(item => item.RepliedAt > 0 || item.IsDataInJournal)
+            .Select(item => item.Version);
+        var backlogs = record.Outbox.Backlogs.Select(backlog => backlog.From.Version);
+        return failures.Concat(commands).Concat(backlogs).Append(long.MaxValue).Min();
     }
 
     /// <summary>

@@ -1,4 +1,5 @@
 using Lifecycle.Grains.Storage;
+using Lifecycle.Interfaces.Events;
 using Lifecycle.Steps.Records;
 
 namespace Lifecycle.Grains.Turns;
@@ -21,7 +22,8 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
     /// <param name="inbox">The requests that wait.</param>
     /// <param name="count">How many of them are for this turn.</param>
     /// <param name="window">The limit <see cref="LifecycleLimits.RememberedEventIds"/>.</param>
-    public ValueTask SearchAsync(Inbox inbox, int count, int window)
+    /// <param name="now">The clock.</param>
+    public ValueTask SearchAsync(Inbox inbox, int count, int window, long now)
     {
         List<LifecycleEvent>? events = null;
         var sinceTime = long.MaxValue;
@@ -45,7 +47,7 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
             }
         }
 
-        return events is null ? default : new(SearchAsync(events, sinceTime, fromVersion));
+        return events is null ? default : new(SearchAsync(events, new SearchReach(sinceTime, fromVersion, now)));
     }
 
     /// <summary>
@@ -74,7 +76,20 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
         return new(ConfirmAsync(e, [.. alone ?? [], .. made ?? []], runs ?? []));
     }
 
-    private async Task SearchAsync(List<LifecycleEvent> events, long sinceTime, long fromVersion)
+    /// <summary>The entry that emitted the command which an operator names, if that may be in a backlog.</summary>
+    public async Task<JournalEntry?> EmitterAsync(LifecycleEvent act)
+    {
+        var commandId = act.Data.As<OperatorAct>()!.Command;
+        if (record.Outbox.Backlogs is [] || OutboxItem.VersionIn(commandId) is not { } version)
+        {
+            return null;
+        }
+
+        var entries = await journal.EntriesAsync(record, act.Subject, version, version);
+        return entries.FirstOrDefault();
+    }
+
+    private async Task SearchAsync(List<LifecycleEvent> events, SearchReach reach)
     {
         // Each part of a long batch would otherwise be searched for through all the parts after it.
         _found = [];
@@ -87,7 +102,7 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
         }
 
         events.RemoveAll(e => _found.ContainsKey((e.Source, e.Id)));
-        foreach (var entry in await journal.SearchAsync(record, events, sinceTime, fromVersion))
+        foreach (var entry in await journal.SearchAsync(record, events, reach))
         {
             _found[(entry.Event.Source, entry.Event.Id)] = entry;
         }

@@ -1,5 +1,6 @@
 using Lifecycle.Interfaces.Calls;
 using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 
 namespace Lifecycle.Grains.Turns;
 
@@ -9,8 +10,8 @@ internal sealed class Lanes
     // Null while there are none, so that an idle lifecycle holds no table.
     private Dictionary<string, Task<DeliveryReply>>? _deliveries;
 
-    // Commands up to this version may have been sent before, by an attempt that failed or by another activation.
-    private long _maybeSentThrough;
+    // For each connector, the last command that may have been sent, by an attempt that failed or another activation.
+    private Dictionary<string, CommandPlace>? _maybeSent;
 
     // How many connectors are calling for the commands that wait for them.
     private int _resuming;
@@ -36,13 +37,43 @@ internal sealed class Lanes
         }
     }
 
-    public bool IsNeverSent(OutboxItem command) => command.Version > _maybeSentThrough;
+    public bool IsNeverSent(OutboxItem command)
+    {
+        if (command.Activity is not null)
+        {
+            return false;
+        }
 
-    /// <summary>Nothing is known of what was done with the commands of a record that came from the store.</summary>
-    public void NoteLoaded(long version) => _maybeSentThrough = version;
+        return _maybeSent is null
+            || !_maybeSent.TryGetValue(command.Connector, out var last)
+            || last.IsBefore(command.Place);
+    }
 
-    /// <summary>A delivery from the record of this version did not go through.</summary>
-    public void NoteSetback(long version) => _maybeSentThrough = Math.Max(_maybeSentThrough, version);
+    /// <summary>
+    /// Nothing is known of what was done with a record that came from the store, but that a call takes only the first
+    /// commands of a lane. So those behind them have never been sent, however long they have waited.
+    /// </summary>
+    public void NoteLoaded(Outbox outbox)
+    {
+        _maybeSent = null;
+        foreach (var connector in outbox.Connectors)
+        {
+            if (outbox.ItemsIn(connector).Take(OutboxRules.CommandsPerCall).LastOrDefault() is { } last)
+            {
+                NoteMaybeSent(last);
+            }
+        }
+    }
+
+    /// <summary>A delivery that ended with this command did not go through.</summary>
+    public void NoteMaybeSent(OutboxItem last)
+    {
+        if (IsNeverSent(last))
+        {
+            _maybeSent ??= [];
+            _maybeSent[last.Connector] = last.Place;
+        }
+    }
 
     public void BeginResuming() => _resuming++;
 

@@ -10,6 +10,9 @@ internal sealed partial class LifecycleGrain
     // Well within the time-out of a call. The watcher then looks at the store, in case this activation has a twin.
     private static readonly TimeSpan WatchPatience = TimeSpan.FromSeconds(10);
 
+    // A call does not end when its caller gives up, and holds the activation meanwhile.
+    private static readonly TimeSpan PatienceIfNotStarted = TimeSpan.FromSeconds(2);
+
     public Task<SendReply> Send(SendCall call)
     {
         var refusal = CheckAdmission(call.Events.Length);
@@ -99,15 +102,25 @@ internal sealed partial class LifecycleGrain
         var needsTurn = _copy.Record is null;
         var refusal = needsTurn ? CheckAdmission() : CheckSilo(SiloRole.Live);
         Refusal.ThrowIfAny(refusal);
-        _presence.IsWanted = true;
-        if (needsTurn)
+        _presence.IsWanted = _presence.IsWanted || services.Memory.Admits();
+        _presence.Watchers++;
+        try
         {
-            await Enqueue(new LoadRequest());
-        }
+            if (needsTurn)
+            {
+                await Enqueue(new LoadRequest());
+            }
 
-        if (_copy.Record?.Version <= version)
+            if (_copy.Record is { } record && record.Version <= version)
+            {
+                var patience = record.Version > 0 ? WatchPatience : PatienceIfNotStarted;
+                await Quietly(_presence.NextChange().WaitAsync(patience, services.Stopping));
+            }
+        }
+        finally
         {
-            await Quietly(_presence.NextChange().WaitAsync(WatchPatience, services.Stopping));
+            _presence.Watchers--;
+            SleepIfOnlyWoken();
         }
     }
 

@@ -1,3 +1,4 @@
+using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Calls;
 using Lifecycle.Steps.Records;
 
@@ -61,6 +62,45 @@ internal sealed partial class LifecycleGrain
                 StartDelivery(head);
             }
         }
+
+        foreach (var backlog in record.Outbox.DueForRefill)
+        {
+            if (_lanes.Find(backlog.Connector) is null)
+            {
+                _lanes.Occupy(backlog.Connector, RefillAsync(record, backlog));
+            }
+        }
+    }
+
+    /// <summary>Fetches a backlog's next commands, outside the turns so that no event waits for the read.</summary>
+    private async Task<DeliveryReply> RefillAsync(LifecycleRecord record, Backlog backlog)
+    {
+        // The lane is occupied first, however soon this ends.
+        await Task.Yield();
+        var reply = new DeliveryReply(0);
+        try
+        {
+            var page = await new BacklogReader(services.Journal, record).NextPageAsync(backlog);
+            if (!_presence.IsLeaving)
+            {
+                await Enqueue(new RefillRequest(page));
+            }
+        }
+        catch (Exception error)
+        {
+            // The stored record has a wake time while its lane is empty, so this is tried again.
+            services.Observer.RefillFailed(StoredKey, backlog.Connector, error);
+            reply = new(0, Setback.Failed, error.Message);
+        }
+
+        _lanes.Free(backlog.Connector);
+        if (reply.Error is null)
+        {
+            Dispatch();
+        }
+
+        SleepIfOnlyWoken();
+        return reply;
     }
 
     private Task<DeliveryReply> StartDelivery(OutboxItem head)
@@ -77,7 +117,7 @@ internal sealed partial class LifecycleGrain
         var report = await services.Courier.DeliverAsync(_machine.Key, record, head, isFirst);
         if (report.Reply.Setback is not (Setback.None or Setback.Running))
         {
-            _lanes.NoteSetback(record.Version);
+            _lanes.NoteMaybeSent(report.Sent[^1]);
         }
 
         var reply = await CommitReportAsync(report);

@@ -32,10 +32,14 @@ internal sealed partial class LifecycleGrain
         return true;
     }
 
-    /// <summary>One that nobody sends to sleeps again at once, so that an outage's backlog fills no memory.</summary>
+    /// <summary>
+    /// One that nobody sends to sleeps again at once, so that an outage's wake-ups fill no memory.
+    /// So does an id that has no lifecycle.
+    /// </summary>
     private void SleepIfOnlyWoken()
     {
-        if (!_presence.HasReasonToStay && _inbox.Count == 0 && _lanes.AreIdle)
+        var isWanted = _presence.IsWanted && _copy.Record is not { Version: 0 };
+        if (!isWanted && !_presence.IsWaiting && _inbox.Count == 0 && _lanes.AreIdle)
         {
             this.DeactivateOnIdle();
         }

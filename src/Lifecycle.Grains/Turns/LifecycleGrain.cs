@@ -90,7 +90,7 @@ internal sealed partial class LifecycleGrain(IGrainContextAccessor current, Life
         _copy.Keep(record);
         await RequireVersionAsync(record.MachineVersion);
         _inbox.NoteLoaded(record, services.Now);
-        _lanes.NoteLoaded(record.Version);
+        _lanes.NoteLoaded(record.Outbox);
         return record;
     }
 
@@ -101,10 +101,11 @@ internal sealed partial class LifecycleGrain(IGrainContextAccessor current, Life
         // Only these requests are searched for repeats, so one that arrives meanwhile waits for the next turn.
         var waiting = _inbox.Count;
         var earlier = new EarlierEntries(services.Journal, before);
-        await earlier.SearchAsync(_inbox, waiting, services.Options.Limits.RememberedEventIds);
+        await earlier.SearchAsync(_inbox, waiting, services.Options.Limits.RememberedEventIds, services.Now ?? 0);
 
         _machine.TakeUpLatest();
         var step = new Stepper(_machine.Hosted.Setup, _machine.Subject, before, services.Now);
+        step.CompareClock();
         step.GrantGrace(services.Uptime.Since);
         step.Migrate();
 
@@ -130,7 +131,7 @@ internal sealed partial class LifecycleGrain(IGrainContextAccessor current, Life
     {
         // Stay active only if another request waits behind the erasure.
         _presence.IsWanted = _inbox.Count > 1;
-        _lanes.NoteLoaded(version: 0);
+        _lanes.NoteLoaded(Outbox.Empty);
         _copy.Keep(await services.Records.CompleteErasureAsync(StoredKey, _copy.Record!));
     }
 

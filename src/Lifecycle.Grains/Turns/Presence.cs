@@ -12,7 +12,11 @@ internal sealed class Presence
     /// <summary>Whether Orleans is deactivating it, so that nothing new may start.</summary>
     public bool IsLeaving { get; set; }
 
-    public bool HasReasonToStay => IsWanted || _timer is not null;
+    /// <summary>How many calls wait for it to change.</summary>
+    public int Watchers { get; set; }
+
+    /// <summary>Whether it is waiting for something that it must be in memory for.</summary>
+    public bool IsWaiting => Watchers > 0 || _timer is not null;
 
     /// <summary>Ends at the next <see cref="ReleaseWatchers"/>.</summary>
     public Task NextChange()

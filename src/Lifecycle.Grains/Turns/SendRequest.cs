@@ -33,7 +33,13 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
     /// One can if the sender declares a retry, if the call was slow on its way or waited long for a load,
     /// or if a connector replies to a command that it may have replied to before.
     /// </remarks>
-    public long? InDoubtSince(LifecycleRecord record) => RepliedSince(record) ?? (arrivedAt - _inDoubtFor?.Ticks);
+    public long? InDoubtSince(LifecycleRecord record)
+    {
+        var since = RepliedSince(record) ?? (arrivedAt - _inDoubtFor?.Ticks);
+
+        // A time that is still to come was read from a clock that has since been set back, and says nothing.
+        return since is { } time && ClockRules.IsAhead(time, arrivedAt) ? 0 : since;
+    }
 
     /// <summary>While a first attempt waited here, its sender may have given up, and a twin taken the second.</summary>
     public override void NoteLoaded(LifecycleRecord record, long? now)
@@ -63,7 +69,8 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
                 continue;
             }
 
-            if (step.TrySend(e, earlier, call) is not { } result)
+            var emitter = call.ByOperator ? await earlierEntries.EmitterAsync(e) : null;
+            if (step.TrySend(e, earlier, call, emitter) is not { } result)
             {
                 return false;
             }
@@ -105,7 +112,7 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
         // A twin can repeat a command that has left the outbox, and with it the note of its reply.
         if (record.Outbox.Find(command, record.Incarnation) is not { } item)
         {
-            return command.Time.UtcTicks;
+            return command.NotSentBefore;
         }
 
         return item.RepliedAt > 0 ? item.RepliedAt : null;

@@ -38,6 +38,16 @@ internal sealed class ReportRequest(DeliveryReport report) : SmallRequest
     protected override bool Apply(Stepper step) => step.Report(report);
 }
 
+/// <summary>The next commands of a backlog, for a lane that has run empty.</summary>
+internal sealed class RefillRequest(BacklogPage page) : SmallRequest
+{
+    protected override bool Apply(Stepper step)
+    {
+        step.Refill(page);
+        return true;
+    }
+}
+
 /// <summary>An erasure. It is answered once nothing of the lifecycle is left.</summary>
 internal sealed class EraseRequest(Guid incarnation) : SmallRequest
 {

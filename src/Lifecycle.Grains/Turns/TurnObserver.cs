@@ -3,19 +3,22 @@ using System.Runtime.CompilerServices;
 using Lifecycle.Client;
 using Lifecycle.Core.Values;
 using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Waking;
 using Lifecycle.Grains.Watching;
 using Lifecycle.Interfaces.Journals;
 using Lifecycle.Steps.Stepping;
+using Lifecycle.Storage.Support;
 using Microsoft.Extensions.Logging;
 
 namespace Lifecycle.Grains.Turns;
 
-/// <summary>Tells the metrics, the log and the live feed of a committed turn.</summary>
-internal sealed class TurnObserver(LiveFeed feed, ILogger<TurnObserver> log)
+/// <summary>Tells the metrics, the log, the live feed and the clock's watch of a committed turn.</summary>
+internal sealed class TurnObserver(LiveFeed feed, ClockWatch clock, ILogger<TurnObserver> log)
 {
     private const long LagWindowMilliseconds = 30_000;
 
     private readonly ConcurrentDictionary<string, StrongBox<long>> _entries = new();
+    private readonly LogThrottle _warnings = new();
     private Lag _worstLag = new(TimeSpan.Zero, ShownUntil: 0);
 
     /// <summary>How many entries this silo has committed, by machine.</summary>
@@ -35,6 +38,7 @@ internal sealed class TurnObserver(LiveFeed feed, ILogger<TurnObserver> log)
     public void Committed(HostedMachine machine, string subject, Stepper step)
     {
         var entries = step.Entries;
+        clock.Note(step.Now ?? step.LatestTime);
         if (entries.Count == 0)
         {
             return;
@@ -49,6 +53,14 @@ internal sealed class TurnObserver(LiveFeed feed, ILogger<TurnObserver> log)
         {
             NoteEntry(entries[i], label);
             NoteCommands(entries[i].Commands, machine, label);
+        }
+    }
+
+    public void RefillFailed(string key, string connector, Exception error)
+    {
+        if (_warnings.Allows())
+        {
+            log.RefillFailed(key, Text.Quote(connector), Text.Printable(error.Message));
         }
     }
 

@@ -1,5 +1,6 @@
 using Lifecycle.Grains.Storage;
 using Lifecycle.Steps.Bytes;
+using Lifecycle.Steps.Stepping;
 using Lifecycle.Storage;
 using Microsoft.Extensions.Options;
 using Orleans.Storage;
@@ -34,7 +35,7 @@ internal sealed class Uptime(BlobStore blobs, IOptions<LifecycleOptions> options
                 return 0;
             }
 
-            return IsSilent ? Now : Volatile.Read(ref _since);
+            return IsSilent ? Now : Math.Min(Volatile.Read(ref _since), Now + ClockRules.Tolerance);
         }
     }
 
@@ -89,6 +90,13 @@ internal sealed class Uptime(BlobStore blobs, IOptions<LifecycleOptions> options
     {
         var (since, seen, etag) = await blobs.ReadAsync(StoredBlob.Catalog, Key, ReadNote);
         var now = Now;
+        if (ClockRules.IsAhead(seen, now))
+        {
+            // The clock has been set back. What it said would hide outages, or make one last until it gets there again.
+            since = Math.Min(since, now);
+            seen = 0;
+        }
+
         if (wasSilent && now - seen > Silence.Ticks)
         {
             since = now;

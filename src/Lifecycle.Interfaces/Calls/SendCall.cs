@@ -38,6 +38,10 @@ internal sealed record SendCall(LifecycleEvent[] Events, TimeSpan? InDoubtFor = 
     /// <summary>Whether the events are for a lifecycle that was found, and so must not start one.</summary>
     [Id(6)]
     public bool OnlyIfStarted { get; init; }
+
+    /// <summary>Whether a connector holds another lifecycle's command until these events are taken.</summary>
+    [Id(7)]
+    public bool IsForwarded { get; init; }
 }
 
 [GenerateSerializer, Immutable, Alias("lifecycle.sent")]

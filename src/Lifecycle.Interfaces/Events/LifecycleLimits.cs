@@ -40,9 +40,19 @@ public sealed class LifecycleLimits
     [Range(1, 200)]
     public int MaxSources { get; set; } = 100;
 
-    /// <summary>Commands of one lifecycle that wait for connectors. 1,000 by default, at most 10,000.</summary>
+    /// <summary>
+    /// A lifecycle's room with each connector. Once so many of its commands wait for one, it is listed as blocked.
+    /// It also bounds the commands of one decision, and the running activities. 1,000 by default, at most 10,000.
+    /// </summary>
     [Range(1, 10_000)]
     public int MaxPendingCommands { get; set; } = 1_000;
+
+    /// <summary>
+    /// Once so many of a lifecycle's commands wait for one connector, an event from outside that would add to them is
+    /// refused. A million by default.
+    /// </summary>
+    [Range(1, int.MaxValue)]
+    public int MaxBacklog { get; set; } = 1_000_000;
 
     /// <summary>Pending deadlines for each lifecycle. 256 by default, at most 1,000.</summary>
     [Range(1, 1_000)]

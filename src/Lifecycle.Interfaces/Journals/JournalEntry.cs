@@ -8,6 +8,7 @@ public sealed record JournalEntry
 {
     internal const string StartType = "lifecycle.start";
     internal const string MigrationType = "lifecycle.migrate";
+    internal const string ClockType = "lifecycle.clock";
 
     internal JournalEntry(LifecycleEvent e) => Event = e;
 
@@ -17,7 +18,10 @@ public sealed record JournalEntry
     /// <summary>Its place in the lifecycle's journal, rising by one from 1.</summary>
     public long Version { get; internal init; }
 
-    /// <summary>The time as of which it was decided, which never goes back. For a deadline, the due time.</summary>
+    /// <summary>
+    /// The time as of which it was decided. For a deadline, the due time.
+    /// It goes back only at an entry whose cause is <see cref="Cause.Clock"/>.
+    /// </summary>
     public DateTimeOffset Time { get; internal init; }
 
     /// <summary>For a deadline on a live silo, when it really fired.</summary>
@@ -59,6 +63,8 @@ public sealed record JournalEntry
     internal Value? Mode { get; init; }
 
     internal IReadOnlyList<JournalDeadline> Deadlines { get; init; } = [];
+
+    internal BackloggedCommands? Backlogged { get; init; }
 
     /// <summary>Whether the outcome is the runtime's and not the machine's, so that a replay passes over it.</summary>
     internal bool Overruled { get; init; }

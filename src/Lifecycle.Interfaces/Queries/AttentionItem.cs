@@ -11,6 +11,12 @@ public enum AttentionKind
 
     /// <summary>The machine has no place for its mode.</summary>
     Held,
+
+    /// <summary>Its commands have filled their room with a connector. It goes on, and its backlog grows.</summary>
+    Blocked,
+
+    /// <summary>Its time is ahead of the clock, so its deadlines may be late until its next event.</summary>
+    Ahead,
 }
 
 /// <summary>Something in a lifecycle that waits for an operator.</summary>
@@ -25,7 +31,7 @@ public sealed record AttentionItem
     [Id(0)]
     public string Subject { get; internal init; } = "";
 
-    /// <summary>The command's name, the event's type, or the states that are held.</summary>
+    /// <summary>The command's name, the event's type, or else the lifecycle's leaf states.</summary>
     [Id(1)]
     public string Name { get; internal init; } = "";
 
@@ -45,7 +51,7 @@ public sealed record AttentionItem
     [Id(5)]
     public string? CommandId { get; internal init; }
 
-    /// <summary>For a command, the connector that refused it.</summary>
+    /// <summary>The connector that refused a command, or that commands wait for.</summary>
     [Id(6)]
     public string? Connector { get; internal init; }
 }

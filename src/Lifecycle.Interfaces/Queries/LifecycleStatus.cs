@@ -38,7 +38,10 @@ public record LifecycleStatus
     [Id(6)]
     public IReadOnlyList<string> Accepts { get; internal init; } = [];
 
-    /// <summary>The commands that no connector has yet taken, oldest first.</summary>
+    /// <summary>
+    /// The commands that no connector has yet taken, oldest first. Of a long backlog it has only the beginning:
+    /// at most <see cref="LifecycleLimits.MaxPendingCommands"/> for each connector.
+    /// </summary>
     [Id(7)]
     public IReadOnlyList<PendingCommand> PendingCommands { get; internal init; } = [];
 
@@ -59,6 +62,10 @@ public record LifecycleStatus
     /// </summary>
     [Id(13)]
     public string? Held { get; internal init; }
+
+    /// <summary>How many commands wait for each connector, however many that is. Activities are not counted.</summary>
+    [Id(15)]
+    public IReadOnlyDictionary<string, long> PendingCounts { get; internal init; } = new Dictionary<string, long>();
 
     [Id(14)]
     internal Guid Incarnation { get; init; }

@@ -74,4 +74,8 @@ public sealed record PendingCommand
     /// </summary>
     [Id(11)]
     internal int MachineVersion { get; init; }
+
+    /// <summary>No attempt at it can have been made before this time, in UTC ticks.</summary>
+    [Id(12)]
+    internal long NotSentBefore { get; init; }
 }

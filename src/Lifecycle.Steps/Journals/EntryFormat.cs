@@ -28,7 +28,8 @@ internal static class EntryFormat
         Overruled = 1 << 11,
         Left = 1 << 12,
         SecondEdition = 1 << 13,
-        Known = (1 << 14) - 1,
+        Backlogged = 1 << 14,
+        Known = (1 << 15) - 1,
     }
 
     /// <summary>Encodes an entry into the scratch writer.</summary>
@@ -93,6 +94,7 @@ internal static class EntryFormat
         var reason = parts.HasFlag(Parts.Reason) ? reader.Text() : null;
         DateTimeOffset? firedAt = parts.HasFlag(Parts.FiredAt) ? reader.Time() : null;
         var left = parts.HasFlag(Parts.Left) ? reader.Texts() : IfMoved(hasMoved, from);
+        var backlogged = parts.HasFlag(Parts.Backlogged) ? ReadBacklogged(ref reader) : null;
         return new(e)
         {
             Version = version,
@@ -107,6 +109,7 @@ internal static class EntryFormat
             Mode = mode,
             Deadlines = deadlines,
             Commands = commands,
+            Backlogged = backlogged,
             Reason = reason,
             FiredAt = firedAt,
             Overruled = parts.HasFlag(Parts.Overruled),
@@ -177,7 +180,20 @@ internal static class EntryFormat
         {
             writer.Texts(entry.Left);
         }
+
+        if (entry.Backlogged is { } backlogged)
+        {
+            writer.List(backlogged.Routes, WriteRoute).OptionalText(backlogged.Trace);
+        }
     }
+
+    private static BackloggedCommands ReadBacklogged(ref ByteReader reader) =>
+        new(reader.List(ReadRoute), reader.OptionalText());
+
+    private static void WriteRoute(ByteWriter writer, (int Index, string Connector) route) =>
+        writer.Number(route.Index).Text(route.Connector);
+
+    private static (int Index, string Connector) ReadRoute(ref ByteReader reader) => (reader.Count(), reader.Text());
 
     private static Value ReadMode(ref ByteReader reader, string[] states)
     {
@@ -224,6 +240,7 @@ internal static class EntryFormat
             | Bit(entry.Event.Sequence is not null, Parts.Sequence)
             | Bit(entry.Reason is not null, Parts.Reason)
             | Bit(entry.FiredAt is not null, Parts.FiredAt)
+            | Bit(entry.Backlogged is not null, Parts.Backlogged)
             | Bit(entry.Overruled, Parts.Overruled)
             | Bit(entry.Edition == Edition.Second, Parts.SecondEdition)
             | Bit(!Same(entry.Left, IfMoved(moved, entry.From)), Parts.Left);

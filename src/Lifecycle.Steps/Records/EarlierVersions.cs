@@ -3,21 +3,18 @@ using Lifecycle.Steps.Bytes;
 namespace Lifecycle.Steps.Records;
 
 /// <summary>
-/// The last part of a record's bytes: which earlier version of the machine wrote each deadline's event, command and
-/// failed event, and whether each failed event was whole. It is there only while there is some of that to say.
+/// The part of a record's bytes that says which earlier version of the machine wrote each deadline's event, command and
+/// failed event, and whether each failed event was whole.
 /// </summary>
 internal static class EarlierVersions
 {
+    public static bool HasAny(LifecycleRecord record) =>
+        Array.Exists(record.Deadlines, static deadline => deadline.EventVersion > 0)
+        || Array.Exists(record.Outbox.Items, static item => item.MachineVersion > 0)
+        || Array.Exists(record.Failures, static failure => failure.EventVersion > 0 || failure.WasWhole);
+
     public static void Write(ByteWriter writer, LifecycleRecord record)
     {
-        var hasAny = Array.Exists(record.Deadlines, static deadline => deadline.EventVersion > 0)
-            || Array.Exists(record.Outbox.Items, static item => item.MachineVersion > 0)
-            || Array.Exists(record.Failures, static failure => failure.EventVersion > 0 || failure.WasWhole);
-        if (!hasAny)
-        {
-            return;
-        }
-
         foreach (var deadline in record.Deadlines)
         {
             writer.Number(deadline.EventVersion);
@@ -37,11 +34,6 @@ internal static class EarlierVersions
     /// <summary>Completes a record that was just read, and that nobody else has yet.</summary>
     public static void Read(ref ByteReader reader, LifecycleRecord record)
     {
-        if (reader.AtEnd)
-        {
-            return;
-        }
-
         foreach (ref var deadline in record.Deadlines.AsSpan())
         {
             deadline = deadline with { EventVersion = reader.Count() };

@@ -19,7 +19,10 @@ internal static class IndexMarks
     {
         AttentionKind.Parked => "\u0001parked",
         AttentionKind.Failed => "\u0001failed",
-        _ => "\u0001held",
+        AttentionKind.Held => "\u0001held",
+        AttentionKind.Blocked => "\u0001blocked",
+        AttentionKind.Ahead => "\u0001ahead",
+        _ => throw new ArgumentOutOfRangeException(nameof(kind)),
     };
 
     public static bool IsErased(IReadOnlyList<string> leaves) => leaves is [Erased];
@@ -42,7 +45,7 @@ internal static class IndexMarks
 
         var active = record.Active;
         var hasStuckCommand = Array.Exists(record.Outbox.Items, item => item.Status != CommandStatus.Pending);
-        if (record is { Failures: [], Held: null } && !hasStuckCommand)
+        if (record is { Failures: [], Held: null, IsAhead: false, Outbox.Blocked: [] } && !hasStuckCommand)
         {
             return active;
         }
@@ -71,6 +74,11 @@ internal static class IndexMarks
             }
         }
 
+        foreach (var blockage in record.Outbox.Blocked.OrderBy(blockage => blockage.Since))
+        {
+            yield return (Of(AttentionKind.Blocked), blockage.Since);
+        }
+
         foreach (var failure in record.Failures)
         {
             yield return (Of(AttentionKind.Failed), failure.Time);
@@ -80,6 +88,11 @@ internal static class IndexMarks
         if (record.Held is not null)
         {
             yield return (Of(AttentionKind.Held), active.Since);
+        }
+
+        if (record.IsAhead)
+        {
+            yield return (Of(AttentionKind.Ahead), record.Clock);
         }
 
         foreach (var (index, state) in active.Set.All.Index())

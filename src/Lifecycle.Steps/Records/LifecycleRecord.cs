@@ -29,6 +29,19 @@ internal sealed record LifecycleRecord(Guid Incarnation)
     /// <summary>The time of the latest journal entry.</summary>
     public long Time { get; init; }
 
+    /// <summary>
+    /// The latest time that it was written at, which is never before <see cref="Time"/>.
+    /// A retry or a grace period may count from it, though no entry does.
+    /// </summary>
+    public long Clock
+    {
+        get => Math.Max(field, Time);
+        init;
+    }
+
+    /// <summary>Whether it has been found well ahead of the clock.</summary>
+    public bool IsAhead { get; init; }
+
     public Value Mode { get; init; } = new("");
 
     /// <summary>

@@ -41,6 +41,22 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
     /// <summary>Set if the connector runs it as an activity.</summary>
     public ActivityOwner? Activity { get; init; }
 
+    /// <summary>The size of its data if that was left in the journal, and is not in its command. Else 0.</summary>
+    public int BytesInJournal { get; init; }
+
+    /// <summary>When it came into the record from a backlog, or 0 if it was there from the first.</summary>
+    public long FetchedAt { get; init; }
+
+    public bool IsDataInJournal => BytesInJournal > 0;
+
+    /// <summary>Only what the record holds is ever sent.</summary>
+    public long NotSentBefore => FetchedAt > 0 ? FetchedAt : Time;
+
+    public CommandPlace Place => new(Version, Index);
+
+    /// <summary>The size of its command's name and data, wherever that is.</summary>
+    public int CommandBytes => Command.Size + BytesInJournal;
+
     /// <summary>The queue that it stands in. A connector's commands share one, and each activity has its own.</summary>
     public string Lane => Activity is null ? Connector : $"{Connector}\n{Version}-{Index}";
 
@@ -62,12 +78,18 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
     public bool Is(OutboxItem other) =>
         Version == other.Version && Index == other.Index && Connector == other.Connector;
 
-    public bool IsAtOrBefore(OutboxItem other) =>
-        Lane == other.Lane && (Version, Index).CompareTo((other.Version, other.Index)) <= 0;
+    public bool IsAtOrBefore(OutboxItem other) => Lane == other.Lane && !other.Place.IsBefore(Place);
+
+    public OutboxItem WithoutData() =>
+        this with { Command = new(Command.Name), BytesInJournal = Command.Data.Utf8.Length };
 
     public bool RunsIn(string connector, string slot) => Connector == connector && Activity?.Slot == slot;
 
     public string IdIn(Guid incarnation) => $"{incarnation:N}-{Version}-{Index}";
+
+    /// <summary>The version of the entry that a command's id names, or null if it is no such id.</summary>
+    public static long? VersionIn(string? id) =>
+        id?.Split('-') is [_, var version, _] && long.TryParse(version, out var number) ? number : null;
 
     public PendingCommand Describe(Guid incarnation) => new()
     {
@@ -83,5 +105,6 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
         Slot = Activity?.Slot,
         Version = Version,
         MachineVersion = MachineVersion,
+        NotSentBefore = NotSentBefore,
     };
 }

@@ -29,7 +29,7 @@ internal static class RecordFormat
         WriteCut(writer, record.Cut);
         writer.Number(record.Segments);
         record.Recent.Write(writer);
-        EarlierVersions.Write(writer, record);
+        RecordExtras.Write(writer, record);
         return writer.FinishWithChecksum();
     }
 
@@ -44,7 +44,7 @@ internal static class RecordFormat
         var active = ReadActive(ref reader);
         var mode = ReadMode(ref reader, active.Set);
         var deadlines = reader.List(ReadDeadline);
-        var outbox = new Outbox(reader.List(ReadItem));
+        var items = reader.List(ReadItem);
         var ids = IdFormat.Read(ref reader);
         var record = new LifecycleRecord(incarnation)
         {
@@ -56,7 +56,7 @@ internal static class RecordFormat
             Active = active,
             Mode = mode,
             Deadlines = deadlines,
-            Outbox = outbox,
+            Outbox = items is [] ? Outbox.Empty : new(items),
             Ids = ids.Alone,
             MadeIds = ids.Made,
             BatchIds = ids.Batches,
@@ -68,8 +68,7 @@ internal static class RecordFormat
             Segments = reader.Count(),
             Recent = BlockFormat.Read(ref reader),
         };
-        EarlierVersions.Read(ref reader, record);
-        return record;
+        return RecordExtras.Read(ref reader, record);
     }
 
     /// <summary>Without nesting, all states are leaves and have one time, and then neither list is written.</summary>

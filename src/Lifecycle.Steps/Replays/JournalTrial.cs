@@ -44,6 +44,10 @@ internal sealed class JournalTrial(string subject, Translation translation, Valu
         {
             Compare(entry, _lifecycle.Start(entry.Time.UtcTicks));
         }
+        else if (entry.Cause == Cause.Clock && _lifecycle.HasStarted)
+        {
+            _lifecycle.SetTimeBack(entry.Time.UtcTicks);
+        }
         else if (entry is { Cause: Cause.Operator, Mode: { } mode })
         {
             ReplayOverride(entry, mode);

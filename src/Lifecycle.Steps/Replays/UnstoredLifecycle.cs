@@ -91,6 +91,14 @@ internal sealed class UnstoredLifecycle(MachineSetup machine, string subject)
         return reaction;
     }
 
+    /// <summary>Takes its time back, as a silo does whose clock is behind it.</summary>
+    public void SetTimeBack(long time)
+    {
+        var step = Begin(time);
+        step.SetTimeBack();
+        End(step, refusal: null);
+    }
+
     /// <summary>Brings it up to the machine's version, from an earlier one.</summary>
     public Reaction Migrate(long time)
     {

@@ -28,7 +28,7 @@ internal static class Carrying
     ];
 
     /// <summary>Commands are all kept. An activity goes on only with its state.</summary>
-    public static Outbox Commands(OutboxItem[] items, Standing to)
+    public static OutboxItem[] Commands(OutboxItem[] items, Standing to)
     {
         List<OutboxItem> kept = [];
         foreach (var item in items)
@@ -43,7 +43,7 @@ internal static class Carrying
             }
         }
 
-        return new([.. kept]);
+        return [.. kept];
     }
 
     /// <summary>Where several states become one, it has been active since the first of them.</summary>

@@ -29,6 +29,16 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
     /// <summary>The time of the latest entry.</summary>
     public long Time { get; private set; } = before.Time;
 
+    /// <inheritdoc cref="LifecycleRecord.Clock"/>
+    public long Clock
+    {
+        get => Math.Max(field, Time);
+        private set;
+    } = before.Clock;
+
+    /// <inheritdoc cref="LifecycleRecord.IsAhead"/>
+    public bool IsAhead { get; set; } = before.IsAhead;
+
     /// <summary>The version of the machine that the mode belongs to.</summary>
     public int MachineVersion { get; private set; } = before.Version == 0 ? machine.Version : before.MachineVersion;
 
@@ -103,7 +113,7 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
         Failures = FailureRules.After(this, input, verdict, machine);
         Time = input.Time;
         Deadlines = deadlines;
-        Outbox = Outbox.After(verdict, commands).Add(commands);
+        (Outbox, var backlogged) = OutboxRules.Add(Outbox.After(verdict, commands), commands, machine.Limits);
         if (verdict.Mode is { } mode)
         {
             Mode = mode;
@@ -124,6 +134,7 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
             Left = EntryParts.Left(statesBefore, verdict.Entered, States),
             Mode = EntryParts.ChangedMode(modeBefore, Mode),
             Commands = EntryParts.Commands(verdict, machine.Routes),
+            Backlogged = backlogged,
             Deadlines = EntryParts.Deadlines(verdict),
         };
         Journal(entry);
@@ -142,7 +153,7 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
     /// <returns>What is wrong with it, if a record could not hold it. Then nothing has changed.</returns>
     public string? Move(Input input, Standing to, string? reason, long since)
     {
-        var deadlines = to.Deadlines;
+        var deadlines = ClockRules.WithDelays(to.Deadlines, Deadlines, input.Time);
         var failures = Failures;
         var commands = Outbox.Items;
         if (MachineVersion != machine.Version)
@@ -176,8 +187,17 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
         // To a verdict, a state that was only renamed has been left. So what belongs to it is put right here.
         _active = Carrying.States(activeBefore, to, since);
         Failures = Carrying.Failures(failures, to);
-        Outbox = Carrying.Commands(commands, to);
+        Outbox = Outbox with { Items = Carrying.Commands(commands, to) };
         return null;
+    }
+
+    /// <summary>Journals that the lifecycle's time goes back to an input's, with these deadlines.</summary>
+    public void SetBack(Input input, Deadline<Value>[] deadlines, string reason)
+    {
+        Append(Overruled(input), new(Outcome.Stayed, reason), deadlines, commands: null);
+        _active = ClockRules.SetBack(_active, Time);
+        Clock = Time;
+        IsAhead = false;
     }
 
     /// <summary>Moves the journal's beginning, and forgets the ids whose entries are before it.</summary>
@@ -188,7 +208,9 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
     }
 
     /// <summary>The record that this draft has become, or the one that it began from if nothing changed.</summary>
-    public LifecycleRecord ToRecord(long wakeAt)
+    /// <param name="wakeAt">When to wake it.</param>
+    /// <param name="now">The clock, or null in an import.</param>
+    public LifecycleRecord ToRecord(long wakeAt, long? now)
     {
         if (IsUnchanged() && wakeAt == before.WakeAt)
         {
@@ -199,6 +221,8 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
         {
             MachineVersion = MachineVersion,
             Time = Time,
+            Clock = Math.Max(Clock, now ?? 0),
+            IsAhead = IsAhead,
             Mode = Mode,
             ModeFits = ModeFits,
             Active = _active,
@@ -223,6 +247,7 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
     private bool IsUnchanged() =>
         _entries.Count == 0
         && Outbox == before.Outbox
+        && IsAhead == before.IsAhead
         && Held == before.Held
         && ReferenceEquals(Deadlines, before.Deadlines)
         && ReferenceEquals(Imported, before.Imported)

@@ -12,7 +12,7 @@ internal readonly record struct Input(JournalEntry Entry, long DelaysFrom)
     /// <summary>The call that it came in, if it came in one.</summary>
     public SendCall? Call { get; init; }
 
-    /// <summary>Whether a connector waits for it to be taken before it can free any room in the outbox.</summary>
+    /// <summary>Whether it is a connector's reply to one of this lifecycle's commands.</summary>
     public bool IsReply { get; init; }
 
     public LifecycleEvent Event => Entry.Event;
@@ -20,6 +20,12 @@ internal readonly record struct Input(JournalEntry Entry, long DelaysFrom)
     public long Time => Entry.Time.UtcTicks;
 
     public bool IsDeadline => Entry.Cause == Cause.Deadline;
+
+    /// <summary>
+    /// Whether it is new work, which can be turned away. All else follows from what was taken already, and to hold
+    /// that up would stop a lifecycle's time, or leave a ring of lifecycles waiting for each other.
+    /// </summary>
+    public bool IsFromOutside => Entry.Cause == Cause.Event && !IsReply && Call is not { IsForwarded: true };
 
     public static Input At(long time, Cause cause, LifecycleEvent e) =>
         new(new JournalEntry(e) { Cause = cause, Time = new(time, TimeSpan.Zero) }, time);

@@ -8,8 +8,15 @@ namespace Lifecycle.Steps.Stepping;
 /// <summary>The rules for what an operator does to a lifecycle's mode, commands and failures.</summary>
 internal static class OperatorActs
 {
+    // The record lists each command that is discarded from a backlog, until the backlog has moved past it.
+    private const int MaxDiscardedFromBacklog = 1_000;
+
     /// <summary>Does it and journals it, or returns why not.</summary>
-    public static Refusal? Apply(Draft draft, Input input, BoundMachine rules)
+    /// <param name="draft">The next record.</param>
+    /// <param name="input">The act.</param>
+    /// <param name="rules">The machine.</param>
+    /// <param name="emitter">For an act on a command in a backlog, the committed entry that emitted it.</param>
+    public static Refusal? Apply(Draft draft, Input input, BoundMachine rules, JournalEntry? emitter)
     {
         var act = input.Event.Data.As<OperatorAct>()!;
         if (input.Event.Type == OperatorAct.Override)
@@ -19,7 +26,7 @@ internal static class OperatorActs
 
         var refusal = input.Event.Type == OperatorAct.DiscardFailure
             ? DiscardFailure(draft, act)
-            : ChangeCommand(draft, act, retry: input.Event.Type == OperatorAct.RetryCommand);
+            : ChangeCommand(draft, act, emitter, retry: input.Event.Type == OperatorAct.RetryCommand);
         if (refusal is null)
         {
             draft.Overrule(input, new(Outcome.Stayed));
@@ -61,9 +68,9 @@ internal static class OperatorActs
         return null;
     }
 
-    private static Refusal? ChangeCommand(Draft draft, OperatorAct act, bool retry)
+    private static Refusal? ChangeCommand(Draft draft, OperatorAct act, JournalEntry? emitter, bool retry)
     {
-        var named = ItemsNamedBy(act, draft);
+        var named = ItemsNamedBy(act, draft, emitter);
         if (named is [])
         {
             var whose = act.Connector is null ? "" : $" for {Text.Quote(act.Connector)}";
@@ -73,25 +80,43 @@ internal static class OperatorActs
                 + "It may have been delivered or discarded.");
         }
 
+        var outbox = draft.Outbox;
         foreach (var item in named)
         {
-            if (retry)
+            if (outbox.Find(item) is not null)
             {
-                draft.Outbox = draft.Outbox.With(item with { Status = CommandStatus.Pending, NotBefore = 0 });
+                var ready = item with { Status = CommandStatus.Pending, NotBefore = 0 };
+                outbox = retry ? outbox.With(ready) : outbox.Without(item.Is);
             }
-            else
+            else if (!retry)
             {
-                draft.Outbox = draft.Outbox.Without(item.Is);
+                outbox = outbox.With(outbox.BacklogOf(item.Connector)!.WithDiscarded(item));
             }
         }
 
+        if (outbox.Backlogs.Sum(backlog => backlog.Discarded.Length) > MaxDiscardedFromBacklog)
+        {
+            return new(
+                RefusalCodes.TooLarge,
+                $"At most {MaxDiscardedFromBacklog} commands can be discarded from behind others that still wait. "
+                + "Discard the oldest first.");
+        }
+
+        draft.Outbox = outbox;
         return null;
     }
 
     /// <summary>Where several connectors have the command and it is parked for some, only those are meant.</summary>
-    private static OutboxItem[] ItemsNamedBy(OperatorAct act, Draft draft)
+    private static OutboxItem[] ItemsNamedBy(OperatorAct act, Draft draft, JournalEntry? emitter)
     {
+        IEnumerable<OutboxItem> inBacklogs = [];
+        if (emitter is not null)
+        {
+            inBacklogs = draft.Outbox.Backlogs.SelectMany(backlog => backlog.ItemsIn(emitter, draft.MachineVersion));
+        }
+
         var named = draft.Outbox.Items
+            .Concat(inBacklogs)
             .Where(item => item.IdIn(draft.Incarnation) == act.Command)
             .Where(item => act.Connector is null || item.Connector == act.Connector)
             .ToArray();

@@ -3,7 +3,8 @@ using Lifecycle.Steps.Records;
 namespace Lifecycle.Steps.Stepping;
 
 /// <summary>
-/// How large a record can grow. It follows <see cref="RecordFormat"/> and <see cref="VerdictLimits"/>.
+/// How large a record can grow. It follows <see cref="RecordFormat"/>, <see cref="VerdictLimits"/> and
+/// <see cref="OutboxRules"/>.
 /// </summary>
 internal static class RecordBounds
 {
@@ -17,18 +18,17 @@ internal static class RecordBounds
     private const int BytesPerId = 8;
     private const int BytesPerEntry = 1_024;
 
-    // For active states, failures and connectors' errors.
+    // For active states, failures, backlogs and connectors' errors.
     private const int OtherBytes = 8 * 1_024;
 
     /// <summary>The most bytes that a record can have under some limits.</summary>
     public static long Largest(LifecycleLimits limits)
     {
         long data = limits.MaxDataBytes;
-        long commands = VerdictLimits.OutboxBytes(limits);
 
-        // A journal that retention has cut keeps a second mode, and replies may fill the outbox half as much again.
+        // A journal that retention has cut keeps a second mode.
         var modes = 2 * data;
-        var outbox = commands * 3 / 2;
+        var outbox = OutboxRules.RoomBytes(limits) + OutboxRules.CommandBytes(limits);
         var deadlines = data + (limits.MaxDeadlines * (NameBytes + BytesPerDeadline));
         var sources = limits.MaxSources * (limits.MaxIdBytes + BytesPerSource);
         var ids = limits.RememberedEventIds * BytesPerId;
@@ -58,7 +58,7 @@ internal static class RecordBounds
         // An event has a type, an id and a source.
         var e = limits.MaxDataBytes + (3 * limits.MaxIdBytes);
         var changes = VerdictLimits.ChangesPerDeadline * limits.MaxDeadlines * (NameBytes + BytesPerChange);
-        return BytesPerEntry + e + mode + VerdictLimits.OutboxBytes(limits) + changes;
+        return BytesPerEntry + e + mode + OutboxRules.RoomBytes(limits) + changes;
     }
 
     private static int SharedIdBytes(LifecycleLimits limits) =>

@@ -74,7 +74,7 @@ internal sealed partial class Stepper
     }
 
     /// <summary>
-    /// A connector that waits for its reply to be taken could never empty the outbox, and nor could an operator.
+    /// If an activity's reply had to wait for room in the outbox, it could never make any. Nor could an operator.
     /// So they go ahead of a stalled deadline, as of the time at which the lifecycle stands.
     /// </summary>
     private static bool GoesAheadOf(Refusal stall, bool byOperator, bool isReply) =>

@@ -1,5 +1,6 @@
 using Lifecycle.Core.Values;
 using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Events;
 using Lifecycle.Steps.Records;
 
 namespace Lifecycle.Steps.Stepping;
@@ -38,11 +39,27 @@ internal sealed partial class Stepper
 
         if (reply.Setback == Setback.Refused && !IsImport)
         {
-            return EndWithEvent(next, EventFor(next, reply.Error!), reply.Error);
+            // Only the copy that was sent is sure to have its data.
+            var whole = next with { Command = sent[reply.Delivered].Command };
+            if (IsDroppedByUpgrade(whole))
+            {
+                return Drop(next);
+            }
+
+            return EndWithEvent(next, EventFor(whole, reply.Error!), reply.Error);
         }
 
         _draft.Outbox = _draft.Outbox.With(AfterSetback(next, report));
         return true;
+    }
+
+    /// <summary>Takes the next commands of a backlog into the record.</summary>
+    public void Refill(BacklogPage page)
+    {
+        if (page.Incarnation == before.Incarnation)
+        {
+            _draft.Outbox = OutboxRules.Refill(_draft.Outbox, page, _draft.MachineVersion, now, machine.Limits);
+        }
     }
 
     /// <summary>Whether an event that the machine was told of means that its command needs no operator.</summary>
@@ -79,6 +96,37 @@ internal sealed partial class Stepper
         };
     }
 
+    /// <summary>Fires what is due, and returns the time. Returns null if this commit is full.</summary>
+    private long? CatchUp()
+    {
+        if (Arrive() is not { } time)
+        {
+            return null;
+        }
+
+        Advance(time);
+        return _draft.IsFull ? null : time;
+    }
+
+    /// <summary>
+    /// Discards a command that was in the journal when a migration would have dropped it.
+    /// Returns false if it must wait for the next commit.
+    /// </summary>
+    private bool Drop(OutboxItem command)
+    {
+        if (CatchUp() is not { } time)
+        {
+            return false;
+        }
+
+        var act = new OperatorAct { Command = command.IdIn(before.Incarnation), Connector = command.Connector };
+        var e = new LifecycleEvent(subject, OperatorAct.DiscardCommand, JsonData.From(act));
+        var reason = $"The upgrade dropped the command {Text.Quote(command.Command.Name)}.";
+        _draft.Outbox = _draft.Outbox.Without(command.Is);
+        _draft.Overrule(Input.At(IsStalled ? _draft.Time : time, Cause.Operator, e), new(Outcome.Stayed, reason));
+        return true;
+    }
+
     /// <summary>Ends a command. One that failed is parked, unless the machine handles the event about it.</summary>
     /// <param name="command">The command or activity.</param>
     /// <param name="e">The event for the machine, if there is one.</param>
@@ -87,9 +135,7 @@ internal sealed partial class Stepper
     private bool EndWithEvent(OutboxItem command, Value? e, string? error)
     {
         // The deadlines that are due come first, and one of them may end the activity's state.
-        var time = LiveTime();
-        Advance(time);
-        if (_draft.IsFull)
+        if (CatchUp() is not { } time)
         {
             return false;
         }

@@ -79,6 +79,11 @@ internal sealed partial class Stepper
         return (failure.EventVersion, failure.EventVersion > 0 ? Fit.Journalled : Fit.Unchecked);
     }
 
+    private bool IsDroppedByUpgrade(OutboxItem item) =>
+        item.MachineVersion > 0
+        && _draft.MachineVersion == machine.Version
+        && machine.Rules.UpgradeCommand(item.Command, item.MachineVersion).IsDropped;
+
     /// <summary>The event by which the machine asks to hear of a refused command, if it can read the command.</summary>
     private Value? EventFor(OutboxItem item, string reason)
     {

@@ -27,6 +27,9 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
 
     public bool IsImport => now is null;
 
+    /// <summary>The time of the latest journal entry.</summary>
+    public long LatestTime => _draft.Time;
+
     /// <summary>The journal entries made so far.</summary>
     public IReadOnlyList<JournalEntry> Entries => _draft.Entries;
 
@@ -37,14 +40,21 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
     /// <param name="e">The event, already checked against the limits.</param>
     /// <param name="earlier">The committed entry with this event's source and id, if there is one.</param>
     /// <param name="call">The call that it came in, if that says more about it.</param>
-    public EventResult? TrySend(LifecycleEvent e, JournalEntry? earlier = null, SendCall? call = null)
+    /// <param name="emitter">For an operator's act on a command in a backlog, the entry that emitted it.</param>
+    public EventResult? TrySend(
+        LifecycleEvent e, JournalEntry? earlier = null, SendCall? call = null, JournalEntry? emitter = null)
     {
         if ((earlier ?? _draft.Find(e)) is { } first)
         {
             return AnswerAgain(first, e, call);
         }
 
-        var result = Take(e, LiveTime(), call, isReply: call?.ReplyTo is not null);
+        if (Arrive() is not { } time)
+        {
+            return null;
+        }
+
+        var result = Take(e, time, call, isReply: call?.ReplyTo is not null, emitter);
         if (call?.ReplyTo is { IsActivity: false } replyTo && result is { Refusal: null })
         {
             var command = _draft.Outbox.Find(replyTo, before.Incarnation);
@@ -85,18 +95,17 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
             return Tombstone();
         }
 
-        var wakeAt = WakeRules.WakeAt(before.WakeAt, _draft.Deadlines, _draft.Outbox, IsStalled, now);
-        return _draft.ToRecord(wakeAt);
+        _draft.Outbox = OutboxRules.MarkBlocked(_draft.Outbox, now ?? _draft.Time, machine.Limits);
+        var wakeAt = WakeRules.WakeAt(before.WakeAt, _draft, IsStalled, now);
+        return _draft.ToRecord(wakeAt, now);
     }
-
-    /// <summary>The time of an entry that is made now. It never goes back, though a clock may.</summary>
-    private long LiveTime() => Math.Max(now!.Value, _draft.Time);
 
     /// <summary>
     /// Takes an event that is no repeat: starts the lifecycle, fires what is due before it, and has it decided.
     /// Returns null if this commit is full.
     /// </summary>
-    private EventResult? Take(LifecycleEvent e, long stepTime, SendCall? call, bool isReply)
+    private EventResult? Take(
+        LifecycleEvent e, long stepTime, SendCall? call, bool isReply, JournalEntry? emitter = null)
     {
         if (_draft.IsFull)
         {
@@ -146,7 +155,7 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
         }
 
         var input = Input.At(time, cause, e) with { DelaysFrom = stepTime, Call = call, IsReply = isReply };
-        var refusal = byOperator ? OperatorActs.Apply(_draft, input, machine.Rules) : Offer(input);
+        var refusal = byOperator ? OperatorActs.Apply(_draft, input, machine.Rules, emitter) : Offer(input);
         if (refusal is not null)
         {
             return Refuse(refusal);
@@ -215,10 +224,10 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
     {
         var deadlines = _draft.DeadlinesAfter(input, verdict);
         var commands = Routing.ItemsOf(machine, input, verdict, _draft.Version + 1);
-        var full = VerdictLimits.CheckRoom(_draft.Outbox, commands, machine.Limits, useReserve: input.IsReply);
+        var full = commands is null ? null : CheckRoom(input, verdict, commands);
         var fault = VerdictLimits.Check(verdict, deadlines, machine);
 
-        // A reply that finds even the reserve full cannot wait for room, since its own command holds the room.
+        // A reply cannot wait for room, since its own activity may be what holds the room.
         if (input.IsReply)
         {
             fault ??= full?.Message;
@@ -237,6 +246,17 @@ internal sealed partial class Stepper(MachineSetup machine, string subject, Life
 
         _draft.Append(input, verdict, deadlines, commands);
         return null;
+    }
+
+    private Refusal? CheckRoom(Input input, Verdict verdict, List<OutboxItem> commands)
+    {
+        var outbox = _draft.Outbox.After(verdict, commands);
+        if (input.IsFromOutside && OutboxRules.CheckBacklogs(outbox, commands, machine.Limits) is { } tooLong)
+        {
+            return tooLong;
+        }
+
+        return OutboxRules.CheckActivities(outbox, commands, machine.Limits);
     }
 
     /// <summary>The answer to an event whose id has an entry already.</summary>

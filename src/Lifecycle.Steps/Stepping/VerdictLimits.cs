@@ -14,8 +14,6 @@ internal static class VerdictLimits
     /// <summary>The names of those changes may have so many bytes for each deadline that may be pending.</summary>
     private const int NameBytesPerDeadline = 128;
 
-    private const int LeastOutboxBytes = 160 * 1_024;
-
     /// <summary>Returns what is wrong with a verdict that could never be stored, or null.</summary>
     /// <param name="verdict">The verdict.</param>
     /// <param name="deadlines">The deadlines that would be pending after it.</param>
@@ -35,44 +33,6 @@ internal static class VerdictLimits
             ?? CheckCommands(verdict.Commands, machine);
         return refusal?.Message;
     }
-
-    /// <summary>Refuses commands for which the outbox has no room yet.</summary>
-    /// <param name="outbox">What waits already.</param>
-    /// <param name="commands">What would be added.</param>
-    /// <param name="limits">The limits.</param>
-    /// <param name="useReserve">Allows half as much again, for a reply that its connector waits on.</param>
-    public static Refusal? CheckRoom(Outbox outbox, List<OutboxItem>? commands, LifecycleLimits limits, bool useReserve)
-    {
-        if (commands is null || outbox.IsEmpty)
-        {
-            return null;
-        }
-
-        var maxCount = limits.MaxPendingCommands;
-        var maxBytes = OutboxBytes(limits);
-        if (useReserve)
-        {
-            maxCount = WithReserve(maxCount);
-            maxBytes = WithReserve(maxBytes);
-        }
-
-        var count = outbox.Items.Length + commands.Count;
-        var bytes = outbox.Size + commands.Sum(item => item.Size);
-        var full = Over("The number of pending commands", count, nameof(limits.MaxPendingCommands), maxCount)
-            ?? Over("The size in bytes of the pending commands", bytes, "on an outbox", maxBytes);
-        if (full is null)
-        {
-            return null;
-        }
-
-        var connector = Text.Quote(outbox.Items[0].Connector);
-        return new(RefusalCodes.OutboxFull, $"{full.Message} They wait for the connector {connector}.");
-    }
-
-    /// <summary>The bytes that an outbox may hold, before its reserve.</summary>
-    public static int OutboxBytes(LifecycleLimits limits) => Math.Max(LeastOutboxBytes, limits.MaxDataBytes * 5 / 2);
-
-    private static int WithReserve(int limit) => limit + ((limit + 1) / 2);
 
     private static Refusal? CheckPending(Deadline<Value>[] deadlines, LifecycleLimits limits)
     {
@@ -135,8 +95,9 @@ internal static class VerdictLimits
         }
 
         var maxCount = limits.MaxPendingCommands;
+        var maxBytes = OutboxRules.RoomBytes(limits);
         return Over("The number of commands in one decision", count, nameof(limits.MaxPendingCommands), maxCount)
-            ?? Over("The size in bytes of one decision's commands", bytes, "on an outbox", OutboxBytes(limits));
+            ?? Over("The size in bytes of one decision's commands", bytes, "on an outbox", maxBytes);
     }
 
     private static int BytesOf(CommandRoute route) =>

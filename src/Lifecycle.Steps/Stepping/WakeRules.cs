@@ -23,13 +23,13 @@ internal static class WakeRules
 
     /// <summary>The wake time to commit.</summary>
     /// <param name="indexed">The one that the index holds.</param>
-    /// <param name="deadlines">The pending deadlines.</param>
-    /// <param name="outbox">The pending commands.</param>
+    /// <param name="draft">The next record.</param>
     /// <param name="isStalled">Whether the first deadline cannot fire, though it is due.</param>
     /// <param name="now">The clock, or null in an import.</param>
-    public static long WakeAt(long indexed, Deadline<Value>[] deadlines, Outbox outbox, bool isStalled, long? now)
+    public static long WakeAt(long indexed, Draft draft, bool isStalled, long? now)
     {
-        var needed = FirstDue(deadlines);
+        var outbox = draft.Outbox;
+        var needed = FirstDue(draft.Deadlines);
         if (now is not { } time)
         {
             // What an import leaves undelivered goes as soon as a live silo has the store.
@@ -44,6 +44,17 @@ internal static class WakeRules
         foreach (var head in outbox.Heads)
         {
             needed = Math.Min(needed, WakeFor(head, time));
+        }
+
+        if (outbox.DueForRefill.Any())
+        {
+            needed = Math.Min(needed, time + DeliveryLease);
+        }
+
+        // One that is ahead is taken off the list when the clock gets there.
+        if (draft.IsAhead)
+        {
+            needed = Math.Min(needed, draft.Clock);
         }
 
         return StillServes(indexed, needed, time) ? indexed : needed;

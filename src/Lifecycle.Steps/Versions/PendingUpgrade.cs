@@ -58,6 +58,13 @@ internal sealed class PendingUpgrade(BoundMachine rules, int version)
         foreach (var item in items)
         {
             var noted = item with { MachineVersion = WrittenBy(item.MachineVersion) };
+            if (item.IsDataInJournal)
+            {
+                // Its next attempt will tell.
+                kept.Add(IsParkedAsUnfit(item) ? Unparked(noted) : noted);
+                continue;
+            }
+
             var upgraded = rules.UpgradeCommand(item.Command, noted.MachineVersion);
             if (upgraded.IsDropped)
             {
@@ -65,7 +72,7 @@ internal sealed class PendingUpgrade(BoundMachine rules, int version)
             }
             else if (upgraded.Misfit is null && IsParkedAsUnfit(item))
             {
-                kept.Add(noted with { Status = CommandStatus.Pending, NotBefore = 0, Error = null });
+                kept.Add(Unparked(noted));
             }
             else
             {
@@ -79,6 +86,9 @@ internal sealed class PendingUpgrade(BoundMachine rules, int version)
     /// <summary>A failed event is in the journal, and is upgraded if it is retried.</summary>
     public Failure[] Of(Failure[] failures) =>
         Array.ConvertAll(failures, failure => failure with { EventVersion = WrittenBy(failure.EventVersion) });
+
+    private static OutboxItem Unparked(OutboxItem item) =>
+        item with { Status = CommandStatus.Pending, NotBefore = 0, Error = null };
 
     private static bool IsParkedAsUnfit(OutboxItem item) =>
         item is { Status: CommandStatus.Parked, Error: { } error }

@@ -128,7 +128,7 @@ internal sealed class MachineDiagram(Fleet fleet, int version)
     }
 
     private bool IsDecidedByThisVersion(JournalEntry entry) =>
-        entry.MachineVersion == version && entry.Cause is not (Cause.Operator or Cause.Migration);
+        entry.MachineVersion == version && entry.Cause is not (Cause.Operator or Cause.Migration or Cause.Clock);
 
     private async Task<IReadOnlyList<JournalEntry>> LatestEntriesAsync(string id, CancellationToken cancellationToken)
     {

@@ -1,4 +1,5 @@
 using Lifecycle.Core.Deadlines;
+using Lifecycle.Core.Values;
 using Lifecycle.Grains.Machines;
 using Lifecycle.Grains.Storage;
 using Lifecycle.Interfaces.Calls;
@@ -142,9 +143,9 @@ public sealed class RecordSizeTests(SharedAzurite shared, ITestOutputHelper outp
             step.Advance(_now);
         });
 
-        // The outbox's reserve is filled first, behind a failed delivery, so that the last decision can emit all that one may.
-        _machine.Next = stay => stay.Emit(Commands(outbox / 2, limits));
-        await TurnAsync(_now, step => step.TrySend(Event()));
+        // No outbox is larger than a full one of format 1, which held every command.
+        var commands = Commands(outbox * 3 / 2, limits).Select(command => new Value("Go", JsonData.From(command as Signal.Go)));
+        _record = _record with { Outbox = new([.. commands.Select((command, i) => new OutboxItem("driver", 2, i, _now, command))]) };
         await TurnAsync(_now, step => step.Report(new(_record.Incarnation, _record.Outbox.Items, new(0, Setback.Failed, new('界', 300)), _now + 1)));
 
         // Entries too few to be sealed, a commit that is one byte short of full, and in it the largest reply.

@@ -122,7 +122,7 @@ public class ControlTests
     public async Task A_source_waits_out_a_full_outbox_is_run_again_after_it_throws_and_stops_with_its_connector()
     {
         var feeder = new Feeder();
-        await using var rig = new Rig { Options = options => options.Limits.MaxPendingCommands = 1 };
+        await using var rig = new Rig { Options = options => options.Limits.MaxBacklog = 1 };
         rig.Machines = l => l.AddMachine<Oven>("oven").WithConnector(rig.Connector).WithConnector(feeder);
         await rig.StartAsync();
         await rig.Client.Connectors.StopAsync("Recorder");

@@ -27,14 +27,14 @@ internal sealed class SimSilo
         }
 
         // The product draws its back-off from Random.Shared. Setup makes that zero, and the courier's clock adds a seeded one.
-        var courier = new Courier(Stub.Of<IGrainFactory>(_ => connectors), machines, new(null, null), With(() => Now + (world.Between(250, 4_000) * TimeSpan.TicksPerMillisecond)));
+        var courier = new Courier(Stub.Of<IGrainFactory>(_ => connectors), machines, new(blobs), new(null, null), With(() => Now + (world.Between(250, 4_000) * TimeSpan.TicksPerMillisecond)));
         var (options, journal) = (With(() => Now), new JournalStore(blobs));
 
         // Neither is started, and what is read of them outlives them.
         using var uptime = new Uptime(blobs, options);
         using var stopping = new SiloStopping();
         Services = new(
-            options, machines, new(blobs, journal), journal, courier, new(null, null), new(), uptime, new(new(), NullLogger<TurnObserver>.Instance), stopping, NullLogger<LifecycleGrain>.Instance);
+            options, machines, new(blobs, journal), journal, courier, new(null, null), new(), uptime, new(new(), new(blobs, options, NullLogger<ClockWatch>.Instance), NullLogger<TurnObserver>.Instance), stopping, NullLogger<LifecycleGrain>.Instance);
 
         IOptions<LifecycleOptions> With(Func<long> clock) => setup.OptionsWith(new Clock(clock));
     }

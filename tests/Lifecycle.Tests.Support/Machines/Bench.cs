@@ -52,6 +52,7 @@ internal sealed class Bench(Func<Machine> machine = null, LifecycleLimits limits
     private T Turn<T>(Func<Stepper, T> work)
     {
         var step = new Stepper(Host(BoundMachine.Of(machine?.Invoke() ?? new Oven()), limits ?? new(), routed).Setup, "x", Record, Now);
+        step.CompareClock();
         var result = work(step);
         Record = RecordFormat.Read(RecordFormat.Write(step.Finish()), null);
         return result;

@@ -1,3 +1,4 @@
+using Lifecycle.Grains.Waking;
 using Lifecycle.Storage;
 using Orleans.Storage;
 
@@ -37,6 +38,13 @@ internal sealed class FaultyStorage(IGrainStorage inner) : IGrainStorage
 
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
+        // This comes at any moment, and is no part of a turn.
+        if (stateName == StoredBlob.Catalog && grainId.Key.ToString() == ClockWatch.Key)
+        {
+            await inner.WriteStateAsync(stateName, grainId, grainState);
+            return;
+        }
+
         Interlocked.Increment(ref _writes);
         LargestRecord = Math.Max(LargestRecord, stateName == StoredBlob.Record ? (grainState.State as StoredBlob).Bytes.Length : 0);
         await (BeforeWrite?.Invoke(stateName, grainId.Key.ToString()) ?? Task.CompletedTask);

@@ -53,7 +53,7 @@ public class IsolationTests
     [Fact]
     public async Task After_a_retryable_refusal_a_batch_lets_no_later_event_overtake()
     {
-        await using var rig = await new Rig { Options = o => o.Limits.MaxPendingCommands = 1 }.StartAsync();
+        await using var rig = await new Rig { Options = o => o.Limits.MaxBacklog = 1 }.StartAsync();
         rig.Connector.Handle = (_, token) => Task.Delay(Timeout.Infinite, token);
 
         var results = await rig["a"].SendBatchAsync([new Say("a"), new Say("b"), .. Enumerable.Repeat(new Stir(), 200)]);

@@ -37,6 +37,7 @@ public class FormatProperties
             Mode = values.Length > 1 ? values[1] : null,
             Commands = [.. values.Select((value, i) => new JournalCommand(value, i % 2 == 0))],
             Deadlines = [.. values.Select((value, i) => new JournalDeadline(value.Name, i == 1 ? null : new TimeSpan(time / 100 * i)))],
+            Backlogged = n % 4 == 0 ? new([.. values.Select((value, i) => (i, value.Name))], reason) : null,
             Overruled = n % 5 == 0,
         });
 
@@ -49,8 +50,14 @@ public class FormatProperties
             WakeAt = n % 2 == 0 ? LifecycleRecord.Never : time,
             Mode = values[0],
             Active = new(new([values[0].Name], [.. values.Select(v => v.Name)]), time, n % 2 == 0 ? null : [.. values.Select((_, i) => time - i)]),
-            Deadlines = [.. values.Skip(1).Select(v => new Deadline<Value>(v.Name, time, v, text, n))],
-            Outbox = new([.. values.Skip(2).Select(v => new OutboxItem(v.Name, time, n, time, v) { Attempts = n, NotBefore = time, RepliedAt = time / 2, Error = text, Trace = text, Status = (CommandStatus)(n % 3), Activity = n % 2 == 0 ? null : new(text, v.Name) })]),
+            Deadlines = [.. values.Skip(1).Select(v => new Deadline<Value>(v.Name, time, v, text, n) { Delay = n % 3 == 0 ? null : n % 4 })],
+            Clock = time + (n % 3),
+            IsAhead = n % 5 == 0,
+            Outbox = new([.. values.Skip(2).Select(v => new OutboxItem(v.Name, time, n, time, v) { Attempts = n, NotBefore = time, RepliedAt = time / 2, Error = text, Trace = text, Status = (CommandStatus)(n % 3), Activity = n % 2 == 0 ? null : new(text, v.Name), BytesInJournal = n % 4, FetchedAt = time * (n % 2) })])
+            {
+                Backlogs = [.. values.Skip(3).Select(v => new Backlog(v.Name, new(time, n), n + 1, time) { Discarded = [new(time, n + 1)] })],
+                Blocked = [.. values.Skip(2).Select(v => new Blockage(v.Name, time))],
+            },
             Ids = EventIds.Empty.Add(entry.Event, n, 64),
             Sources = [.. values.Skip(1).Select(v => new SourcePosition(v.Name, n, time))],
             Imported = n % 3 == 0 ? null : new(time, n, [time, -1]),
@@ -88,7 +95,9 @@ public class FormatProperties
     {
         var read = EntryFormat.Read(EntryFormat.Write(entry).ToArray(), "x", 7);
 
-        Assert.Equal(entry with { From = read.From, To = read.To, Entered = read.Entered, Left = read.Left, Commands = read.Commands, Deadlines = read.Deadlines }, read);
+        Assert.Equal(entry with { From = read.From, To = read.To, Entered = read.Entered, Left = read.Left, Commands = read.Commands, Deadlines = read.Deadlines, Backlogged = read.Backlogged }, read);
+        Assert.Equal(entry.Backlogged?.Routes, read.Backlogged?.Routes);
+        Assert.Equal(entry.Backlogged?.Trace, read.Backlogged?.Trace);
         Assert.Equal(entry.From, read.From);
         Assert.Equal(entry.To, read.To);
         Assert.Equal(entry.Entered, read.Entered);
@@ -108,6 +117,7 @@ public class FormatProperties
         [
             r.Incarnation, r.WriteId, r.MachineVersion, r.Time, r.WakeAt, r.Mode, r.Active.Set.Leaves, r.Active.Set.All, r.Active.Since, r.Active.Times, r.Deadlines,
             r.Outbox.Items, r.Ids.Count, r.Ids.Latest, r.Ids.Bytes, r.Sources, r.Failures, r.Imported?.Time, r.Imported?.Ties, r.Imported?.Fingerprints, r.Segments, r.Version, r.Recent.Bytes,
+            r.Clock, r.IsAhead, r.Outbox.Blocked, r.Outbox.Backlogs.Select(b => new object[] { b.Connector, b.From, b.Count, b.Bytes, b.Discarded }).ToArray(),
         ];
     });
 

@@ -74,16 +74,6 @@ public class StepTests
     }
 
     [Fact]
-    public void Time_never_goes_back_in_a_journal()
-    {
-        _bench.Send(new Stir());
-        _bench.Pass(-60_000);
-        _bench.Send(new Stir());
-
-        Assert.Single(_bench.Journal.Select(entry => entry.Time).Distinct());
-    }
-
-    [Fact]
     public void A_deadline_whose_handler_throws_is_marked_failed_and_blocks_nothing()
     {
         _bench.Send(new Explode(10));
@@ -94,22 +84,6 @@ public class StepTests
         Assert.Equal("InvalidOperationException: Bang.", Assert.Single(_bench.Journal, entry => entry.Outcome == Outcome.Failed).Reason);
         Assert.Equal(LifecycleRecord.Never, _bench.Record.WakeAt);
         Assert.Equal(Outcome.Transitioned, _bench.Send(new Bake(1)).Outcome);
-    }
-
-    [Fact]
-    public void A_reply_that_finds_the_reserve_full_fails_rather_than_wedge_its_outbox_and_counts_its_delays_from_now()
-    {
-        var bench = new Bench(limits: new() { MaxPendingCommands = 2 }, routed: true);
-        bench.Send(new Tick(1_000));
-        bench.Pass(3_600_000);
-        bench.Wake();
-
-        bench.Send(new Bake(30_000), isReply: true);
-        var result = bench.Send(new Say("more"), isReply: true);
-
-        Assert.Equal(bench.Now + (30 * TimeSpan.TicksPerSecond), bench.Record.Deadlines.Single(deadline => deadline.Name == "Done").DueTicks);
-        Assert.Equal(Outcome.Failed, result.Outcome);
-        Assert.Equal(Outcome.Failed, bench.Journal[^1].Outcome);
     }
 
     [Fact]
@@ -162,38 +136,37 @@ public class StepTests
     }
 
     [Fact]
-    public void A_full_outbox_refuses_events_that_emit_until_it_drains()
+    public void A_backlog_at_its_bound_refuses_events_that_would_add_to_it_until_it_drains()
     {
-        var bench = new Bench(limits: new() { MaxPendingCommands = 2 }, routed: true);
+        var bench = new Bench(limits: new() { MaxBacklog = 2 }, routed: true);
         bench.Send(new Say("a b"));
 
         var refusal = bench.Send(new Say("c")).Refusal;
         Assert.Equal(RefusalCodes.OutboxFull, refusal.Code);
-        Assert.True(refusal.Retryable);
+        Assert.Contains("\"driver\" is 3, past the limit MaxBacklog of 2", refusal.Message);
         Assert.Equal(Outcome.Ignored, bench.Send(new Stir()).Outcome);
-        Assert.Equal(Outcome.Failed, bench.Send(new Say("c d e")).Outcome);
         bench.Deliver(1);
         Assert.Equal(Outcome.Stayed, bench.Send(new Say("c")).Outcome);
     }
 
     [Fact]
-    public void Deadlines_wait_for_room_in_the_outbox_and_a_reply_can_pass_them()
+    public void A_decision_with_more_commands_than_the_limit_fails()
     {
         var bench = new Bench(limits: new() { MaxPendingCommands = 2 }, routed: true);
+
+        Assert.Equal(Outcome.Failed, bench.Send(new Say("c d e")).Outcome);
+    }
+
+    [Fact]
+    public void Deadlines_and_replies_go_past_the_bound_on_a_backlog()
+    {
+        var bench = new Bench(limits: new() { MaxBacklog = 2 }, routed: true);
         bench.Send(new Tick(1_000));
         bench.Pass(10_000);
+
         bench.Wake();
-        Assert.True(bench.Record.WakeAt > bench.Now, "A blocked deadline must not keep waking its lifecycle.");
 
-        Assert.Equal(RefusalCodes.OutboxFull, bench.Send(new Stir()).Refusal.Code);
         Assert.Equal(Outcome.Stayed, bench.Send(new Say("pong"), isReply: true).Outcome);
-
-        while (!bench.Record.Outbox.IsEmpty)
-        {
-            bench.Deliver(1);
-            bench.Wake();
-        }
-
         Assert.Equal(10, bench.Journal.Count(entry => entry is { Cause: Cause.Deadline, Outcome: Outcome.Stayed }));
     }
 

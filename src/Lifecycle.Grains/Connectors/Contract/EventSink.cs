@@ -32,7 +32,7 @@ public sealed class EventSink
     public Task<EventResult> SendAsync(string machine, LifecycleEvent e)
     {
         ArgumentNullException.ThrowIfNull(e);
-        return SendAsync(machine, e, inDoubtFor: null);
+        return SendAsync(machine, e, inDoubtFor: null, isForwarded: false);
     }
 
     /// <inheritdoc cref="SendAsync(string, LifecycleEvent)" path="/summary"/>
@@ -60,7 +60,7 @@ public sealed class EventSink
         }
     }
 
-    internal async Task<EventResult> SendAsync(string machine, LifecycleEvent e, TimeSpan? inDoubtFor)
+    internal async Task<EventResult> SendAsync(string machine, LifecycleEvent e, TimeSpan? inDoubtFor, bool isForwarded)
     {
         var sender = _services.Client.Sender;
         var started = Stopwatch.GetTimestamp();
@@ -69,7 +69,8 @@ public sealed class EventSink
         {
             try
             {
-                var call = new SendCall([], inDoubtFor + Stopwatch.GetElapsedTime(started));
+                var doubt = inDoubtFor + Stopwatch.GetElapsedTime(started);
+                var call = new SendCall([], doubt) { IsForwarded = isForwarded };
                 var result = await sender.SendAsync(machine, e, call, _cancellation);
                 if (result.Refusal is null && _onTaken is not null)
                 {

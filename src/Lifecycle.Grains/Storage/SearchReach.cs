@@ -1,0 +1,35 @@
+namespace Lifecycle.Grains.Storage;
+
+/// <summary>Says when a search that goes back through a journal has gone far enough.</summary>
+/// <param name="sinceTime">The time back to which it looks.</param>
+/// <param name="fromVersion">A version back to which it looks, even if that is further.</param>
+/// <param name="now">The clock.</param>
+internal sealed class SearchReach(long sinceTime, long fromVersion, long now)
+{
+    // Allows for the clocks of two silos to differ.
+    private const long Margin = 30 * TimeSpan.TicksPerSecond;
+
+    private readonly long _span = now - sinceTime + Margin;
+    private long _later = now;
+    private long _passed;
+    private long _longestGap;
+
+    /// <summary>Takes the block before those that it has had. Returns whether that is the last to search.</summary>
+    public bool EndsWithin(JournalEntry[] entries)
+    {
+        for (var i = entries.Length - 1; i >= 0; i--)
+        {
+            var time = entries[i].Time.UtcTicks;
+            var gap = Math.Max(0, _later - time);
+            _passed += gap;
+            _longestGap = Math.Max(_longestGap, gap);
+            _later = time;
+        }
+
+        // A clock that stepped forward makes all before the step look old, so the longest gap does not count.
+        return entries is [var oldest, ..]
+            && oldest.Version <= fromVersion
+            && oldest.Time.UtcTicks < sinceTime - Margin
+            && _passed - _longestGap > _span;
+    }
+}
