@@ -67,10 +67,16 @@ internal sealed partial class JournalStore
         return ReadAsync(record, first - 1, limit);
     }
 
-    /// <summary>The entries from one version through another, but for those that retention has dropped.</summary>
+    /// <summary>The entries from one version through another, but for those that retention has deleted.</summary>
     public async Task<List<JournalEntry>> EntriesAsync(LifecycleRecord record, string subject, long first, long last)
     {
         List<JournalEntry> entries = [];
+        foreach (var spared in record.Cut.Spared.Where(spared => spared.First <= last && spared.Last >= first))
+        {
+            var segment = await SegmentAsync(record, spared.Number);
+            entries.AddRange(segment.Decode(subject).Where(entry => entry.Version >= first && entry.Version <= last));
+        }
+
         var next = Math.Max(first, record.Cut.Version);
         while (next <= Math.Min(last, record.Version))
         {

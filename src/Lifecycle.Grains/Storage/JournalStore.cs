@@ -55,20 +55,22 @@ internal sealed partial class JournalStore(BlobStore blobs)
     public Task<bool> HasAsync(Guid incarnation, int segment) =>
         blobs.ReadAsync(StoredBlob.Segment, KeyOf(incarnation, segment), static (_, _) => true);
 
-    /// <summary>
-    /// Deletes the segments from one number and below another.
-    /// The last goes last, so that it tells whether any are left.
-    /// </summary>
-    public async Task ClearAsync(Guid incarnation, int from, int to)
+    /// <summary>Deletes the segments from one number and below another.</summary>
+    public Task ClearAsync(Guid incarnation, int from, int to) =>
+        ClearAsync(incarnation, [.. Enumerable.Range(from, to - from)]);
+
+    /// <summary>Deletes segments. The last goes last, so that it tells whether any are left.</summary>
+    public async Task ClearAsync(Guid incarnation, int[] segments)
     {
-        var last = to - 1;
-        var allButLast = Enumerable.Range(from, last - from);
-        foreach (var numbers in allButLast.Chunk(ClearAtOnce))
+        foreach (var numbers in segments.SkipLast(1).Chunk(ClearAtOnce))
         {
             await Task.WhenAll(numbers.Select(number => blobs.ClearSegmentAsync(KeyOf(incarnation, number))));
         }
 
-        await blobs.ClearSegmentAsync(KeyOf(incarnation, last));
+        if (segments is [.., var last])
+        {
+            await blobs.ClearSegmentAsync(KeyOf(incarnation, last));
+        }
     }
 
     private static byte[] WriteSegment(JournalBlock entries)

@@ -141,13 +141,18 @@ internal sealed class RecordStore(BlobStore blobs, JournalStore journal)
     private static bool IsSealedSegmentUnwanted(LifecycleRecord stale, LifecycleRecord stored)
     {
         var wasErased = stored.Incarnation != stale.Incarnation || stored.IsErased;
-        return wasErased || stored.Cut.Segment > stale.Segments;
+        var isSpared = Array.Exists(stored.Cut.Spared, spared => spared.Number == stale.Segments);
+        return wasErased || (stored.Cut.Segment > stale.Segments && !isSpared);
     }
 
     private async Task DeleteJournalAndTombstoneAsync(string key, LifecycleRecord tombstone)
     {
+        var cut = tombstone.Cut;
+        var spared = cut.Spared.Select(segment => segment.Number);
+        await journal.ClearAsync(tombstone.Incarnation, [.. cut.Released, .. spared]);
+
         // One segment past the count may have been sealed by a commit that then failed.
-        await journal.ClearAsync(tombstone.Incarnation, tombstone.Cut.Cleared, tombstone.Segments + 1);
+        await journal.ClearAsync(tombstone.Incarnation, cut.Cleared, tombstone.Segments + 1);
 
         var place = IndexMarks.Indexed(tombstone);
         var machine = LifecycleKey.Parse(key).Machine;

@@ -2,9 +2,9 @@ namespace Lifecycle;
 
 /// <summary>
 /// How much of each journal is kept. Entries past either bound are dropped within about an hour, a few at a time.
-/// Whatever the bounds, these stay: the last quarter of an hour, and all from the oldest remembered event id, failure
-/// that can be retried, or command that was replied to. An id that was sent alone holds entries back only while it is
-/// under a day old or among the latest 64 entries.
+/// Whatever the bounds, these stay: the last quarter of an hour, and all from the oldest failure that can be retried,
+/// or command that is not yet delivered. The entry of a remembered event id leaves the journal with the others, but is
+/// kept aside to answer a repeat.
 /// </summary>
 public sealed record Retention
 {

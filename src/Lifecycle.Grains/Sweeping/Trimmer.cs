@@ -8,11 +8,14 @@ namespace Lifecycle.Grains.Sweeping;
 
 /// <summary>
 /// Drops a journal's oldest segments: first from the record, by a commit of its lifecycle, and only then from the
-/// store.
+/// store. Those that hold a remembered id are spared until it is forgotten, and hold back none of the others.
 /// </summary>
 internal sealed class Trimmer(LifecycleServices services, LifecycleClient client)
 {
     private const int MaxSegmentsPerCut = 1_024;
+
+    // The record lists them. With so many, a cut waits at the next that would have to be spared.
+    private const int MaxSpared = 160;
 
     // An event in doubt is looked for in the journal for as long as a client may retry it.
     private const long AlwaysKept = 15 * TimeSpan.TicksPerMinute;
@@ -24,15 +27,15 @@ internal sealed class Trimmer(LifecycleServices services, LifecycleClient client
         var cut = record.Cut;
 
         // An earlier sweep may have ended between committing its cut and deleting the segments.
-        if (cut.Segment > 0 && await journal.HasAsync(record.Incarnation, cut.Segment - 1))
+        if (cut.Dropped() is [.., var lastDropped] dropped && await journal.HasAsync(record.Incarnation, lastDropped))
         {
-            await journal.ClearAsync(record.Incarnation, cut.Cleared, cut.Segment);
+            await journal.ClearAsync(record.Incarnation, dropped);
         }
 
         while (true)
         {
             var next = await NextCutAsync(lifecycle.Subject, record, cut, retention);
-            if (next.Segment <= cut.Segment)
+            if (next.Segment == cut.Segment && next.Released is [])
             {
                 return;
             }
@@ -44,7 +47,7 @@ internal sealed class Trimmer(LifecycleServices services, LifecycleClient client
                 return;
             }
 
-            await journal.ClearAsync(record.Incarnation, cut.Segment, next.Segment);
+            await journal.ClearAsync(record.Incarnation, next.Dropped());
             cut = next;
         }
     }
@@ -72,25 +75,48 @@ internal sealed class Trimmer(LifecycleServices services, LifecycleClient client
         var now = services.Now!.Value;
         var needed = OldestNeeded(record);
         var ids = new IdWindow(record, services.Options.Limits.RememberedEventIds);
-        var endSegment = Math.Min(record.Segments, last.Segment + MaxSegmentsPerCut);
-        var cut = last with { Cleared = last.Segment };
-        while (cut.Segment < endSegment && cut.Version < needed)
+        var farthest = last.Segment + MaxSegmentsPerCut;
+        var cut = last with
         {
-            var segment = await services.Journal.SegmentAsync(record, cut.Segment);
-            var entries = segment.Decode(subject);
-            var version = entries[^1].Version;
-            var age = now - entries[^1].Time.UtcTicks;
-            var isNeeded = version >= needed || version >= ids.NeededFrom(now, age) || age < AlwaysKept;
-            var isPastRetention = age > retention.Age?.Ticks || record.Version - version >= retention.Entries;
-            if (isNeeded || !isPastRetention)
+            Cleared = last.Segment,
+            Spared = Array.FindAll(last.Spared, segment => ids.Needs(segment, now)),
+            Released = [.. last.Spared.Where(segment => !ids.Needs(segment, now)).Select(segment => segment.Number)],
+        };
+        var settled = cut;
+        while (cut.Segment < record.Segments && cut.Version < needed && settled.Segment < farthest)
+        {
+            var block = await services.Journal.SegmentAsync(record, cut.Segment);
+            var entries = block.Decode(subject);
+            var segment = new SparedSegment(cut.Segment, block.First, block.Last, entries[^1].Time.UtcTicks);
+            var isSpared = ids.Needs(segment, now);
+
+            // One from a clock that has since been set back has no age, and goes when a later one does.
+            var hasAge = segment.Time <= record.Time;
+            if (segment.Last >= needed
+                || (isSpared && cut.Spared.Length == MaxSpared)
+                || (hasAge && !IsPast(retention, now - segment.Time, record.Version - segment.Last)))
             {
                 break;
             }
 
             var mode = entries.Select(entry => entry.Mode).LastOrDefault(mode => mode is not null) ?? cut.Mode;
-            cut = new(cut.Segment + 1, version + 1, mode.Name, mode.Data, Cleared: last.Segment);
+            cut = cut with
+            {
+                Segment = cut.Segment + 1,
+                Version = segment.Last + 1,
+                ModeName = mode.Name,
+                ModeData = mode.Data,
+                Spared = isSpared ? [.. cut.Spared, segment] : cut.Spared,
+            };
+            if (hasAge)
+            {
+                settled = cut;
+            }
         }
 
-        return cut;
+        return settled;
     }
+
+    private static bool IsPast(Retention retention, long age, long entriesAfter) =>
+        age >= AlwaysKept && (age > retention.Age?.Ticks || entriesAfter >= retention.Entries);
 }

@@ -36,8 +36,6 @@ internal sealed record BatchIds(IdRun[] Runs, int Count, long Time)
     public int Size => SizeOf(Runs.Length, Count);
 
     /// <summary>The version of the oldest id.</summary>
-    public long? Oldest => IsEmpty ? null : Runs[0].First;
-
     /// <summary>The version of the newest id.</summary>
     public long Latest => IsEmpty ? 0 : Runs[^1].Last;
 

@@ -68,6 +68,8 @@ internal readonly record struct EventIds(int Count, long Latest, byte[] Bytes)
         return keep == 0 ? Empty : new(keep, Latest, Bytes[..kept.Position]);
     }
 
+    public bool HasAnyIn(long first, long last) => From(first).Count > From(last + 1).Count;
+
     /// <summary>The version of the oldest.</summary>
     public long? Oldest()
     {

@@ -1,4 +1,5 @@
 using Lifecycle.Interfaces.Calls;
+using Lifecycle.Interfaces.Journals;
 
 namespace Lifecycle.Steps.Records;
 
@@ -70,22 +71,19 @@ internal struct IdWindow(LifecycleRecord record, int window)
         Batches = Batches.From(version);
     }
 
-    /// <summary>The first version that retention must keep for the sake of the ids.</summary>
-    /// <param name="now">The clock.</param>
-    /// <param name="age">How old the entries are that retention would drop.</param>
-    public readonly long NeededFrom(long now, long age)
+    /// <summary>Whether retention must spare a segment for the sake of the ids in it.</summary>
+    public readonly bool Needs(SparedSegment segment, long now)
     {
-        var oldestInBatch = Batches.Oldest ?? long.MaxValue;
-        var needed = Math.Min(Alone.Oldest() ?? long.MaxValue, Made.Oldest() ?? long.MaxValue);
-        needed = Math.Min(needed, oldestInBatch);
-
-        // Events without ids never push an id out, so it would otherwise hold on to their entries for ever.
-        if (age >= KeptFor.Ticks)
+        var (_, first, last, time) = segment;
+        var hasBatch = Array.Exists(Batches.Runs, run => run.First <= last && run.Last >= first);
+        if (hasBatch && !AreBatchesOld(now, record.Version))
         {
-            needed = Math.Max(needed, record.Version - window + 1);
+            return true;
         }
 
-        return AreBatchesOld(now, record.Version) ? needed : Math.Min(needed, oldestInBatch);
+        // Events without ids never push an id out, so it would otherwise hold on to its entry for ever.
+        var isRecent = now - time < KeptFor.Ticks || record.Version - last < window;
+        return isRecent && (hasBatch || Alone.HasAnyIn(first, last) || Made.HasAnyIn(first, last));
     }
 
     // Time alone is not enough: after a long outage, the first thing to come is the batch that it cut off.

@@ -1,3 +1,4 @@
+using Lifecycle.Interfaces.Journals;
 using Lifecycle.Steps.Bytes;
 
 namespace Lifecycle.Steps.Records;
@@ -17,7 +18,8 @@ internal static class RecordExtras
         Delays = 1 << 1,
         Clock = 1 << 2,
         Backlogs = 1 << 3,
-        Known = (1 << 4) - 1,
+        Spared = 1 << 4,
+        Known = (1 << 5) - 1,
     }
 
     public static void Write(ByteWriter writer, LifecycleRecord record)
@@ -51,6 +53,12 @@ internal static class RecordExtras
         if (parts.HasFlag(Parts.Backlogs))
         {
             BacklogFormat.Write(writer, record.Outbox);
+        }
+
+        if (parts.HasFlag(Parts.Spared))
+        {
+            writer.List(record.Cut.Spared, WriteSpared);
+            writer.List(record.Cut.Released, static (writer, number) => writer.Number(number));
         }
     }
 
@@ -87,15 +95,29 @@ internal static class RecordExtras
             record = record with { Outbox = BacklogFormat.Read(ref reader, record.Outbox.Items) };
         }
 
+        if (parts.HasFlag(Parts.Spared))
+        {
+            var spared = reader.List(ReadSpared);
+            var released = reader.List(static (ref reader) => reader.Count());
+            record = record with { Cut = record.Cut with { Spared = spared, Released = released } };
+        }
+
         return record;
     }
+
+    private static void WriteSpared(ByteWriter writer, SparedSegment segment) =>
+        writer.Number(segment.Number).Number(segment.First).Number(segment.Last).Fixed64(segment.Time);
+
+    private static SparedSegment ReadSpared(ref ByteReader reader) =>
+        new(Number: reader.Count(), First: reader.Number(), Last: reader.Number(), Time: reader.Fixed64());
 
     private static Parts PartsOf(LifecycleRecord record)
     {
         return Bit(EarlierVersions.HasAny(record), Parts.EarlierVersions)
             | Bit(Array.Exists(record.Deadlines, static deadline => deadline.Delay is not null), Parts.Delays)
             | Bit(record.Clock > record.Time || record.IsAhead, Parts.Clock)
-            | Bit(BacklogFormat.HasAny(record.Outbox), Parts.Backlogs);
+            | Bit(BacklogFormat.HasAny(record.Outbox), Parts.Backlogs)
+            | Bit(record.Cut is not { Spared: [], Released: [] }, Parts.Spared);
 
         static Parts Bit(bool present, Parts part) => present ? part : Parts.None;
     }

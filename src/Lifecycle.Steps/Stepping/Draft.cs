@@ -200,11 +200,11 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
         IsAhead = false;
     }
 
-    /// <summary>Moves the journal's beginning, and forgets the ids whose entries are before it.</summary>
+    /// <summary>Moves the journal's beginning, and forgets the ids from before all that is kept.</summary>
     public void CutAt(JournalCut cut)
     {
         Cut = cut;
-        _ids.ForgetBefore(cut.Version);
+        _ids.ForgetBefore(cut.Spared is [var oldest, ..] ? oldest.First : cut.Version);
     }
 
     /// <summary>The record that this draft has become, or the one that it began from if nothing changed.</summary>

@@ -53,7 +53,7 @@ internal sealed partial class Stepper
     /// <summary>Moves the journal's beginning. Returns false if it is not where the cut was worked out from.</summary>
     public bool Cut(Guid incarnation, JournalCut cut)
     {
-        if (incarnation != before.Incarnation || cut.Cleared != _draft.Cut.Segment || cut.Segment > before.Segments)
+        if (incarnation != before.Incarnation || !cut.Follows(_draft.Cut) || cut.Segment > before.Segments)
         {
             return false;
         }

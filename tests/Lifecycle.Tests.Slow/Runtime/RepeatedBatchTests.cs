@@ -138,7 +138,7 @@ public class RepeatedBatchTests
     }
 
     [Fact]
-    public async Task Retention_cuts_the_journal_only_up_to_a_remembered_batch()
+    public async Task Retention_spares_the_entries_of_a_remembered_batch()
     {
         await using var rig = new Rig();
         rig.Machines = l => l.AddMachine<Oven>("oven").WithRetention(TimeSpan.FromHours(1));

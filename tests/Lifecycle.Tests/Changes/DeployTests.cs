@@ -206,7 +206,7 @@ public class DeployTests
         await rig.RestartAsync(TimeSpan.FromDays(2));
         await Wait.UntilAsync(async () => (await rig.RecordAsync("plain")).Cut.Segment > 0 && (await rig.RecordAsync("failed")).Cut.Segment > 0);
 
-        Assert.InRange((await rig.JournalAsync("plain")).Count, 64, 100);
+        Assert.InRange((await rig.JournalAsync("plain")).Count, 1, 40);
         Assert.True((await rig["plain"].SendAsync(new Stir(), new() { Id = "136" })).Duplicate);
         Assert.Equal(Outcome.Failed, (await rig.Ovens.RetryFailureAsync("failed", 42)).Outcome);
     }

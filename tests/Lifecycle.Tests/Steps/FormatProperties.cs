@@ -63,7 +63,7 @@ public class FormatProperties
             Imported = n % 3 == 0 ? null : new(time, n, [time, -1]),
             Failures = [new(n, time, text, text) { WasWhole = n % 2 == 0 }],
             Held = text,
-            Cut = n % 2 == 0 ? JournalCut.None : new(n, time, values[0].Name, values[0].Data, n / 2),
+            Cut = n % 2 == 0 ? JournalCut.None : new(n, time, values[0].Name, values[0].Data, n / 2) { Spared = [new(n, time, time + 1, time)], Released = [n, 0] },
             Segments = n,
             Recent = new(time + 1, 1, new ByteWriter().Bytes(EntryFormat.Write(entry)).Written.ToArray()),
         });
@@ -117,7 +117,7 @@ public class FormatProperties
         [
             r.Incarnation, r.WriteId, r.MachineVersion, r.Time, r.WakeAt, r.Mode, r.Active.Set.Leaves, r.Active.Set.All, r.Active.Since, r.Active.Times, r.Deadlines,
             r.Outbox.Items, r.Ids.Count, r.Ids.Latest, r.Ids.Bytes, r.Sources, r.Failures, r.Imported?.Time, r.Imported?.Ties, r.Imported?.Fingerprints, r.Segments, r.Version, r.Recent.Bytes,
-            r.Clock, r.IsAhead, r.Outbox.Blocked, r.Outbox.Backlogs.Select(b => new object[] { b.Connector, b.From, b.Count, b.Bytes, b.Discarded }).ToArray(),
+            r.Cut.Spared, r.Cut.Released, r.Clock, r.IsAhead, r.Outbox.Blocked, r.Outbox.Backlogs.Select(b => new object[] { b.Connector, b.From, b.Count, b.Bytes, b.Discarded }).ToArray(),
         ];
     });
 
