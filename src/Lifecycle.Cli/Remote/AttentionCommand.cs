@@ -55,6 +55,10 @@ internal sealed class AttentionCommand : RemoteCommand
         var hasMore = pagesByKind.Values.Any(page => page.Next is not null);
         var more = hasMore ? "There are more: raise --limit. " : "";
         Console.WriteLine($"{more}Use lifecycle retry or discard, with the machine, the lifecycle and the item.");
+        if (pagesByKind["blocked"].Items.Count + pagesByKind["broken"].Items.Count > 0)
+        {
+            Console.WriteLine("What is blocked or broken goes on once its connector works: see lifecycle connectors.");
+        }
     }
 
     private static object[] RowOf(string kind, AttentionBody item)

@@ -43,6 +43,14 @@ internal sealed class ShowCommand : RemoteCommand
         Tables.Print(
             ["Command", "Id", "Connector", "Status", "For", "Attempts", "Error"],
             lifecycle.PendingCommands.Select(RowOf));
+        foreach (var (connector, count) in lifecycle.PendingCounts ?? new Dictionary<string, long>())
+        {
+            var listed = lifecycle.PendingCommands.Count(one => one.Connector == connector && !one.Activity);
+            if (count > listed)
+            {
+                Console.WriteLine($"{count - listed:N0} more commands wait for {Text.Quote(connector)}.");
+            }
+        }
     }
 
     private static void PrintUnlessEmpty(string label, string? text)

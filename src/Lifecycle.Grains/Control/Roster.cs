@@ -39,6 +39,10 @@ internal sealed class Roster(IClusterMembershipService membership, IGrainFactory
 
     public int CountOf(string connector) => _homes.GetValueOrDefault(connector)?.Length ?? 1;
 
+    /// <summary>What each silo that has a connector last said of it.</summary>
+    public List<ConnectorInstance> InstancesOf(string connector) =>
+        [.. _reports.Values.SelectMany(silo => silo.Connectors).Where(instance => instance.Name == connector)];
+
     /// <summary>Some silo that runs at least this version of a machine, or null.</summary>
     public SiloAddress? SiloWith(string machine, int version)
     {

@@ -77,6 +77,9 @@ public static class LifecycleSiloExtensions
         services.AddScoped(_ => new ConnectorContext());
 
         services.AddSingleton<FleetReader>();
+        services.AddSingleton<Outages>();
+        services.AddSingleton<AttentionList>();
+        services.AddSingleton<FleetGauges>();
         services.AddSingleton<SweepStore>();
         services.AddSleeping();
     }

@@ -1,6 +1,7 @@
 using Lifecycle.Grains.Clustering;
 using Lifecycle.Grains.Connectors.Hosting;
 using Lifecycle.Grains.Machines;
+using Lifecycle.Grains.Queries;
 using Lifecycle.Grains.Waking;
 using Microsoft.Extensions.Options;
 
@@ -13,6 +14,7 @@ internal sealed class SiloStartup(
     Uptime uptime,
     ClockWatch clock,
     ClusterKeeper keeper,
+    FleetGauges gauges,
     SiloStopping stopping,
     IOptions<LifecycleOptions> options)
     : ILifecycleParticipant<ISiloLifecycle>
@@ -41,11 +43,13 @@ internal sealed class SiloStartup(
         {
             await keeper.TendAsync();
             _keeping = Task.Run(keeper.RunAsync);
+            gauges.Start();
         }
     }
 
     private async Task StopAsync()
     {
+        gauges.Dispose();
         await connectors.StopAsync();
         await stopping.SignalAsync();
         await _keeping;

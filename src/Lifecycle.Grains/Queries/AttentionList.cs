@@ -8,21 +8,19 @@ using Lifecycle.Storage;
 namespace Lifecycle.Grains.Queries;
 
 /// <summary>Finds marked lifecycles in the index, and reads from their records what each is marked for.</summary>
-internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, JournalStore journal)
+internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, JournalStore journal, Outages outages)
 {
     private const int RecordsAtOnce = 32;
 
     public async Task<Page<AttentionItem>> PageAsync(string machine, AttentionKind kind, string? after, int limit)
     {
-        var page = await index.ListAsync(machine, IndexMarks.Of(kind), since: long.MaxValue, after, limit);
-        List<AttentionItem> items = [];
-        foreach (var some in page.Items.Chunk(RecordsAtOnce))
+        if (kind == AttentionKind.Broken)
         {
-            var ofEach = await Task.WhenAll(some.Select(found => ItemsAsync(new(machine, found.Subject), kind)));
-            items.AddRange(ofEach.SelectMany(ofOne => ofOne));
+            return await BrokenPageAsync(machine, after, limit);
         }
 
-        return new(items.ToArray(), page.Next);
+        return await PageAsync(
+            machine, IndexMarks.Of(kind), after, limit, (subject, record) => ItemsAsync(subject, record, kind));
     }
 
     private static AttentionItem Item(string subject, string name, long time, long version, string? reason) => new()
@@ -61,16 +59,23 @@ internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, 
     {
         foreach (var (connector, since) in record.Outbox.Blocked)
         {
-            var first = record.Outbox.ItemsIn(connector).FirstOrDefault();
-            var version = first?.Version ?? record.Outbox.BacklogOf(connector)!.From.Version;
+            var error = record.Outbox.ItemsIn(connector).FirstOrDefault()?.Error;
             var count = record.Outbox.CountFor(connector);
-            var reason = $"{count} commands wait for the connector {Text.Quote(connector)}. {first?.Error}";
-            yield return Item(subject, first?.Command.Name ?? "", since, version, reason.TrimEnd()) with
-            {
-                CommandId = first?.IdIn(record.Incarnation),
-                Connector = connector,
-            };
+            var reason = $"{count} commands wait for the connector {Text.Quote(connector)}. {error}".TrimEnd();
+            yield return WaitingItem(subject, record, connector, reason) with { Time = new(since, TimeSpan.Zero) };
         }
+    }
+
+    /// <summary>Names the first command that waits for a connector, if the record has one.</summary>
+    private static AttentionItem WaitingItem(string subject, LifecycleRecord record, string connector, string reason)
+    {
+        var first = Array.Find(record.Outbox.Items, item => item.Connector == connector);
+        var name = first?.Command.Name ?? "";
+        return Item(subject, name, first?.Time ?? record.Time, first?.Version ?? record.Version, reason) with
+        {
+            CommandId = first?.IdIn(record.Incarnation),
+            Connector = connector,
+        };
     }
 
     private static IEnumerable<AttentionItem> ParkedItems(string subject, LifecycleRecord record) => record.Outbox.Items
@@ -81,16 +86,62 @@ internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, 
             Connector = item.Connector,
         });
 
-    private async Task<IEnumerable<AttentionItem>> ItemsAsync(LifecycleKey key, AttentionKind kind)
+    /// <summary>One connector at a time. The cursor is its name, and behind a slash the index's own cursor.</summary>
+    private async Task<Page<AttentionItem>> BrokenPageAsync(string machine, string? after, int limit)
     {
-        var record = await records.LoadAsync(key.ToString());
+        var parts = (after ?? "").Split('/', 2);
+        var modes = await index.CountAsync(machine);
+        var remaining = modes
+            .SelectMany(mode => mode.States.All.Select(IndexMarks.ConnectorOf).OfType<string>())
+            .Distinct()
+            .Select(name => (Name: name, Key: LifecycleKey.Encode(name), Outage: outages.Of(machine, name)))
+            .Where(connector => connector.Outage is not null && string.CompareOrdinal(connector.Key, parts[0]) >= 0)
+            .OrderBy(connector => connector.Key, StringComparer.Ordinal)
+            .ToList();
+        if (remaining is not [var (name, key, outage), ..])
+        {
+            return new([], null);
+        }
+
+        var cursor = key == parts[0] ? parts.ElementAtOrDefault(1) : null;
+        var page = await PageAsync(machine, IndexMarks.Waiting(name), cursor, limit, (subject, record) =>
+            Task.FromResult<IEnumerable<AttentionItem>>([WaitingItem(subject, record, name, outage!)]));
+        var nextConnector = remaining.Count > 1 ? remaining[1].Key : null;
+        return new(page.Items, page.Next is null ? nextConnector : $"{key}/{page.Next}");
+    }
+
+    private async Task<Page<AttentionItem>> PageAsync(
+        string machine,
+        string mark,
+        string? after,
+        int limit,
+        Func<string, LifecycleRecord, Task<IEnumerable<AttentionItem>>> itemsOf)
+    {
+        var page = await index.ListAsync(machine, mark, since: long.MaxValue, after, limit);
+        List<AttentionItem> items = [];
+        foreach (var some in page.Items.Chunk(RecordsAtOnce))
+        {
+            var ofEach = await Task.WhenAll(some.Select(async found =>
+            {
+                var record = await records.LoadAsync(new LifecycleKey(machine, found.Subject).ToString());
+                return await itemsOf(found.Subject, record);
+            }));
+            items.AddRange(ofEach.SelectMany(ofOne => ofOne));
+        }
+
+        return new(items.ToArray(), page.Next);
+    }
+
+    private async Task<IEnumerable<AttentionItem>> ItemsAsync(
+        string subject, LifecycleRecord record, AttentionKind kind)
+    {
         return kind switch
         {
-            AttentionKind.Held => HeldItems(key.Subject, record),
-            AttentionKind.Parked => ParkedItems(key.Subject, record),
-            AttentionKind.Blocked => BlockedItems(key.Subject, record),
-            AttentionKind.Ahead => AheadItems(key.Subject, record),
-            _ => await FailedItemsAsync(key.Subject, record),
+            AttentionKind.Held => HeldItems(subject, record),
+            AttentionKind.Parked => ParkedItems(subject, record),
+            AttentionKind.Blocked => BlockedItems(subject, record),
+            AttentionKind.Ahead => AheadItems(subject, record),
+            _ => await FailedItemsAsync(subject, record),
         };
     }
 

@@ -26,6 +26,7 @@ internal sealed class FleetGrain(
     JournalStore journal,
     ILifecycleIndex index,
     FleetReader fleet,
+    AttentionList attention,
     SweepStore sweeps,
     BlobStore blobs,
     Roster roster,
@@ -97,17 +98,12 @@ internal sealed class FleetGrain(
         About(machine, () => fleet.ListAsync(machine, filter.State, SinceOf(filter), after, limit));
 
     public Task<Page<AttentionItem>> Attention(string machine, AttentionKind kind, string? after, int limit) =>
-        About(machine, () => new AttentionList(index, records, journal).PageAsync(machine, kind, after, limit));
+        About(machine, () => attention.PageAsync(machine, kind, after, limit));
 
-    public Task<FleetCounts> Count(string machine) =>
-        About(machine, async () => FleetTally.Sum(await fleet.CountAsync(machine)));
+    public Task<FleetCounts> Count(string machine) => About(machine, () => fleet.TallyAsync(machine));
 
     public Task<(FleetCounts Counts, TimeSpan Age)> RecentCount(string machine, TimeSpan maxAge) =>
-        About(machine, async () =>
-        {
-            var (modes, age) = await index.RecentCountAsync(machine, maxAge);
-            return (FleetTally.Sum(FleetReader.WithoutErased(modes)), age);
-        });
+        About(machine, () => fleet.RecentTallyAsync(machine, maxAge));
 
     public Task<Page<string>> Due(string machine, DateTimeOffset until, string? after) => About(machine, async () =>
     {

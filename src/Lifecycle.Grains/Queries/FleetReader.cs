@@ -19,6 +19,7 @@ internal sealed class FleetReader(
     JournalStore journal,
     CatalogStore catalog,
     SweepStore sweeps,
+    Outages outages,
     IOptions<LifecycleOptions> options)
 {
     private const int RecordsPerPage = 256;
@@ -38,7 +39,20 @@ internal sealed class FleetReader(
     public async Task<List<(StateSet States, long Count)>> CountAsync(string machine) =>
         WithoutErased(await index.CountAsync(machine));
 
-    public static List<(StateSet States, long Count)> WithoutErased(IEnumerable<(StateSet States, long Count)> modes) =>
+    public async Task<FleetCounts> TallyAsync(string machine) => Tally(machine, await CountAsync(machine));
+
+    /// <inheritdoc cref="ILifecycleIndex.RecentCountAsync"/>
+    public async Task<(FleetCounts Counts, TimeSpan Age)> RecentTallyAsync(string machine, TimeSpan maxAge)
+    {
+        var (modes, age) = await index.RecentCountAsync(machine, maxAge);
+        return (Tally(machine, WithoutErased(modes)), age);
+    }
+
+    private FleetCounts Tally(string machine, List<(StateSet States, long Count)> modes) =>
+        FleetTally.Sum(modes, connector => outages.Of(machine, connector) is not null);
+
+    private static List<(StateSet States, long Count)> WithoutErased(
+        IEnumerable<(StateSet States, long Count)> modes) =>
         [.. modes.Where(mode => !IndexMarks.IsErased(mode.States.Leaves))];
 
     /// <inheritdoc cref="IFleetGrain.Standings"/>

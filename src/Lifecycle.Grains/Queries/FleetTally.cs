@@ -6,7 +6,9 @@ namespace Lifecycle.Grains.Queries;
 /// <summary>Sums the index's count of each set of states into a fleet's counts.</summary>
 internal static class FleetTally
 {
-    public static FleetCounts Sum(List<(StateSet States, long Count)> counts)
+    /// <param name="counts">The index's counts.</param>
+    /// <param name="isBroken">Tells by its name whether a connector is out of order.</param>
+    public static FleetCounts Sum(List<(StateSet States, long Count)> counts, Func<string, bool> isBroken)
     {
         var states =
             from mode in counts
@@ -17,18 +19,19 @@ internal static class FleetTally
         return new()
         {
             Total = counts.Sum(mode => mode.Count),
-            Attention = SumByAttention(counts),
+            Attention = SumByAttention(counts, isBroken),
             States = SumByName(states),
             Modes = SumByName(modes),
         };
     }
 
-    private static Dictionary<AttentionKind, long> SumByAttention(List<(StateSet States, long Count)> counts)
+    private static Dictionary<AttentionKind, long> SumByAttention(
+        List<(StateSet States, long Count)> counts, Func<string, bool> isBroken)
     {
         Dictionary<AttentionKind, long> sums = [];
         foreach (var kind in Enum.GetValues<AttentionKind>())
         {
-            var sum = counts.Where(mode => mode.States.Contains(IndexMarks.Of(kind))).Sum(mode => mode.Count);
+            var sum = counts.Where(mode => IsOfKind(mode.States, kind, isBroken)).Sum(mode => mode.Count);
             if (sum > 0)
             {
                 sums.Add(kind, sum);
@@ -36,6 +39,16 @@ internal static class FleetTally
         }
 
         return sums;
+    }
+
+    private static bool IsOfKind(StateSet states, AttentionKind kind, Func<string, bool> isBroken)
+    {
+        if (kind == AttentionKind.Broken)
+        {
+            return states.All.Select(IndexMarks.ConnectorOf).OfType<string>().Any(isBroken);
+        }
+
+        return states.Contains(IndexMarks.Of(kind));
     }
 
     private static Dictionary<string, long> SumByName(IEnumerable<(string Name, long Count)> counts) => counts

@@ -17,6 +17,9 @@ public enum AttentionKind
 
     /// <summary>Its time is ahead of the clock, so its deadlines may be late until its next event.</summary>
     Ahead,
+
+    /// <summary>Its commands wait for a connector whose breaker is open, or that no silo runs for it.</summary>
+    Broken,
 }
 
 /// <summary>Something in a lifecycle that waits for an operator.</summary>

@@ -15,6 +15,7 @@ internal static class IndexMarks
 
     public static string Waiting(string connector) => WaitingFor + connector;
 
+    /// <summary>The mark of any kind but <see cref="AttentionKind.Broken"/>, which a record cannot know of.</summary>
     public static string Of(AttentionKind kind) => kind switch
     {
         AttentionKind.Parked => "\u0001parked",

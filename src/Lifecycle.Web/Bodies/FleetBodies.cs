@@ -15,6 +15,7 @@ internal sealed record LifecycleBody(
     IReadOnlyList<string> ActiveStates,
     IReadOnlyList<long> Failures,
     int MachineVersion,
+    IReadOnlyDictionary<string, long>? PendingCounts = null,
     string? Held = null)
 {
     public static LifecycleBody Of(LifecycleStatus status)
@@ -43,6 +44,7 @@ internal sealed record LifecycleBody(
             status.ActiveStates,
             status.Failures,
             status.MachineVersion,
+            status.PendingCounts.Count > 0 ? status.PendingCounts : null,
             status.Held);
     }
 }

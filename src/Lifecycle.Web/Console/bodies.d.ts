@@ -1,7 +1,7 @@
 // The bodies of the HTTP API, as far as the console reads them. This file is for the type checker, and is not served.
 
 type Scope = 'read' | 'send' | 'admin';
-type AttentionKind = 'parked' | 'failed' | 'held';
+type AttentionKind = 'parked' | 'failed' | 'held' | 'blocked' | 'ahead' | 'broken';
 
 interface Page<T> {
   items: T[];
@@ -109,6 +109,7 @@ interface Lifecycle extends Summary {
   accepts: string[];
   deadlines: Deadline[];
   pendingCommands: Command[];
+  pendingCounts?: Record<string, number>;
   failures: number[];
   held?: string;
 }

@@ -139,6 +139,23 @@ public class ViewTests(ConsoleStage stage)
         await Expect(tab.Card("Held lifecycles").GetByRole(AriaRole.Button)).ToHaveCountAsync(0);
     }
 
+    [Theory]
+    [InlineData("blocked", "Long backlogs")]
+    [InlineData("broken", "Waiting for a broken connector")]
+    [InlineData("ahead", "Ahead of the clock")]
+    public async Task What_is_stuck_without_a_fault_of_its_own_is_listed(string kind, string title)
+    {
+        await DoorAsync(kind, "a", 1);
+        await using var tab = await stage.NewTabAsync();
+        var item = new { subject = "a", name = "open", time = DateTime.UtcNow, version = 2, reason = "<b>Why.</b>" };
+        await tab.AlterAsync($"**/{kind}/counts", counts => counts["attention"][kind] = 1);
+        await tab.AlterAsync($"**/{kind}/attention/{kind}?*", page => page["items"].AsArray().Add(item));
+
+        await tab.Page.GotoAsync($"{_http.Url}/#/attention");
+
+        await Expect(tab.Card(title)).ToContainTextAsync("<b>Why.</b>");
+    }
+
     [Fact]
     public async Task Counts_never_overlap_a_hidden_tab_asks_nothing_and_an_outage_is_told_until_it_ends()
     {

@@ -1,5 +1,5 @@
 // @ts-check
-// The lists of what waits for an operator across all machines: parked commands, failed events and held lifecycles.
+// The lists of what waits for an operator across all machines, one for each kind of trouble.
 import { get, path } from '../lib/api.js';
 import { ticking } from '../lib/clock.js';
 import { sum } from '../lib/counts.js';
@@ -34,6 +34,21 @@ const TOPICS = [
     kind: 'held',
     title: 'Held lifecycles',
     hint: `The machine has no place for their mode. ${HELD_ADVICE}`,
+  },
+  {
+    kind: 'blocked',
+    title: 'Long backlogs',
+    hint: 'Their commands pile up for a connector. They go on meanwhile, and nothing is lost.',
+  },
+  {
+    kind: 'broken',
+    title: 'Waiting for a broken connector',
+    hint: 'Their commands go once it works again.',
+  },
+  {
+    kind: 'ahead',
+    title: 'Ahead of the clock',
+    hint: 'The clock has been set back since they were last written.',
   },
 ];
 
@@ -70,6 +85,11 @@ class Queue {
     this.element = card(title, [this.#total, h('span', { class: 'hint' }, hint)], this.#rows, this.#more);
     this.#readNow = poll(() => this.#read(signal), READ_EVERY_MS, signal);
     overview.follow(() => this.#update(), signal);
+  }
+
+  /** Whether each item is something that an operator retries or discards. */
+  get #hasActions() {
+    return this.#kind === 'parked' || this.#kind === 'failed';
   }
 
   /** The machines that have something of this kind, and in how many lifecycles. */
@@ -125,20 +145,20 @@ class Queue {
   /** @param {Item} item */
   #draw(item) {
     const { machine, subject, name, time, version, reason, connector } = item;
-    const tone = this.#kind === 'held' ? 'warn' : 'bad';
+    const tone = this.#hasActions ? 'bad' : 'warn';
     const failedEntry = this.#kind === 'failed' ? version : undefined;
     const origin = connector ? `${machine} · ${connector}` : machine;
     const title = [
       lifecycleLink(machine, subject, failedEntry),
       h('b', {}, eventName(name)),
-      h('span', { class: 'muted' }, `${origin} · `, ticking('ago', time)),
+      h('span', { class: 'muted' }, `${origin} · `, ticking(this.#kind === 'ahead' ? 'due' : 'ago', time)),
     ];
     return trouble(tone, title, reason, this.#actionsFor(item));
   }
 
   /** @param {Item} item */
   #actionsFor({ machine, subject, name, version, commandId = '', connector }) {
-    if (!this.#overview.may('admin') || this.#kind === 'held') {
+    if (!this.#overview.may('admin') || !this.#hasActions) {
       return [];
     }
 
@@ -149,7 +169,7 @@ class Queue {
     if (this.#kind === 'failed') {
       return failureActions(machine, subject, version, done);
     }
-    return commandActions(machine, subject, { id: commandId, name, connector, status: this.#kind }, done);
+    return commandActions(machine, subject, { id: commandId, name, connector, status: 'parked' }, done);
   }
 }
 

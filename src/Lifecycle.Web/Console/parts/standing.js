@@ -17,6 +17,7 @@ export class Standing {
   #failed = h('ul');
   #deadlines = h('ul', { class: 'rows facts scrolls', 'data-empty': 'None. Only an event will move it.' });
   #commands = h('ul', { class: 'rows facts scrolls', 'data-empty': 'None waits for a connector.' });
+  #backlogs = h('ul', { class: 'rows facts' });
   #context = code('');
 
   troubles = h('section', { class: 'troubles', 'aria-label': 'What it is stuck on', tabindex: -1 },
@@ -26,7 +27,7 @@ export class Standing {
 
   cards = [
     card('Deadlines', [], this.#deadlines),
-    card('Pending commands', [], this.#commands),
+    card('Pending commands', [], this.#commands, this.#backlogs),
     card('Context', [], this.#context),
   ];
 
@@ -62,6 +63,7 @@ export class Standing {
     list(this.#failed, failures, failure => failure.version, ({ version, entry }) => this.#failureRow(version, entry));
     list(this.#deadlines, lifecycle.deadlines, deadline => `${deadline.name} ${deadline.due}`, deadlineRow);
     list(this.#commands, lifecycle.pendingCommands, commandKey, command => this.#commandRow(command));
+    list(this.#backlogs, unlisted(lifecycle), backlog => backlog.connector, backlogRow);
     setText(this.#context, json(lifecycle.context));
   }
 
@@ -116,6 +118,26 @@ export class Standing {
 /** @param {Command} command */
 function commandKey(command) {
   return `${command.id} ${command.connector}`;
+}
+
+/**
+ * For each connector, how many commands wait beyond those that are listed.
+ * @param {Lifecycle} lifecycle
+ */
+function unlisted({ pendingCommands, pendingCounts = {} }) {
+  const backlogs = [];
+  for (const [connector, count] of Object.entries(pendingCounts)) {
+    const listed = pendingCommands.filter(command => command.connector === connector && !command.activity).length;
+    if (count > listed) {
+      backlogs.push({ connector, count: count - listed });
+    }
+  }
+  return backlogs;
+}
+
+/** @param {{connector: string, count: number}} backlog */
+function backlogRow({ connector, count }) {
+  return h('li', {}, h('b', {}, plural(count, 'more command')), h('p', { class: 'muted' }, `For ${connector}`));
 }
 
 /** @param {string} reason */

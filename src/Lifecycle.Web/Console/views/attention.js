@@ -13,7 +13,7 @@ export function attentionView(overview, _place, signal) {
   const summary = h('p', { class: 'muted' });
   const allClear = h('p', { class: 'calm' },
     h('b', {}, 'All clear.'),
-    ' No event has failed, no command is parked, the connectors are healthy and deadlines fire on time.');
+    ' No event has failed, no command is stuck, the connectors are healthy and deadlines fire on time.');
 
   overview.follow(() => {
     setText(summary, summarize(overview));
