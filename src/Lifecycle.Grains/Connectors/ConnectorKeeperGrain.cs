@@ -14,14 +14,14 @@ namespace Lifecycle.Grains.Connectors;
 internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServices services, ILifecycleIndex index)
     : IGrainBase, IConnectorKeeperGrain, IDisposable
 {
-    // How long the source and the recall are waited for when the grain is deactivated.
+    // How long the source and the resumer are waited for when the grain is deactivated.
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
     private readonly string _name = context.GrainId.Key.ToString()!;
     private readonly CancellationTokenSource _ended =
         CancellationTokenSource.CreateLinkedTokenSource(services.Stopping);
 
-    private Recall? _recall;
+    private Resumer? _resumer;
     private Task _running = Task.CompletedTask;
 
     public IGrainContext GrainContext => context;
@@ -34,17 +34,17 @@ internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServi
             return Task.CompletedTask;
         }
 
-        if (_recall is null)
+        if (_resumer is null)
         {
             // What it starts must not inherit this call's placement hint or trace.
             using var apart = ExecutionContext.SuppressFlow();
-            _recall = new Recall(_name, services, index);
-            _running = RunOnPool(_recall, _ended.Token);
+            _resumer = new Resumer(_name, services, index);
+            _running = RunOnPool(_resumer, _ended.Token);
         }
 
         if (expectsBacklog)
         {
-            _recall.Alert();
+            _resumer.Alert();
         }
 
         return Task.CompletedTask;
@@ -58,9 +58,9 @@ internal sealed class ConnectorKeeperGrain(IGrainContext context, ConnectorServi
 
     public void Dispose() => _ended.Dispose();
 
-    private Task RunOnPool(Recall recall, CancellationToken ended)
+    private Task RunOnPool(Resumer resumer, CancellationToken ended)
     {
-        var draining = Task.Run(() => recall.RunAsync(ended), CancellationToken.None);
+        var draining = Task.Run(() => resumer.RunAsync(ended), CancellationToken.None);
         var reading = Task.Run(() => new SourceLoop(_name, services).RunAsync(ended), CancellationToken.None);
         return Task.WhenAll(draining, reading);
     }

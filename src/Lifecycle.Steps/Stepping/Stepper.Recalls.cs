@@ -31,7 +31,8 @@ internal sealed partial class Stepper
 
         var others = Array.FindAll(_draft.Deadlines, deadline => !IsRecall(deadline));
         var due = others is [var first, ..] ? Math.Min(first.DueTicks, time) : time;
-        _draft.Deadlines = [new(RecallName, due, new Value(RecallName), state: null, chain: 0), .. others];
+        var recall = new Deadline<Value>(RecallName, due, new Value(RecallName), state: null, chain: 0) { Delay = 0 };
+        _draft.Deadlines = [recall, .. others];
     }
 
     private static bool IsRecall(Deadline<Value> deadline) =>

@@ -46,7 +46,7 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
     // The model's backlog looks all the time, so it needs no alert.
     public Task Tend(bool expectsBacklog) => Task.CompletedTask;
 
-    /// <summary>A model of <see cref="Recall"/>, which finds waiting commands by their marks in the index alone.</summary>
+    /// <summary>A model of <see cref="Resumer"/>, which finds waiting commands by their marks in the index alone.</summary>
     public async Task DrainBacklogAsync(SimStore store, SimCluster cluster)
     {
         while (world.HoldsCommands)

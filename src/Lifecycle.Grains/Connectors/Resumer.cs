@@ -12,7 +12,7 @@ namespace Lifecycle.Grains.Connectors;
 /// costs one probe at a time however many they are. Each that gets through widens the window by one, and each that does
 /// not halves it.
 /// </summary>
-internal sealed class Recall(string connector, ConnectorServices services, ILifecycleIndex index)
+internal sealed class Resumer(string connector, ConnectorServices services, ILifecycleIndex index)
 {
     private const int MaxWindow = 1_024;
     private const int PageSize = 256;
