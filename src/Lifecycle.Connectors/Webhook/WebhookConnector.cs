@@ -116,24 +116,6 @@ internal sealed class WebhookConnector(Uri address, KeyValuePair<string, string>
         _ => nameof(SocketError.TimedOut),
     };
 
-    /// <summary>The wait that Retry-After asks for, as a delay or as a date, or zero if there is none.</summary>
-    private static TimeSpan RetryAfter(HttpResponseMessage response)
-    {
-        var after = response.Headers.RetryAfter;
-        if (after?.Delta is { } delay)
-        {
-            return delay;
-        }
-
-        if (after?.Date is { } date)
-        {
-            var receiversNow = response.Headers.Date ?? DateTimeOffset.UtcNow;
-            return date - receiversNow;
-        }
-
-        return TimeSpan.Zero;
-    }
-
     private HttpRequestMessage Request(Delivery delivery)
     {
         var body = CommandJson.CloudEvent(delivery);
@@ -171,6 +153,6 @@ internal sealed class WebhookConnector(Uri address, KeyValuePair<string, string>
             return new CommandRefusedException(message);
         }
 
-        return new RetryLaterException(RetryAfter(response), message);
+        return new RetryLaterException(RetryAfter.WaitOf(response.Headers, DateTimeOffset.UtcNow), message);
     }
 }

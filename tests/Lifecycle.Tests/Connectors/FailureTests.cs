@@ -151,7 +151,6 @@ public class FailureTests
         Assert.False(breaker.IsOpen);
 
         breaker.Failed(new("m", "c"), isRetry: true, TimeSpan.FromSeconds(30));
-        clock.Advance(TimeSpan.FromSeconds(29));
         Assert.True(breaker.Admits(isRetry: false));
         Assert.False(breaker.Admits(isRetry: true));
         clock.Advance(TimeSpan.FromSeconds(1));

@@ -7,7 +7,9 @@ namespace Lifecycle;
 public sealed class CommandRefusedException(string reason) : Exception(reason);
 
 /// <summary>Thrown by a connector or an activity that knows when to try again.</summary>
-/// <param name="delay">The least wait before the next attempt. More than a day counts as a day.</param>
+/// <param name="delay">
+/// The least wait before this command's next attempt. More than a day counts as a day. Other lifecycles do not wait.
+/// </param>
 /// <param name="reason">Why, for the operator. It is stored, so leave secrets out.</param>
 public sealed class RetryLaterException(TimeSpan delay, string reason) : Exception(reason)
 {

@@ -48,11 +48,16 @@ internal sealed class Breaker(int breakAfter, TimeProvider clock)
 
     /// <param name="lifecycle">Whose attempt it was.</param>
     /// <param name="isRetry">Whether an earlier one had failed.</param>
-    /// <param name="retryAfter">
-    /// The wait that the connector asked for. While the breaker is open, it applies to every lifecycle.
-    /// </param>
+    /// <param name="retryAfter">The wait that the connector asked for, which is that lifecycle's alone.</param>
     public void Failed(LifecycleKey lifecycle, bool isRetry, TimeSpan retryAfter)
     {
+        // Whatever names a wait is there to answer, and may take the next lifecycle's command.
+        // Retries count all the same, so that a receiver which turns everybody away is spared them.
+        if (retryAfter > TimeSpan.Zero && !isRetry)
+        {
+            return;
+        }
+
         lock (_gate)
         {
             var circuit = isRetry ? _retries : _firstAttempts;
@@ -61,8 +66,7 @@ internal sealed class Breaker(int breakAfter, TimeProvider clock)
                 circuit.Failing.Add(lifecycle);
             }
 
-            var wait = retryAfter > ProbeEvery ? retryAfter : ProbeEvery;
-            circuit.NextProbe = clock.GetUtcNow() + wait;
+            circuit.NextProbe = clock.GetUtcNow() + ProbeEvery;
         }
     }
 
