@@ -177,7 +177,7 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
 
     private async Task HandleAsync(Attempt attempt, PendingCommand command)
     {
-        var (_, run, route, call) = attempt;
+        var (_, run, _, call) = attempt;
         using var span = Telemetry.StartCommand(command, call.Machine, call.Subject);
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(run.Killed);
         var token = timeout.Token;
@@ -185,8 +185,7 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
         try
         {
             // The user's code runs off the grain's scheduler, where blocking would hold up other lifecycles.
-            attempt.Handling = Task.Run(
-                () => route.HandleAsync(run.Instance, new Delivery(command, call, services, token), token), token);
+            attempt.Handling = Task.Run(() => CallAsync(attempt, command, token), token);
             await attempt.Handling.WaitAsync(token);
             span?.SetStatus(ActivityStatusCode.Ok);
         }
@@ -194,6 +193,14 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
         {
             throw new TimeoutException($"No answer within {Durations.Format(run.Options.Timeout)}.");
         }
+    }
+
+    /// <summary>The scope lasts as long as the user's code does, even past its time-out.</summary>
+    private async Task CallAsync(Attempt attempt, PendingCommand command, CancellationToken token)
+    {
+        var (_, run, route, call) = attempt;
+        await using var scope = run.OpenScope();
+        await route.HandleAsync(run.Instance, new(command, call, services, scope.ServiceProvider, token), token);
     }
 
     private sealed record Attempt(HostedConnector Connector, ConnectorRun Run, ConnectorRoute Route, DeliveryCall Call)

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Lifecycle.Client;
+using Lifecycle.Core.Values;
 using Lifecycle.Grains.Connectors.Hosting;
 using Lifecycle.Interfaces.Calls;
 
@@ -142,8 +143,7 @@ internal sealed class RunningActivities(ConnectorServices services)
         using var span = Telemetry.StartCommand(work.Command, call.Machine, call.Subject);
         try
         {
-            var value = await Task.Run(
-                () => route.RunAsync(run.Instance, new Delivery(work.Command, call, services, token), token), token);
+            var value = await Task.Run(() => CallAsync(run, route, call, token), token);
             var result = LifecycleEvent.Of(call.Subject, value);
             if (services.Options.Limits.CheckData("the activity's result", result.Data) is { } refusal)
             {
@@ -167,6 +167,14 @@ internal sealed class RunningActivities(ConnectorServices services)
         {
             run.Leave();
         }
+    }
+
+    private async Task<Value> CallAsync(
+        ConnectorRun run, ConnectorRoute route, DeliveryCall call, CancellationToken token)
+    {
+        await using var scope = run.OpenScope();
+        var delivery = new Delivery(call.Commands[0], call, services, scope.ServiceProvider, token);
+        return await route.RunAsync(run.Instance, delivery, token);
     }
 
     /// <summary>A place in one lifecycle, where one activity runs at a time.</summary>

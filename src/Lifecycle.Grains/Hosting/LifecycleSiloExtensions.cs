@@ -74,7 +74,9 @@ public static class LifecycleSiloExtensions
         services.AddSingleton<OrderStore>();
         services.AddSingleton<ConnectorHost>();
         services.AddSingleton<ConnectorServices>();
-        services.AddScoped(_ => new ConnectorContext());
+        services.AddScoped<ScopeOwner>();
+        services.AddScoped(scope => scope.GetRequiredService<ScopeOwner>().Context ?? new ConnectorContext());
+        services.AddSingleton(silo => ActivatorUtilities.CreateInstance<CaptiveServices>(silo, services));
 
         services.AddSingleton<FleetReader>();
         services.AddSingleton<Outages>();

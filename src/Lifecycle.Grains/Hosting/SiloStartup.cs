@@ -11,6 +11,7 @@ namespace Lifecycle.Grains.Hosting;
 internal sealed class SiloStartup(
     MachineCatalog machines,
     ConnectorHost connectors,
+    CaptiveServices captives,
     Uptime uptime,
     ClockWatch clock,
     ClusterKeeper keeper,
@@ -35,6 +36,10 @@ internal sealed class SiloStartup(
     {
         await machines.StartAsync();
         await connectors.StartAsync();
+        foreach (var connector in connectors.Hosted)
+        {
+            captives.WarnOf(connector.Definition);
+        }
     }
 
     private async Task StartAsync()

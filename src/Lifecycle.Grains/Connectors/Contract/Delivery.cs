@@ -16,12 +16,17 @@ public sealed class Delivery
     private int _events;
 
     internal Delivery(
-        PendingCommand command, DeliveryCall call, ConnectorServices services, CancellationToken cancellation)
+        PendingCommand command,
+        DeliveryCall call,
+        ConnectorServices services,
+        IServiceProvider scope,
+        CancellationToken cancellation)
     {
         _command = command;
         _call = call;
         _services = services;
         _cancellation = cancellation;
+        Services = scope;
     }
 
     /// <summary>
@@ -46,6 +51,12 @@ public sealed class Delivery
 
     /// <summary>One more than the attempts known to have failed. After a crash, attempt 1 may come twice.</summary>
     public int Attempt => _command.Attempts + 1;
+
+    /// <summary>
+    /// A service scope for this attempt alone, which is disposed of when the connector's or the activity's call ends.
+    /// Take scoped services such as a <c>DbContext</c> from here, since all calls share what a constructor takes.
+    /// </summary>
+    public IServiceProvider Services { get; }
 
     /// <summary>
     /// Sends an event back to the lifecycle. Its id is made from the command's, so a reply that is repeated along with

@@ -4,7 +4,7 @@ namespace Lifecycle;
 /// Carries out a machine's commands. It gets each committed command at least once, in order for each lifecycle, and
 /// always under the same id. If it throws, the command is tried again and that lifecycle's later ones wait; see
 /// <see cref="CommandRefusedException"/> and <see cref="RetryLaterException"/>. One instance serves a silo, and is
-/// called for many lifecycles at once.
+/// called for many lifecycles at once, so take scoped services from <see cref="Delivery.Services"/>.
 /// </summary>
 /// <typeparam name="TCommand">The machine's command type, or one of its derived records to get only those.</typeparam>
 public interface IConnector<in TCommand>

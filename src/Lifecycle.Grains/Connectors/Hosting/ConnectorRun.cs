@@ -38,6 +38,7 @@ internal sealed class ConnectorRun : IAsyncDisposable
         _draining = CancellationTokenSource.CreateLinkedTokenSource(_killed.Token);
         Killed = _killed.Token;
         Draining = _draining.Token;
+        Context = new() { Name = definition.Name, Stopping = Killed };
     }
 
     public ConnectorOptions Options => _definition.Options;
@@ -52,7 +53,7 @@ internal sealed class ConnectorRun : IAsyncDisposable
     /// <summary>Cancelled when it is to give up what it has.</summary>
     public CancellationToken Killed { get; }
 
-    public ConnectorContext? Context { get; private set; }
+    public ConnectorContext Context { get; }
 
     public int Running => Options.MaxConcurrency - _slots.CurrentCount;
 
@@ -72,6 +73,14 @@ internal sealed class ConnectorRun : IAsyncDisposable
                 return _instance;
             }
         }
+    }
+
+    /// <summary>The services for one call of the instance, which see the same context as it does.</summary>
+    public AsyncServiceScope OpenScope()
+    {
+        var scope = _services.CreateAsyncScope();
+        scope.ServiceProvider.GetRequiredService<ScopeOwner>().Context = Context;
+        return scope;
     }
 
     /// <summary>
@@ -150,12 +159,8 @@ internal sealed class ConnectorRun : IAsyncDisposable
 
     private object MakeInstance()
     {
-        _scope ??= _services.CreateAsyncScope();
-        var scoped = _scope.Value.ServiceProvider;
-        Context = scoped.GetRequiredService<ConnectorContext>();
-        Context.Name = Options.Name;
-        Context.Stopping = Killed;
-        return _definition.Create(scoped);
+        _scope ??= OpenScope();
+        return _definition.Create(_scope.Value.ServiceProvider);
     }
 
     private async Task DisposeInstanceAsync()

@@ -130,7 +130,7 @@ internal sealed class HostedConnector(ConnectorDefinition definition, Func<Conne
         {
             var run = Run;
             var busy = Run ?? _ending;
-            var error = run is null ? null : run.Context?.Problem ?? _error;
+            var error = run is null ? null : run.Context.Problem ?? _error;
             var now = new ConnectorInstance
             {
                 Name = Definition.Name,
@@ -143,7 +143,7 @@ internal sealed class HostedConnector(ConnectorDefinition definition, Func<Conne
                 Delivered = Interlocked.Read(ref _delivered),
                 Failed = Interlocked.Read(ref _failed),
                 Received = Interlocked.Read(ref _received),
-                State = run?.Context?.State ?? default,
+                State = run?.Context.State ?? default,
             };
             if (now != _snapshot)
             {
