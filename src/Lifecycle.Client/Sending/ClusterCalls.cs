@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Lifecycle.Core.Deadlines;
 using Lifecycle.Interfaces.Grains;
 
@@ -14,6 +13,9 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
 
     private static readonly GrainInterfaceType LifecycleInterface = GrainInterfaceType.Create(LifecycleGrainType.Name);
 
+    /// <summary>This machine's own clock, whatever clock the lifecycles run on. A simulation replaces it.</summary>
+    public TimeProvider SystemClock { get; init; } = TimeProvider.System;
+
     public IFleetGrain Fleet => grains().GetGrain<IFleetGrain>(0);
 
     public IControlGrain Control => grains().GetGrain<IControlGrain>(0);
@@ -24,11 +26,8 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
         error is TimeoutException or OrleansException or OperationCanceledException
             or LifecycleException { Refusal.Retryable: true };
 
-    public static Task PauseAsync(int attempt, CancellationToken cancellationToken)
-    {
-        var ceiling = Math.Min(MaxPauseMilliseconds, FirstPauseMilliseconds << Math.Min(attempt, MaxDoublings));
-        return Task.Delay(Random.Shared.Next(ceiling / 2, ceiling), cancellationToken);
-    }
+    public static Task PauseAsync(int attempt, CancellationToken cancellationToken) =>
+        Task.Delay(PauseAfter(attempt), cancellationToken);
 
     public ILifecycleGrain Lifecycle(string key) =>
         (ILifecycleGrain)grains().GetGrain(GrainId.Create(LifecycleGrainType.Type, key), LifecycleInterface);
@@ -48,7 +47,7 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
 
     public async Task<T> RetryAsync<T>(Func<Task<T>> call, CancellationToken cancellationToken)
     {
-        var started = Stopwatch.GetTimestamp();
+        var started = SystemClock.GetTimestamp();
         for (var attempt = 0; ; attempt++)
         {
             cancellationToken.ThrowIfCancellationRequested();
@@ -66,9 +65,9 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
     /// <summary>Waits before the next attempt, or throws if the time for retries has run out.</summary>
     public Task BackOffAsync(Exception error, long started, int attempt, CancellationToken cancellationToken)
     {
-        if (Stopwatch.GetElapsedTime(started) < options.RetryFor)
+        if (SystemClock.GetElapsedTime(started) < options.RetryFor)
         {
-            return PauseAsync(attempt, cancellationToken);
+            return Task.Delay(PauseAfter(attempt), SystemClock, cancellationToken);
         }
 
         if (error is LifecycleException { Code: RefusalCodes.Unavailable or RefusalCodes.NewerRecord })
@@ -78,5 +77,11 @@ internal sealed class ClusterCalls(Func<IGrainFactory> grains, LifecycleClientOp
 
         throw new LifecycleException(
             RefusalCodes.Unavailable, $"No answer within {Durations.Format(options.RetryFor)}: {error.Message}", error);
+    }
+
+    private static TimeSpan PauseAfter(int attempt)
+    {
+        var ceiling = Math.Min(MaxPauseMilliseconds, FirstPauseMilliseconds << Math.Min(attempt, MaxDoublings));
+        return TimeSpan.FromMilliseconds(Random.Shared.Next(ceiling / 2, ceiling));
     }
 }

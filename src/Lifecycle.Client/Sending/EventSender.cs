@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Lifecycle.Interfaces.Calls;
 using Lifecycle.Interfaces.Events;
 using Lifecycle.Interfaces.Grains;
@@ -12,8 +11,10 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
 
     private static readonly SendCall Plain = new([]);
 
-    private IdSeries _ids = new(DateTime.UtcNow);
+    private IdSeries _ids = new(cluster.SystemClock.GetUtcNow().UtcDateTime);
     private int _inFlight;
+
+    private DateTime Now => cluster.SystemClock.GetUtcNow().UtcDateTime;
 
     /// <param name="machine">The machine's name.</param>
     /// <param name="e">The event.</param>
@@ -90,6 +91,65 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
         }
     }
 
+    /// <summary>Sends one lifecycle some events in one call, which is repeated while its outcome is unknown.</summary>
+    public async Task<EventResult[]> CallAsync(
+        string machine,
+        LifecycleEvent[] events,
+        SendCall? how,
+        bool throwsInOutage,
+        CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        using var span = Telemetry.StartSend(machine, events);
+        var subject = events[0].Subject;
+        var earlierDoubt = DoubtOf(events, how?.InDoubtFor);
+        var call = (how ?? Plain) with
+        {
+            Events = Array.ConvertAll(events, WithId),
+            InDoubtFor = earlierDoubt,
+            Trace = Telemetry.TraceParent(),
+        };
+        try
+        {
+            if (Interlocked.Add(ref _inFlight, events.Length) > options.MaxEventsInFlight)
+            {
+                return Telemetry.Sent(span, RefuseAll(events, TooManyInFlight()));
+            }
+
+            var grain = cluster.Lifecycle(new LifecycleKey(machine, subject).ToString());
+            var started = cluster.SystemClock.GetTimestamp();
+            for (var attempt = 0; ; attempt++)
+            {
+                try
+                {
+                    var reply = await grain.Send(call with { SentAt = Now }).WaitAsync(cancellationToken);
+                    return Telemetry.Sent(span, attempt == 0 ? reply.Results : AfterDoubt(events, reply.Results));
+                }
+                catch (Exception error) when (ClusterCalls.MayPass(error) && !cancellationToken.IsCancellationRequested)
+                {
+                    await cluster.BackOffAsync(error, started, attempt, cancellationToken);
+                    var elapsed = cluster.SystemClock.GetElapsedTime(started);
+                    call = call with { InDoubtFor = elapsed + (earlierDoubt ?? default) };
+                }
+            }
+        }
+        catch (LifecycleException error)
+        {
+            var results = Telemetry.Sent(span, LeaveInDoubt(call.Events, error.Refusal));
+            if (throwsInOutage)
+            {
+                throw new LifecycleException(error.Code, error.Message, error) { EventId = call.Events[0].Id };
+            }
+
+            // One lifecycle's outage must not cost a batch its other answers.
+            return results;
+        }
+        finally
+        {
+            Interlocked.Add(ref _inFlight, -events.Length);
+        }
+    }
+
     public LifecycleEvent WithId(LifecycleEvent e)
     {
         if (e.Id is not null)
@@ -98,7 +158,7 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
         }
 
         // Two threads may each begin a series, which is harmless.
-        var now = DateTime.UtcNow;
+        var now = Now;
         var ids = _ids;
         if (!ids.BeganAt(now))
         {
@@ -119,12 +179,12 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
     /// <summary>
     /// For how long a call has been in doubt. An id that we made and the caller hands back is a retry too.
     /// </summary>
-    private static TimeSpan? DoubtOf(LifecycleEvent[] events, TimeSpan? declared)
+    private TimeSpan? DoubtOf(LifecycleEvent[] events, TimeSpan? declared)
     {
         var longest = declared;
         foreach (var e in events)
         {
-            if (e is { Id: { } id, IsIdMade: false } && IdSeries.AgeOf(id, DateTime.UtcNow) is { } age)
+            if (e is { Id: { } id, IsIdMade: false } && IdSeries.AgeOf(id, Now) is { } age)
             {
                 // One that seems older is from an export, or from a clock that is ahead. Only the latest entries count.
                 var doubt = age <= SendTerms.LongestDoubt ? age : TimeSpan.Zero;
@@ -154,64 +214,6 @@ internal sealed class EventSender(ClusterCalls cluster, LifecycleClientOptions o
     private Refusal TooManyInFlight() => new(
         RefusalCodes.Overloaded,
         $"This client has reached its limit {nameof(options.MaxEventsInFlight)} of {options.MaxEventsInFlight}.");
-
-    /// <summary>Sends one lifecycle some events in one call, which is repeated while its outcome is unknown.</summary>
-    private async Task<EventResult[]> CallAsync(
-        string machine,
-        LifecycleEvent[] events,
-        SendCall? how,
-        bool throwsInOutage,
-        CancellationToken cancellationToken)
-    {
-        cancellationToken.ThrowIfCancellationRequested();
-        using var span = Telemetry.StartSend(machine, events);
-        var subject = events[0].Subject;
-        var earlierDoubt = DoubtOf(events, how?.InDoubtFor);
-        var call = (how ?? Plain) with
-        {
-            Events = Array.ConvertAll(events, WithId),
-            InDoubtFor = earlierDoubt,
-            Trace = Telemetry.TraceParent(),
-        };
-        try
-        {
-            if (Interlocked.Add(ref _inFlight, events.Length) > options.MaxEventsInFlight)
-            {
-                return Telemetry.Sent(span, RefuseAll(events, TooManyInFlight()));
-            }
-
-            var grain = cluster.Lifecycle(new LifecycleKey(machine, subject).ToString());
-            var started = Stopwatch.GetTimestamp();
-            for (var attempt = 0; ; attempt++)
-            {
-                try
-                {
-                    var reply = await grain.Send(call with { SentAt = DateTime.UtcNow }).WaitAsync(cancellationToken);
-                    return Telemetry.Sent(span, attempt == 0 ? reply.Results : AfterDoubt(events, reply.Results));
-                }
-                catch (Exception error) when (ClusterCalls.MayPass(error) && !cancellationToken.IsCancellationRequested)
-                {
-                    await cluster.BackOffAsync(error, started, attempt, cancellationToken);
-                    call = call with { InDoubtFor = Stopwatch.GetElapsedTime(started) + (earlierDoubt ?? default) };
-                }
-            }
-        }
-        catch (LifecycleException error)
-        {
-            var results = Telemetry.Sent(span, LeaveInDoubt(call.Events, error.Refusal));
-            if (throwsInOutage)
-            {
-                throw new LifecycleException(error.Code, error.Message, error) { EventId = call.Events[0].Id };
-            }
-
-            // One lifecycle's outage must not cost a batch its other answers.
-            return results;
-        }
-        finally
-        {
-            Interlocked.Add(ref _inFlight, -events.Length);
-        }
-    }
 
     /// <summary>
     /// An event whose id we made can only have been repeated by our own retry, which is not the caller's concern.

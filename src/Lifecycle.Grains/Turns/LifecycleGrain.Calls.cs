@@ -34,7 +34,7 @@ internal sealed partial class LifecycleGrain
         if (hasAnyToTake)
         {
             _presence.IsWanted = _presence.IsWanted || services.Memory.Admits();
-            return Enqueue(new SendRequest(call, results, services.Now!.Value));
+            return Enqueue(new SendRequest(call, results, services.Now!.Value, services.SystemClock));
         }
 
         SleepIfOnlyWoken();

@@ -29,6 +29,9 @@ internal sealed class LifecycleServices(
 
     public MemoryGauge Memory { get; } = new();
 
+    /// <summary>This machine's own clock, whatever clock the lifecycles run on. A simulation replaces it.</summary>
+    public TimeProvider SystemClock { get; init; } = TimeProvider.System;
+
     public MachineCatalog Machines => machines;
 
     public RecordStore Records => records;

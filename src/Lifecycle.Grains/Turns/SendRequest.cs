@@ -9,7 +9,9 @@ namespace Lifecycle.Grains.Turns;
 /// <param name="call">The events.</param>
 /// <param name="results">Their answers, in which those past a limit are refused already.</param>
 /// <param name="arrivedAt">When the call arrived.</param>
-internal sealed class SendRequest(SendCall call, EventResult?[] results, long arrivedAt) : Request<SendReply>
+/// <param name="systemClock">The clock to compare with the sender's.</param>
+internal sealed class SendRequest(SendCall call, EventResult?[] results, long arrivedAt, TimeProvider systemClock)
+    : Request<SendReply>
 {
     // The record's time is by another silo's clock, which may be behind. So a wait this long is reason for doubt.
     private const long LongWait = TimeSpan.TicksPerSecond;
@@ -19,7 +21,7 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
 
     // The first event that has no answer yet. A call can take several turns.
     private int _next;
-    private TimeSpan? _inDoubtFor = DoubtOnArrival(call);
+    private TimeSpan? _inDoubtFor = DoubtOnArrival(call, systemClock);
 
     public override int Weight => call.Events.Length;
 
@@ -90,9 +92,9 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
     /// <summary>
     /// An attempt that was slow on its way, as in a frozen silo's socket, may be behind its own retry.
     /// </summary>
-    private static TimeSpan? DoubtOnArrival(SendCall call)
+    private static TimeSpan? DoubtOnArrival(SendCall call, TimeProvider systemClock)
     {
-        var transit = (DateTime.UtcNow - call.SentAt)?.Ticks ?? 0;
+        var transit = (systemClock.GetUtcNow().UtcDateTime - call.SentAt)?.Ticks ?? 0;
         if (transit <= LongWait)
         {
             return call.InDoubtFor;

@@ -7,7 +7,19 @@ namespace Lifecycle.Interfaces.Calls;
 /// <param name="MachineVersion">The version of the machine that the lifecycle is at.</param>
 [GenerateSerializer, Immutable, Alias("lifecycle.deliver")]
 internal sealed record DeliveryCall(
-    string Machine, string Subject, PendingCommand[] Commands, bool IsFirst = false, int MachineVersion = 0);
+    string Machine, string Subject, PendingCommand[] Commands, bool IsFirst = false, int MachineVersion = 0)
+{
+    /// <summary>
+    /// For how long an event that is forwarded for one of these commands has been in doubt, or null if it is not.
+    /// A repeat may come long after, so the other lifecycle looks as far back as the command can have been sent, and
+    /// not only among its remembered ids.
+    /// </summary>
+    public TimeSpan? DoubtAbout(PendingCommand command, long now)
+    {
+        var mayBeRepeat = !IsFirst || command.IsActivity;
+        return mayBeRepeat ? TimeSpan.FromTicks(now - command.NotSentBefore) : null;
+    }
+}
 
 /// <summary>What became of the command after those that were delivered.</summary>
 internal enum Setback

@@ -1,4 +1,5 @@
 using Lifecycle.Core.Values;
+using Lifecycle.Steps.Records;
 
 namespace Lifecycle.Steps.Replays;
 
@@ -46,7 +47,7 @@ internal sealed class JournalTrial(string subject, Translation translation, Valu
         }
         else if (entry.Cause == Cause.Clock && _lifecycle.HasStarted)
         {
-            _lifecycle.SetTimeBack(entry.Time.UtcTicks);
+            _lifecycle.SetTimeBack(ClockStep.Of(entry).To.Ticks);
         }
         else if (entry is { Cause: Cause.Operator, Mode: { } mode })
         {

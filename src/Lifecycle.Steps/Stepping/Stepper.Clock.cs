@@ -1,4 +1,5 @@
 using Lifecycle.Core.Values;
+using Lifecycle.Steps.Records;
 
 namespace Lifecycle.Steps.Stepping;
 
@@ -32,7 +33,7 @@ internal sealed partial class Stepper
         // Its entry passes no deadline that is due.
         var time = deadlines is [var first, ..] ? Math.Min(clock, first.DueTicks) : clock;
         var lead = ClockRules.DescribeLead(_draft.Clock, clock);
-        var data = JsonData.From(new { from = new DateTime(_draft.Clock, DateTimeKind.Utc) });
+        var data = JsonData.From(ClockStep.Between(_draft.Clock, clock));
         var input = Input.At(time, Cause.Clock, new(subject, JournalEntry.ClockType, data));
         _draft.SetBack(input, deadlines, $"Its time was {lead} ahead of the clock, and is set back.");
     }

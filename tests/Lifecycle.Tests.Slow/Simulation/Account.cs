@@ -8,21 +8,21 @@ using Lifecycle.Steps.Stepping;
 namespace Lifecycle.Tests.Simulation;
 
 /// <summary>All that was ever committed for one lifecycle. Each commit and each answer is checked against it.</summary>
-internal sealed class Account(World world, Setup setup, string key)
+internal sealed class Account(World world, Setup setup, Clocks clocks, string key)
 {
     private readonly List<JournalEntry> _entries = [];
     private readonly List<byte> _bytes = [];
-    private readonly Dictionary<string, int> _placeOfId = [];
-    private int _ids;
     private Value _mode;
     private LifecycleRecord _stored;
 
-    public CommandBook Commands { get; } = new(world, key);
+    public Dictionary<string, CommandBook> Commands { get; } =
+        Setup.Connectors.ToDictionary(name => name, name => new CommandBook(world, setup, key, name));
 
-    public DeadlineBook Deadlines { get; } = new(world, setup, key);
+    public DeadlineBook Deadlines { get; } = new(world, clocks, key);
 
-    /// <summary>The ids that a user sent anew. Unlike the client's own retries, they are safe only while they are remembered.</summary>
-    public HashSet<string> SentAgain { get; } = [];
+    public IdBook Ids { get; } = new(world, setup, key);
+
+    public LifecycleRecord Stored => _stored;
 
     public ReadOnlySpan<byte> Journal => CollectionsMarshal.AsSpan(_bytes);
 
@@ -44,16 +44,19 @@ internal sealed class Account(World world, Setup setup, string key)
         _bytes.AddRange(added.Bytes);
         Array.ForEach(added.Decode(LifecycleKey.Parse(key).Subject), Add);
         world.Require(record.Version == 0 || record.Mode == _mode, 2, key, "the stored mode is not the journal's.");
-        world.Require(record.Outbox.Items.Length <= setup.MaxPendingCommands * 3 / 2, 9, key, "the outbox is past its limit and its reserve.");
         Deadlines.Compare(record);
-        Commands.Compare(record);
+        foreach (var book in Commands.Values)
+        {
+            book.Compare(record);
+        }
     }
 
     public void Answered(LifecycleEvent e, EventResult result)
     {
         if (result.Refusal is { } refusal)
         {
-            world.Require(refusal.Code is RefusalCodes.OutboxFull or RefusalCodes.Overloaded, 9, key, refusal.Message);
+            var mayBeFull = refusal.Code == RefusalCodes.OutboxFull && setup.MaxBacklog < Setup.ShippedBacklog;
+            world.Require(mayBeFull || refusal.Code == RefusalCodes.Overloaded, 9, key, refusal.Message);
             world.Saw(refusal.Code == RefusalCodes.OutboxFull ? Fault.OutboxFull : Fault.Overloaded, key);
             return;
         }
@@ -75,20 +78,17 @@ internal sealed class Account(World world, Setup setup, string key)
     private void Add(JournalEntry entry)
     {
         _entries.Add(entry);
-        if (entry.Event.Id is { } id)
-        {
-            var isNew = !_placeOfId.TryGetValue(id, out var place) || (SentAgain.Contains(id) && _ids - place >= setup.RememberedIds);
-            world.Require(isNew, 3, key, $"the event {id} took effect again at version {entry.Version}.");
-            _placeOfId[id] = ++_ids;
-        }
-
+        Ids.Follow(entry);
         if (!entry.Overruled)
         {
             Replay(entry);
         }
 
         Deadlines.Follow(entry);
-        Commands.Follow(entry, _stored.Incarnation);
+        foreach (var book in Commands.Values)
+        {
+            book.Follow(entry, _stored.Incarnation);
+        }
     }
 
     private void Replay(JournalEntry entry)

@@ -21,7 +21,20 @@ internal enum Fault
     ClockSkew,
     FailedConnector,
 
+    /// <summary>A call that arrives after its caller has given up, as from a frozen socket.</summary>
+    SlowMessage,
+
+    /// <summary>Its rate is that of steps either way.</summary>
+    ClockAhead,
+
     // The rest follow from those above, or from the workload.
+    ClockBack,
+    ListedAsAhead,
+    TimeSetBack,
+    DeadConnector,
+    Backlog,
+    Forwarded,
+    RepeatedBatch,
     Conflict,
     ClientRetry,
     Duplicate,

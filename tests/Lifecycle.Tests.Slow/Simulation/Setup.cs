@@ -12,6 +12,11 @@ internal sealed class Setup(World world)
 {
     public const string Driver = "driver";
     public const string Bell = "bell";
+    public const string Relay = "relay";
+    public const string Audit = "audit";
+    public const int ShippedBacklog = 1_000_000;
+
+    public static string[] Connectors { get; } = [Driver, Bell, Relay, Audit];
 
     public static BoundMachine Rules { get; } = BoundMachine.Of(new WindingDownOven());
 
@@ -22,30 +27,51 @@ internal sealed class Setup(World world)
 
     public int RememberedIds { get; } = world.Pick(8, 64);
 
-    /// <summary>
-    /// Whether ids also come as a batch's and as made up, and not only as a caller's that are sent alone.
-    /// </summary>
-    public bool HasEveryKindOfId { get; init; }
+    public int MaxPendingCommands { get; } = world.Pick(8, 1_000);
 
-    public int MaxPendingCommands { get; } = world.Pick(4, 1_000);
+    public int MaxBacklog { get; } = world.Pick(12, ShippedBacklog, ShippedBacklog);
 
     public int MaxQueued { get; } = world.Pick(8, 64);
 
-    public static string[] ConnectorsOf(string command) => command == nameof(OvenCommand.Ring) ? [Driver, Bell] : [Driver];
+    public static bool Takes(string connector, string command) => OnlyCommandOf(connector) is not { } only || only == command;
 
     public IOptions<LifecycleOptions> OptionsWith(TimeProvider clock) => Options.Create(new LifecycleOptions
     {
         Clock = clock,
-        Limits = { RememberedEventIds = RememberedIds, MaxPendingCommands = MaxPendingCommands, MaxQueuedPerLifecycle = MaxQueued },
+        Limits =
+        {
+            RememberedEventIds = RememberedIds,
+            MaxPendingCommands = MaxPendingCommands,
+            MaxBacklog = MaxBacklog,
+            MaxQueuedPerLifecycle = MaxQueued,
+        },
     });
 
     public MachineCatalog Catalog(BlobStore blobs)
     {
         var options = OptionsWith(TimeProvider.System);
-        ConnectorRegistration drivers = new(() => [new(new(Driver), typeof(Recorder), null), new(new(Bell) { Commands = { nameof(OvenCommand.Ring) } }, typeof(Recorder), null)]);
+        ConnectorRegistration drivers = new(() => [.. Connectors.Select(Define)]);
         var connectors = new ConnectorHost([drivers], new(blobs), null, options, null);
         Array.ForEach(connectors.Definitions, connector => connector.Options.MaxRetry = TimeSpan.FromTicks(1));
         return new([new("oven", _ => Rules.Machine)], new(blobs), connectors, null, options, Microsoft.Extensions.Options.Options.Create(new LifecycleClientOptions()), NullLogger<MachineCatalog>.Instance);
+    }
+
+    private static string OnlyCommandOf(string connector) => connector switch
+    {
+        Bell => nameof(OvenCommand.Ring),
+        Relay => nameof(OvenCommand.Speak),
+        _ => null,
+    };
+
+    private static ConnectorDefinition Define(string name)
+    {
+        var options = new ConnectorOptions(name);
+        if (OnlyCommandOf(name) is { } only)
+        {
+            options.Commands.Add(only);
+        }
+
+        return new(options, typeof(Recorder), null);
     }
 
     /// <summary>Its ticks come to an end, so that a run can drain.</summary>

@@ -27,6 +27,8 @@ internal sealed class SimActivation : ITimerRegistry, IServiceProvider
 
     public bool IsActive { get => field && _process.IsAlive; private set; } = true;
 
+    public SimClock Clock { get; init; }
+
     public bool WasSentTo { get; set; }
 
     public object Deactivate()

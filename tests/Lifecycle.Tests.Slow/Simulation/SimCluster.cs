@@ -3,10 +3,17 @@ namespace Lifecycle.Tests.Simulation;
 /// <summary>What Orleans does: three silos that come back after a crash, a directory that can be wrong, and calls that time out.</summary>
 internal sealed class SimCluster(World world, Func<string, SimSilo> startSilo)
 {
+    public const int Silos = 3;
+
     private const int Timeout = 8_000;
 
-    private readonly SimSilo[] _silos = new SimSilo[3];
+    private readonly SimSilo[] _silos = new SimSilo[Silos];
     private readonly Dictionary<string, int> _directory = [];
+
+    /// <summary>When the last of the slow messages arrives.</summary>
+    public long SlowUntil { get; private set; }
+
+    public static string NameOf(int place) => $"silo {place}";
 
     public IEnumerable<SimActivation> ActivationsOf(string key) => _silos.Select(silo => silo?.Find(key)).Where(activation => activation is not null);
 
@@ -20,7 +27,22 @@ internal sealed class SimCluster(World world, Func<string, SimSilo> startSilo)
     {
         var (answer, expires) = (new TaskCompletionSource<T>(), world.Now + (Timeout * TimeSpan.TicksPerMillisecond));
         world.At(expires, () => answer.TrySetResult(null));
-        Transmit(key, () =>
+        if (world.Strikes(Fault.SlowMessage, key, weight: 0.3))
+        {
+            // Orleans counts a message's age from when it is read, so this one seems fresh.
+            expires = long.MaxValue;
+            var delay = world.Between(Timeout, 3 * Timeout);
+            SlowUntil = Math.Max(SlowUntil, world.Now + (delay * TimeSpan.TicksPerMillisecond));
+            world.After(delay, Arrive);
+        }
+        else
+        {
+            Transmit(key, Arrive);
+        }
+
+        return answer.Task;
+
+        void Arrive()
         {
             var silo = Route(key);
             silo.Process.Spawn(async () =>
@@ -29,8 +51,7 @@ internal sealed class SimCluster(World world, Func<string, SimSilo> startSilo)
                 var result = world.Now < expires ? await InvokeAsync(silo, key, call) : null;
                 Transmit(key, () => answer.TrySetResult(result));
             });
-        });
-        return answer.Task;
+        }
     }
 
     private async Task<T> InvokeAsync<T>(SimSilo silo, string key, Func<SimActivation, Task<T>> call)
@@ -78,5 +99,5 @@ internal sealed class SimCluster(World world, Func<string, SimSilo> startSilo)
         return SiloAt(place);
     }
 
-    private SimSilo SiloAt(int place) => _silos[place] is { Process.IsAlive: true } silo ? silo : _silos[place] = startSilo($"silo {place}");
+    private SimSilo SiloAt(int place) => _silos[place] is { Process.IsAlive: true } silo ? silo : _silos[place] = startSilo(NameOf(place));
 }

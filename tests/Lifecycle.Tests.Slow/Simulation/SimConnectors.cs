@@ -5,7 +5,8 @@ using Lifecycle.Interfaces.Grains;
 namespace Lifecycle.Tests.Simulation;
 
 /// <summary>A model of <see cref="ConnectorGrain"/> and of connectors that fail before or after their work, and that reply.</summary>
-internal sealed class SimConnectors(World world, Ledger ledger, SimClient client) : IConnectorGrain, IConnectorKeeperGrain
+internal sealed class SimConnectors(World world, Ledger ledger, SimClient client, Relay relay)
+    : IConnectorGrain, IConnectorKeeperGrain
 {
     private readonly SimProcess _process = new(world, "connectors", mortal: false);
     private readonly HashSet<(string Key, string Connector)> _busy = [];
@@ -13,12 +14,16 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
     /// <summary>A lifecycle whose driver fails every time, even once the faults have stopped.</summary>
     public string Stuck { get; set; }
 
-    public bool MarksIdsAsMade { get; init; }
+    /// <summary>Whether the audit connector takes nothing, even once the faults have stopped.</summary>
+    public bool IsAuditDead { get; set; }
+
+    public bool IsDown(string key, string connector) =>
+        (connector == Setup.Audit && IsAuditDead) || (connector == Setup.Driver && key == Stuck);
 
     public Task<DeliveryReply> Deliver(DeliveryCall call)
     {
         var (key, reply) = (new LifecycleKey(call.Machine, call.Subject).ToString(), new TaskCompletionSource<DeliveryReply>());
-        Array.ForEach(call.Commands, ledger[key].Commands.Dispatched);
+        Array.ForEach(call.Commands, ledger[key].Commands[call.Commands[0].Connector].Dispatched);
         _process.Spawn(async () =>
         {
             await world.Delay(world.Between(0, 5));
@@ -43,11 +48,11 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
 
     public Task Cancel(DeliveryCall call) => throw new NotSupportedException("The simulated machine has no activities.");
 
-    // The model's backlog looks all the time, so it needs no alert.
+    // The model of the resumer looks all the time, so it needs no alert.
     public Task Tend(bool expectsBacklog) => Task.CompletedTask;
 
     /// <summary>A model of <see cref="Resumer"/>, which finds waiting commands by their marks in the index alone.</summary>
-    public async Task DrainBacklogAsync(SimStore store, SimCluster cluster)
+    public async Task ResumeAsync(SimStore store, SimCluster cluster)
     {
         while (world.HoldsCommands)
         {
@@ -58,7 +63,8 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
 
     private async Task<DeliveryReply> RunAsync(string key, DeliveryCall call)
     {
-        if (world.HoldsCommands && !world.IsCalm && world.OneIn(3))
+        var isBreakerOpen = IsAuditDead && call.Commands[0] is { Connector: Setup.Audit, Attempts: > 0 };
+        if (world.HoldsCommands && (isBreakerOpen || (!world.IsCalm && world.OneIn(3))))
         {
             world.Note($"{key}: {call.Commands[0].Connector} holds");
             return DeliveryReply.Postponed("It is stopped.");
@@ -67,7 +73,7 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
         var (delivered, started) = (0, world.Now);
         do
         {
-            if (!await HandleAsync(key, call.Subject, call.Commands[delivered]))
+            if (!await HandleAsync(key, call, call.Commands[delivered]))
             {
                 return new(delivered, Setback.Failed, "It failed.");
             }
@@ -76,30 +82,40 @@ internal sealed class SimConnectors(World world, Ledger ledger, SimClient client
         return new(delivered);
     }
 
-    private async Task<bool> HandleAsync(string key, string subject, PendingCommand command)
+    private async Task<bool> HandleAsync(string key, DeliveryCall call, PendingCommand command)
     {
         await world.Delay(world.Between(1, world.OneIn(30) ? 7_000 : 20));
-        if ((key == Stuck && command.Connector == Setup.Driver) || world.Strikes(Fault.FailedConnector, key))
+        if (IsDown(key, command.Connector))
+        {
+            world.Seen.Add(Fault.DeadConnector);
+            return false;
+        }
+
+        if (world.Strikes(Fault.FailedConnector, key))
         {
             return false;
         }
 
-        ledger[key].Commands.Delivered(command);
-        if (command is { Connector: Setup.Driver, Name: not nameof(OvenCommand.Speak) })
+        if (command.Connector == Setup.Relay && !await relay.ForwardAsync(key, call, command))
         {
-            var value = Setup.Rules.EncodeEvent(command.Name == nameof(OvenCommand.Heat) ? new OvenEvent.Stir() : new OvenEvent.Say("rung"));
-            var e = new LifecycleEvent(subject, value.Name, value.Data)
-            {
-                Id = $"{command.Id}.1",
-                IsIdMade = MarksIdsAsMade,
-                Source = command.Connector,
-            };
-            if (await client.SendAsync(key, new([e], ReplyTo: command)) is [{ Refusal: not null }])
-            {
-                return false;
-            }
+            return false;
+        }
+
+        ledger[key].Commands[command.Connector].Delivered(command);
+        if (command is { Connector: Setup.Driver, Name: not nameof(OvenCommand.Speak) } && !await ReplyAsync(key, command))
+        {
+            return false;
         }
 
         return !world.Strikes(Fault.FailedConnector, key);
+    }
+
+    private async Task<bool> ReplyAsync(string key, PendingCommand command)
+    {
+        OvenEvent reply = command.Name == nameof(OvenCommand.Heat) ? new OvenEvent.Stir() : new OvenEvent.Say("rung");
+        var e = Workload.Event(key, reply) with { Id = $"{command.Id}.1", IsIdMade = true, Source = command.Connector };
+        var refusal = (await client.SendAsync(key, new([e], ReplyTo: command)))[0].Refusal;
+        world.Require(refusal?.Code != RefusalCodes.OutboxFull, 9, key, "a reply found no room.");
+        return refusal is null;
     }
 }

@@ -28,6 +28,22 @@ internal sealed class SimShard(World world, SimCluster cluster, SimStore store)
         }
     }
 
+    /// <summary>A model of the sweep that follows a step back of the clock, which wakes those that are ahead.</summary>
+    public async Task SweepForAheadAsync(Setup setup, Ledger ledger, Clocks clocks)
+    {
+        while (true)
+        {
+            await world.Delay(2_000);
+            foreach (var key in setup.Keys)
+            {
+                if (ledger[key].Stored is { IsAhead: false } record && ClockRules.IsAhead(record.Clock, clocks.Shared))
+                {
+                    await WakeAsync(new(key, record.WakeAt));
+                }
+            }
+        }
+    }
+
     private void Repeat(SimSilo silo, int period, Func<Task> sweep) => silo.Process.Spawn(async () =>
     {
         while (true)

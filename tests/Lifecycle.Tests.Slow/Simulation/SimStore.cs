@@ -24,6 +24,8 @@ internal sealed class SimStore(World world, Ledger ledger) : IGrainStorage
 
     public (string Key, string Connector)[] Waiting => [.. _states.Select(row => (row.Key, Connector: IndexMarks.ConnectorOf(row.State))).Where(row => row.Connector is not null)];
 
+    public string[] Ahead => [.. _states.Where(row => row.State == IndexMarks.Of(AttentionKind.Ahead)).Select(row => row.Key)];
+
     public DueLifecycle[] Due(long from, long until) =>
         [.. _wakeTimes.Where(row => row.Value > from && row.Value <= until).Select(row => new DueLifecycle(row.Key, row.Value))];
 

@@ -6,16 +6,14 @@ public class SimulationTests
 {
     private const int QuickSeeds = 200;
 
-    [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void The_promises_hold_under_every_fault_and_then_everything_drains(bool everyKindOfId)
+    [Fact]
+    public void The_promises_hold_under_every_fault_and_then_everything_drains()
     {
         var (only, count) = (Setting("LIFECYCLE_SIM_SEED"), Setting("LIFECYCLE_SIM_SEEDS") ?? QuickSeeds);
         var unseen = Enum.GetValues<Fault>().ToHashSet();
         foreach (var seed in only is { } one ? [one] : Enumerable.Range(1, count))
         {
-            var world = SimRun.Of(seed, everyKindOfId: everyKindOfId);
+            var world = SimRun.Of(seed);
             if (world.Violation is not null)
             {
                 Assert.Fail(Report(seed, world, lines: only is null ? 30 : int.MaxValue));

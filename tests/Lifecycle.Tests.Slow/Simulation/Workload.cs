@@ -10,6 +10,9 @@ internal sealed class Workload(World world, Setup setup, SimClient client, Ledge
     private readonly SimProcess _process = new(world, "users", mortal: false);
     private int _ids;
     private int _batches;
+    private int _sending;
+
+    public bool IsDone => _sending == 0;
 
     public async Task RunAsync()
     {
@@ -17,50 +20,81 @@ internal sealed class Workload(World world, Setup setup, SimClient client, Ledge
         for (var calls = world.Between(10, 50); calls > 0; calls--)
         {
             var key = world.Pick<string>(setup.Keys);
-            LifecycleEvent[] events = [.. Enumerable.Range(0, world.OneIn(5) ? world.Between(2, 8) : 1).Select(_ => Event(key, AnyEvent()))];
-            _process.Spawn(() => SendAsync(key, events));
+            var count = world.OneIn(5) ? world.Between(2, 8) : 1;
+            LifecycleEvent[] events = [.. Enumerable.Range(0, count).Select(_ => Event(key, AnyEvent()))];
+            _sending++;
+            _process.Spawn(async () =>
+            {
+                await SendAsync(key, events);
+                _sending--;
+            });
             await world.Delay(world.Between(0, pace));
         }
     }
 
-    public LifecycleEvent Event(string key, OvenEvent e)
+    public static LifecycleEvent Event(string key, OvenEvent e)
     {
         var value = Setup.Rules.EncodeEvent(e);
-        return new(LifecycleKey.Parse(key).Subject, value.Name, value.Data) { Id = $"e{++_ids}" };
+        return new(LifecycleKey.Parse(key).Subject, value.Name, value.Data);
     }
 
     private async Task SendAsync(string key, LifecycleEvent[] events)
     {
-        if (setup.HasEveryKindOfId && world.OneIn(3))
+        if (world.OneIn(3))
         {
-            // Only the client's own retries repeat these.
-            await client.SendAsync(key, new(Array.ConvertAll(events, e => e with { IsIdMade = true })));
+            // The sender makes up their ids, and only its own retries repeat them.
+            await client.SendAsync(key, new(events));
             return;
         }
 
-        await client.SendAsync(key, CallOf(events));
-        if (world.OneIn(6))
+        events = Array.ConvertAll(events, e => e with { Id = $"e{++_ids}" });
+        await SendWithIdsAsync(key, events);
+        if (world.OneIn(events.Length > 1 ? 2 : 6))
         {
-            ledger[key].SentAgain.UnionWith(events.Select(e => e.Id));
-            await client.SendAsync(key, CallOf(events));
+            await world.Delay(world.Pick(0, 5_000));
+            ledger[key].Ids.SentAgain(events);
+            await SendWithIdsAsync(key, events);
         }
     }
 
-    private SendCall CallOf(LifecycleEvent[] events) =>
-        new(events) { Batch = setup.HasEveryKindOfId && events.Length > 1 ? ++_batches : SendCall.NoBatch };
+    private async Task SendWithIdsAsync(string key, LifecycleEvent[] events)
+    {
+        if (events is [var alone])
+        {
+            ledger[key].Ids.SentAlone(alone);
+            await client.SendAsync(key, new(events));
+            return;
+        }
+
+        ledger[key].Ids.SentInBatch(events, ++_batches);
+        var results = await client.SendAsync(key, new SendCall(events) { Batch = _batches });
+        if (Array.TrueForAll(results, result => result.Duplicate))
+        {
+            world.Saw(Fault.RepeatedBatch, key);
+        }
+    }
 
     private OvenEvent AnyEvent() => world.Between(0, 199) switch
     {
         < 50 => new Bake(AnyDelay()),
         < 75 => new Extend(AnyDelay()),
-        < 105 => new Stir(),
-        < 125 => new Stop(),
-        < 165 => new Say(world.Pick("a", "a b", "a b c", "a b c d e")),
+        < 100 => new Stir(),
+        < 120 => new Stop(),
+        < 145 => new Say(world.Pick("a", "a b", "a b c", "a b c d e")),
+        < 161 => new Say(string.Join(' ', Enumerable.Repeat(Relay.Word(world.Between(1, 4)), world.Between(1, 3)))),
+        < 165 => new Say(Speech()),
         < 180 => new Tick(AnyDelay()),
         < 188 => new Explode(),
         < 199 => new Explode(AnyDelay()),
         _ => new Scrap(),
     };
+
+    /// <summary>More than a lane holds: by its number of words, or by their size.</summary>
+    private string Speech()
+    {
+        var (word, times) = world.Pick(("a", 40), (Relay.Word(1), 40), (new string('a', 1_500), 4));
+        return string.Join(' ', Enumerable.Repeat(word, Math.Min(times, setup.MaxPendingCommands)));
+    }
 
     private int AnyDelay() => world.Between(0, world.Pick(0, 100, 3_000, 12_000));
 }

@@ -119,15 +119,7 @@ public sealed class Delivery
             return await ReplyAsync(value);
         }
 
-        // A repeat may come long after, so the other lifecycle looks as far back as the command can have been sent, and
-        // not only among its remembered ids.
-        TimeSpan? inDoubtFor = null;
-        var mayBeRepeat = !_call.IsFirst || _command.IsActivity;
-        if (mayBeRepeat)
-        {
-            inDoubtFor = TimeSpan.FromTicks(_services.Options.Clock.GetUtcNow().UtcTicks - _command.NotSentBefore);
-        }
-
+        var inDoubtFor = _call.DoubtAbout(_command, _services.Options.Clock.GetUtcNow().UtcTicks);
         var sink = new EventSink(_services, onTaken: null, _cancellation);
         var result = await sink.SendAsync(machine, NextNumbered(id, value), inDoubtFor, isForwarded: true);
         if (result.Refusal is { Code: not RefusalCodes.Conflict } refusal)
