@@ -44,5 +44,5 @@ public sealed class Chart : Chart<JsonData>
 
     /// <summary>Reads a chart that a store keeps, to run as it did when it was deployed.</summary>
     internal static Chart ParseStored(string text, string fileName, Edition edition) =>
-        new(ChartFiles.Parse(text, fileName, ChartBindings.From(null)), edition);
+        new(ChartFiles.Parse(text, fileName, ChartBindings.From(null), edition), edition);
 }

@@ -1,29 +1,13 @@
-// Reads [{ chart, steps }] from a file, and prints for each what XState does: [{ states, commands }] for the start and each step.
-// A step is an event's type, or a number of milliseconds by which the clock moves.
+// Reads [{ chart, steps }] from a file, and prints for each what XState does: { reports, stop }.
+// The arguments are XState's version, 4 or 5, and the file. A step is { type, x } or { wait }.
+// There is a report for the start and for each step, until XState is no guide any more. `stop` then says why.
 import { readFileSync } from "node:fs";
-import { createActor, createMachine } from "xstate";
+import { start4 } from "./xstate/version4.js";
+import { start5 } from "./xstate/version5.js";
+import { virtualClock } from "./xstate/clock.js";
 
-// XState's own simulated clock jumps to the end of a step before it fires, so chains of delays would drift.
-function virtualClock() {
-  let now = 0;
-  let lastId = 0;
-  const timers = new Map();
-  return {
-    setTimeout: (fire, delay) => (timers.set(++lastId, { due: now + delay, fire }), lastId),
-    clearTimeout: (id) => timers.delete(id),
-    advance(time) {
-      const until = now + time;
-      for (;;) {
-        const [next] = [...timers].filter(([, timer]) => timer.due <= until).sort((a, b) => a[1].due - b[1].due || a[0] - b[0]);
-        if (!next) break;
-        timers.delete(next[0]);
-        now = next[1].due;
-        next[1].fire();
-      }
-      now = until;
-    },
-  };
-}
+// XState has no limit of its own on what one step sets off.
+const maxCallsPerStep = 600;
 
 function leaves(value, path = []) {
   if (typeof value === "string") return [[...path, value].join(".")];
@@ -31,20 +15,46 @@ function leaves(value, path = []) {
   return children.length ? children.flatMap(([key, child]) => leaves(child, [...path, key])) : [path.join(".")];
 }
 
-function trace({ chart, steps }) {
-  let commands = [];
-  const names = JSON.stringify(chart).match(/(?<=")[+\-!][^"]*(?=")/g) ?? [];
-  const actions = Object.fromEntries(names.map((name) => [name, () => commands.push(name)]));
+function trace(start, { chart, steps }) {
+  const reports = [];
   const clock = virtualClock();
-  const actor = createActor(createMachine(chart, { actions }), { clock });
-  actor.subscribe({ error: () => commands.push("error") });
-  return [null, ...steps].map((step) => {
+  let commands = [];
+  let calls = 0;
+  let stop;
+  const host = {
+    clock,
+    giveUp: (why) => (stop ??= why),
+    emit(command) {
+      host.count();
+      commands.push(command);
+    },
+    count() {
+      if (++calls <= maxCallsPerStep) return;
+      host.giveUp("loop");
+      throw new Error("loop");
+    },
+  };
+
+  let actor;
+  for (const step of [null, ...steps]) {
     commands = [];
-    if (step === null) actor.start();
-    else if (typeof step === "number") clock.advance(step);
-    else if (actor.getSnapshot().status === "active") actor.send({ type: step });
-    return { states: leaves(actor.getSnapshot().value).sort(), commands };
-  });
+    calls = 0;
+    try {
+      if (step === null) actor = start(chart, host);
+      else if (step.type) actor.send({ type: step.type, payload: { x: step.x } });
+      else clock.advance(step.wait);
+    } catch (error) {
+      host.giveUp(`error: ${error.message}`);
+    }
+
+    if (stop) break;
+    const { value, context } = actor.snapshot();
+    reports.push({ states: leaves(value).sort(), commands, context });
+  }
+
+  return { reports, stop };
 }
 
-console.log(JSON.stringify(JSON.parse(readFileSync(process.argv[2], "utf8")).map(trace)));
+const [version, file] = process.argv.slice(2);
+const cases = JSON.parse(readFileSync(file, "utf8"));
+console.log(JSON.stringify(cases.map((one) => trace(version === "4" ? start4 : start5, one))));

@@ -8,7 +8,7 @@ public enum ProblemLevel
     /// <summary>It may well be meant, as a state with no way out may be.</summary>
     Note,
 
-    /// <summary>The chart runs, but some of it can never take effect.</summary>
+    /// <summary>The chart runs, but some of it can never take effect, or fails when it is reached.</summary>
     Warning,
 
     /// <summary>The chart cannot run.</summary>
@@ -38,8 +38,8 @@ public sealed record ChartProblem
     /// <summary>What is wrong, and what to do.</summary>
     public string Message { get; internal init; }
 
-    /// <summary>Whether it is only that a guard or delay has no definition.</summary>
-    internal bool IsUnbound { get; init; }
+    /// <summary>Whether it is in a guard, an action or data, and so changes no state or arrow of a diagram.</summary>
+    internal bool IsDetail { get; init; }
 
     /// <summary>The problem as <c>file:line: message</c>, which editors can follow.</summary>
     public override string ToString()

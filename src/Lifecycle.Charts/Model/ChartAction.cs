@@ -10,6 +10,12 @@ namespace Lifecycle.Charts.Model;
 /// <param name="Run">Does it.</param>
 internal sealed record ChartAction(string? Label, Action<Macrostep> Run)
 {
+    /// <summary>The delayed raises that a file gives it.</summary>
+    public IReadOnlyList<DelayedRaise> Raises { get; init; } = [];
+
+    /// <summary>The ids that it cancels, where a file gives them.</summary>
+    public IReadOnlyList<string> Cancels { get; init; } = [];
+
     public static ChartAction Emit(string command, Func<Macrostep, JsonData>? data = null) =>
         new(command, macrostep => macrostep.Commands.Add(new(command, data?.Invoke(macrostep) ?? default)));
 

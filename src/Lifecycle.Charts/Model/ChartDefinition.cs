@@ -17,6 +17,8 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
 
     private readonly Dictionary<string, StateNode> _byName = [];
     private readonly List<ChartProblem> _problems = [];
+    private bool _isInDetail;
+    private bool _hasErrorInShape;
 
     public string File => file;
 
@@ -29,6 +31,12 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
     /// The same file stored under an earlier edition counts as another version.
     /// </summary>
     public Edition Edition { get; set; } = Edition.First;
+
+    /// <summary>Whether it runs as XState 4 would run it, where that differs from XState 5.</summary>
+    public bool IsXState4 { get; set; }
+
+    /// <summary>Reads its file as the first edition did, if that gave another definition.</summary>
+    public Func<ChartDefinition>? ReadAsFirstEdition { get; set; }
 
     public StateNode Root { get; } = new(parent: null, key: "", name: "", line: 0);
 
@@ -58,7 +66,7 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
     public bool HasErrors { get; private set; }
 
     /// <summary>False once so many are listed that working out more suggestions would be a waste.</summary>
-    public bool TakesMoreProblems => _problems.Count < MaxProblems || !HasErrors;
+    public bool TakesMoreProblems => _problems.Count < MaxProblems || !(_isInDetail ? HasErrors : _hasErrorInShape);
 
     public IEnumerable<Transition> Transitions => States.SelectMany(state => state.Transitions);
 
@@ -76,6 +84,9 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
             .Select(pattern => pattern.Stem);
         return [.. types.Distinct().Order(StringComparer.Ordinal)];
     }
+
+    public ChartDefinition InEdition(Edition edition) =>
+        edition == Edition.First && ReadAsFirstEdition is not null ? ReadAsFirstEdition() : this;
 
     public StateNode? Find(string name) => _byName.GetValueOrDefault(name);
 
@@ -122,19 +133,31 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
 
     public void Error(int line, string message) => Report(ProblemLevel.Error, line, message);
 
-    public void Report(ProblemLevel level, int line, string message, bool isUnbound = false)
+    public void Report(ProblemLevel level, int line, string message, bool isDetail = false)
     {
-        // The first error is listed even when lesser problems have filled the list.
-        var isFirstError = level == ProblemLevel.Error && !HasErrors;
-        if (_problems.Count < MaxProblems || isFirstError)
+        isDetail |= _isInDetail;
+        var isError = level == ProblemLevel.Error;
+        var isErrorInShape = isError && !isDetail;
+
+        // The first error of each kind is listed even when lesser problems have filled the list.
+        var isFirstOfKind = (isError && !HasErrors) || (isErrorInShape && !_hasErrorInShape);
+        if (_problems.Count < MaxProblems || isFirstOfKind)
         {
-            _problems.Add(new(level, file, line, message) { IsUnbound = isUnbound });
+            _problems.Add(new(level, file, line, message) { IsDetail = isDetail });
         }
 
-        if (isFirstError)
-        {
-            HasErrors = true;
-        }
+        HasErrors |= isError;
+        _hasErrorInShape |= isErrorInShape;
+    }
+
+    /// <summary>Reads guards, actions or data. Whatever is wrong with them, the chart can still be drawn.</summary>
+    public T ReadDetail<T>(Func<T> read)
+    {
+        var wasInDetail = _isInDetail;
+        _isInDetail = true;
+        var detail = read();
+        _isInDetail = wasInDetail;
+        return detail;
     }
 
     public ChartException Fatal(int line, string message) => new([new(ProblemLevel.Error, file, line, message)]);
@@ -151,8 +174,8 @@ internal sealed class ChartDefinition(string file, Dialect dialect)
                 state.Initial ??= Towards(state, state.Children[0]);
             }
 
-            // SCXML goes by document order, so its rules stay as they are.
-            if (dialect == Dialect.XState)
+            // SCXML and XState 4 take the first rule that matches, so their rules stay as they were read.
+            if (dialect == Dialect.XState && !IsXState4)
             {
                 SortAsXStateDoes(state.Transitions);
             }

@@ -25,6 +25,11 @@ internal sealed class Transition(StateNode source, int line)
     /// </summary>
     public bool Reenters { get; set; }
 
+    /// <summary>
+    /// In XState 4, the state that it leaves and enters again although it stays active: its source or an ancestor.
+    /// </summary>
+    public StateNode? Restarted { get; set; }
+
     public List<ChartAction> Actions { get; } = [];
 
     /// <summary>Whether a target could not be found, so that checks draw no conclusions from it.</summary>

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using Lifecycle.Charts.Model;
+using Lifecycle.Core.Values;
 
 namespace Lifecycle.Charts.Reading;
 
@@ -75,7 +76,8 @@ internal static class ChartFiles
     }
 
     /// <exception cref="ChartException">The text cannot be read as a chart at all.</exception>
-    public static ChartDefinition Parse(string text, string file, ChartBindings bindings)
+    public static ChartDefinition Parse(
+        string text, string file, ChartBindings bindings, Edition edition = Edition.Latest)
     {
         if (text.Length > MaxBytes)
         {
@@ -100,9 +102,13 @@ internal static class ChartFiles
         {
             "scxml" => ScxmlReader.Read(text, chart),
             "csv" => TableReader.Read(text, chart),
-            "yaml" => XStateReader.Read(YamlTree.Read(text, chart), chart, bindings),
-            _ => XStateReader.Read(JsonTree.Read(text, chart), chart, bindings),
+            "yaml" => XStateReader.Read(YamlTree.Read(text, chart), chart, bindings, edition),
+            _ => XStateReader.Read(JsonTree.Read(text, chart), chart, bindings, edition),
         };
+        if (chart.IsXState4)
+        {
+            chart.ReadAsFirstEdition = () => Parse(text, file, bindings, Edition.First);
+        }
 
         // With bindings, some of the chart is C#, and the file does not give it whole.
         if (bindings.IsEmpty)

@@ -59,6 +59,8 @@ internal sealed record Node(JsonValueKind Kind, int Line, string Text = "")
         }
     }
 
+    public Node Without(string key) => this with { Members = new(Members.Where(member => member.Key != key)) };
+
     public JsonData ToJson() => JsonData.Write(this, static (json, node) => node.Write(json), MaxDepth + 1);
 
     /// <summary>How many levels of objects and arrays it has, counting itself.</summary>

@@ -7,6 +7,10 @@ namespace Lifecycle.Charts.Reading;
 /// <summary>Reads nodes as what they should be, and reports those that are not.</summary>
 internal static class NodeChecks
 {
+    // XState has these, and none of them would add a state or an arrow to a diagram.
+    private static readonly string[] UndrawnKeys =
+        ["activities", "strict", "systemId", "autoForward", "forward", "syncSnapshot"];
+
     public static string? AsString(this ChartDefinition chart, Node? node, string what)
     {
         // YAML reads a state or event that is named 404 as a number.
@@ -48,7 +52,8 @@ internal static class NodeChecks
     {
         if (node?.Depth() > JsonData.MaxDepth)
         {
-            chart.Error(node.Line, $"{what} is nested deeper than the limit of {JsonData.MaxDepth}.");
+            var message = $"{what} is nested deeper than the limit of {JsonData.MaxDepth}.";
+            chart.Report(ProblemLevel.Error, node.Line, message, isDetail: true);
             return default;
         }
 
@@ -60,9 +65,11 @@ internal static class NodeChecks
     {
         foreach (var (key, value) in node.Members.Where(member => !keys.Contains(member.Key)))
         {
-            chart.Error(
+            chart.Report(
+                ProblemLevel.Error,
                 value.Line,
-                $"{what} has the key {Text.Quote(key)}, which is not supported there.{Text.Suggest(key, keys)}");
+                $"{what} has the key {Text.Quote(key)}, which is not supported there.{Text.Suggest(key, keys)}",
+                isDetail: UndrawnKeys.Contains(key));
         }
     }
 }

@@ -20,8 +20,8 @@ internal sealed partial class ScxmlActions(ScxmlDocument document, ChartDefiniti
     private static readonly string[] SendAttributes =
         ["event", "eventexpr", "target", "type", "id", "delay", "delayexpr", "namelist"];
 
-    /// <summary>Declares every variable, and gives each its first value as the chart starts.</summary>
-    public void DeclareData(IEnumerable<XElement> models)
+    /// <summary>Declares every variable, and returns the actions that give each its first value.</summary>
+    public List<ChartAction> DeclareData(IEnumerable<XElement> models)
     {
         List<XElement> elements = [];
         foreach (var model in models)
@@ -40,18 +40,14 @@ internal sealed partial class ScxmlActions(ScxmlDocument document, ChartDefiniti
         }
 
         // An assignment names every variable, so all are declared before the first is compiled.
-        foreach (var (id, data) in variables)
-        {
-            var assignment = CatchingErrors([Assign(data, id)]);
-            chart.Root.Entry.Add(assignment with { Label = null });
-        }
+        return variables.ConvertAll(one => CatchingErrors([Assign(one.Data, one.Id)]) with { Label = null });
     }
 
     /// <summary>An element's executable content. If one of its actions fails, the rest are passed over.</summary>
     public ChartAction Block(XElement element, params string[] attributes)
     {
         document.AllowOnly(element, attributes, Executable);
-        List<ChartAction> actions = [.. Children(element).Select(ReadAction).OfType<ChartAction>()];
+        var actions = chart.ReadDetail(() => Children(element).Select(ReadAction).OfType<ChartAction>().ToList());
         return CatchingErrors(actions);
     }
 

@@ -10,6 +10,9 @@ internal sealed class ScxmlDocument
 {
     private const int MaxElementDepth = 2 * ChartDefinition.MaxDepth;
 
+    // The standard has these, and none of them would add a state or an arrow to a diagram.
+    private static readonly string[] UndrawnElements = ["script", "foreach", "invoke"];
+
     private static readonly XNamespace Scxml = "http://www.w3.org/2005/07/scxml";
     private static readonly XmlReaderSettings Settings = new()
     {
@@ -77,9 +80,11 @@ internal sealed class ScxmlDocument
             var name = child.Name.LocalName;
             if (!children.Contains(name))
             {
-                _chart.Error(
+                _chart.Report(
+                    ProblemLevel.Error,
                     LineOf(child),
-                    $"{Tag(child)} is not supported in {Tag(element)}.{Text.Suggest(name, children)}");
+                    $"{Tag(child)} is not supported in {Tag(element)}.{Text.Suggest(name, children)}",
+                    isDetail: UndrawnElements.Contains(name));
             }
         }
     }

@@ -62,12 +62,13 @@ internal sealed class ScxmlReader
     private void ReadChart(XElement root)
     {
         _chart.Name = root.Attribute("name")?.Value ?? _chart.Name;
-        _document.OneOf(root, "datamodel", "ecmascript", "null");
-        _document.OneOf(root, "binding", "early");
+        _chart.ReadDetail(() => _document.OneOf(root, "datamodel", "ecmascript", "null"));
+        _chart.ReadDetail(() => _document.OneOf(root, "binding", "early"));
 
         // All states and variables first, since what refers to them may come before them.
         Declare(_chart.Root, root);
-        _actions.DeclareData(_states.SelectMany(state => Children(state.Element, "datamodel")));
+        var models = _states.SelectMany(state => Children(state.Element, "datamodel"));
+        _chart.Root.Entry.AddRange(_chart.ReadDetail(() => _actions.DeclareData(models)));
         foreach (var (state, element) in _states)
         {
             Define(state, element);
@@ -122,7 +123,7 @@ internal sealed class ScxmlReader
 
         if (Children(element, "donedata").FirstOrDefault() is { } doneData)
         {
-            state.Output = _actions.DoneData(doneData);
+            state.Output = _chart.ReadDetail(() => _actions.DoneData(doneData));
         }
 
         // A history state's transition is its way to start.
@@ -186,7 +187,7 @@ internal sealed class ScxmlReader
         var transition = new Transition(source, LineOf(element))
         {
             Events = Array.ConvertAll(Words(element.Attribute("event")), EventPattern.ParsePrefix),
-            Guard = _values.Condition(element.Attribute("cond")),
+            Guard = _chart.ReadDetail(() => _values.Condition(element.Attribute("cond"))),
             Reenters = _document.OneOf(element, "type", "external", "internal") != "internal",
             Actions = { _actions.Block(element, "event", "cond", "target", "type") },
         };

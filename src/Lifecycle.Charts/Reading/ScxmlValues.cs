@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using Lifecycle.Charts.Checks;
 using Lifecycle.Charts.Expressions;
 using Lifecycle.Charts.Model;
 using Lifecycle.Charts.Running;
@@ -96,9 +97,9 @@ internal sealed partial class ScxmlValues(ScxmlDocument document, ChartDefinitio
     /// <summary>The data model once an element's value is assigned to a location, as a chart's context.</summary>
     public Func<Macrostep, object?> ModelAfterAssigning(XElement element, string location)
     {
-        var isAssignable = Compile($"{location} = 0", element).IsValid;
+        var isAssignable = CompileWritten($"{location} = 0", element, ScriptUse.Variable).IsValid;
         var target = isAssignable ? location : "_";
-        var value = SourceOfValue(element);
+        var value = SourceOfValue(element, ScriptUse.Variable);
 
         // The variables live in the mode as JSON, so the assignment gives them all back.
         var variables = string.Join(",", chart.Variables);
@@ -152,7 +153,7 @@ internal sealed partial class ScxmlValues(ScxmlDocument document, ChartDefinitio
                 $"{Tag(element)} takes its data from one <content>, or from params, but not from both.");
         }
 
-        return SourceOfValue(contents[0]);
+        return SourceOfValue(contents[0], ScriptUse.Data);
     }
 
     /// <summary>The members that <c>namelist</c> and each <c>param</c> give an event's data.</summary>
@@ -161,7 +162,7 @@ internal sealed partial class ScxmlValues(ScxmlDocument document, ChartDefinitio
         List<(string Name, string Source)> members = [];
         foreach (var name in Words(element.Attribute("namelist")))
         {
-            members.Add((name, Embeddable(name, element)));
+            members.Add((name, Embeddable(name, element, ScriptUse.Data)));
         }
 
         foreach (var parameter in Children(element, "param"))
@@ -169,18 +170,18 @@ internal sealed partial class ScxmlValues(ScxmlDocument document, ChartDefinitio
             document.AllowOnly(parameter, ["name", "expr", "location"], []);
             var name = document.Required(parameter, "name");
             var source = parameter.Attribute("location")?.Value ?? document.Required(parameter, "expr");
-            members.Add((name, Embeddable(source, parameter)));
+            members.Add((name, Embeddable(source, parameter, ScriptUse.Data)));
         }
 
         return members;
     }
 
     /// <summary>An element's <c>expr</c>, or else its text: as JSON if it is that, and otherwise as a string.</summary>
-    private string SourceOfValue(XElement element)
+    private string SourceOfValue(XElement element, ScriptUse use)
     {
         if (element.Attribute("expr") is { } expr)
         {
-            return Embeddable(expr.Value, element);
+            return Embeddable(expr.Value, element, use);
         }
 
         if (element.HasElements)
@@ -204,19 +205,24 @@ internal sealed partial class ScxmlValues(ScxmlDocument document, ChartDefinitio
     }
 
     /// <summary>An expression that is safe to set inside a larger one.</summary>
-    private string Embeddable(string written, XElement element)
+    private string Embeddable(string written, XElement element, ScriptUse use)
     {
         var source = WithoutSemicolon(written);
-        var isValid = Compile(source, element).IsValid;
+        var isValid = CompileWritten(source, element, use).IsValid;
         return isValid ? $"({source}\n)" : "null";
     }
 
+    private Expression CompileWritten(string source, XElement element, ScriptUse use) =>
+        ScriptChecks.Compile(source, LineOf(element), Tag(element), chart, use);
+
+    /// <summary>Compiles what was put together from expressions that have been checked.</summary>
     private Expression Compile(string source, XElement element) =>
         Expression.Compile(source, LineOf(element), Tag(element), chart);
 
     private Expression Compile(XAttribute attribute)
     {
         var what = $"the {attribute.Name.LocalName} of {Tag(attribute.Parent!)}";
-        return Expression.Compile(WithoutSemicolon(attribute.Value), LineOf(attribute), what, chart);
+        var source = WithoutSemicolon(attribute.Value);
+        return ScriptChecks.Compile(source, LineOf(attribute), what, chart, ScriptUse.Question);
     }
 }

@@ -27,6 +27,13 @@ internal sealed partial class XStateReader
 
     private static List<Node> InvokesOf(Node state) => state["invoke"]?.OneOrMany ?? [];
 
+    /// <summary>By default a rule leaves its state there, unless it writes a target as <c>.child</c>.</summary>
+    private static bool ReentersInXState4(Node rule)
+    {
+        var targets = TargetsOf(rule).FindAll(target => target.Text.Length > 0);
+        return rule["internal"] is null && targets.Count > 0 && !targets.Exists(target => target.Text[0] == '.');
+    }
+
     private void ReadTransitions(StateNode state, Node node, string id)
     {
         ReadOn(state, node["on"]);
@@ -37,6 +44,27 @@ internal sealed partial class XStateReader
         {
             ReadInvoke(state, invoke, defaultId: $"{index}.{id}");
         }
+
+        if (_chart.IsXState4)
+        {
+            SortAsXState4Does(state, isInWrittenOrder: node["on"] is { Kind: JsonValueKind.Array });
+        }
+    }
+
+    /// <summary>Completions come first and delays last, so a state's wildcard takes the events of its delays.</summary>
+    private static void SortAsXState4Does(StateNode state, bool isInWrittenOrder)
+    {
+        List<Transition> sorted = [.. state.Transitions.OrderBy(Rank)];
+        state.Transitions.Clear();
+        state.Transitions.AddRange(sorted);
+
+        int Rank(Transition rule) => rule switch
+        {
+            { Trigger: null, Events: [{ IsWildcard: true }] } when !isInWrittenOrder => 2,
+            { Trigger: null } => 1,
+            { Events: [var only] } when state.Timers.Exists(timer => timer.Type == only.Stem) => 3,
+            _ => 0,
+        };
     }
 
     private void ReadOn(StateNode state, Node? on)
@@ -47,8 +75,7 @@ internal sealed partial class XStateReader
             foreach (var item in on.Items)
             {
                 var type = _chart.AsString(item["event"], "\"event\"") ?? "";
-                var rule = item with { Members = new(item.Members.Where(member => member.Key != "event")) };
-                ReadRulesForEvent(state, type, rule);
+                ReadRulesForEvent(state, type, item.Without("event"));
             }
 
             return;
@@ -111,13 +138,38 @@ internal sealed partial class XStateReader
 
     private void ReadAfter(StateNode state, Node? after, string id)
     {
-        foreach (var (key, rules) in _chart.AsObject(after, $"the \"after\" of {state.Title}"))
+        foreach (var (key, rules) in RulesByDelay(state, after))
         {
             var type = $"xstate.after.{key}.{id}";
-            var (label, delay) = _setup.Delay(key, rules.Line);
+            var (label, delay) = _chart.ReadDetail(() => _setup.Delay(key, rules.Line));
             state.AddTimer(key, type, delay);
             ReadRules(state, rules, [EventPattern.Exactly(type)], $"after {label}");
         }
+    }
+
+    private OrderedDictionary<string, Node> RulesByDelay(StateNode state, Node? after)
+    {
+        var what = $"the \"after\" of {state.Title}";
+        if (after is not { Kind: JsonValueKind.Array })
+        {
+            return _chart.AsObject(after, what);
+        }
+
+        // v4 also takes a list of rules, each naming its delay.
+        OrderedDictionary<string, Node> byDelay = [];
+        foreach (var item in after.Items)
+        {
+            if (_chart.AsString(item["delay"], "\"delay\"") is not { } key)
+            {
+                _chart.Error(item.Line, $"each rule in {what} needs a \"delay\".");
+                continue;
+            }
+
+            byDelay.TryAdd(key, new(JsonValueKind.Array, item.Line));
+            byDelay[key].Items.Add(item.Without("delay"));
+        }
+
+        return byDelay;
     }
 
     private void ReadInvoke(StateNode state, Node invoke, string defaultId)
@@ -160,6 +212,15 @@ internal sealed partial class XStateReader
             transition.Reenters = ReadReenters(rule);
             transition.Guard = ReadGuard(state, rule);
             transition.Actions.AddRange(_setup.Actions(rule["actions"]));
+            if (_chart.IsXState4 && transition.Reenters)
+            {
+                transition.Restarted = RestartedBy(transition);
+            }
+
+            if (ReentersInXState4(rule) && rule["reenter"] is null && !transition.Reenters)
+            {
+                _version.AddDoubtful(transition);
+            }
         }
     }
 
@@ -171,7 +232,26 @@ internal sealed partial class XStateReader
             return reenters;
         }
 
-        return _chart.AsBool(rule["internal"], "\"internal\"") is false;
+        if (_chart.AsBool(rule["internal"], "\"internal\"") is { } isInternal)
+        {
+            return !isInternal;
+        }
+
+        return _chart.IsXState4 && ReentersInXState4(rule);
+    }
+
+    /// <summary>
+    /// XState 4 restarts a target that is the source or above it, or else the source for a target written later.
+    /// </summary>
+    private StateNode? RestartedBy(Transition transition)
+    {
+        var source = transition.Source;
+        if (source.SelfAndAncestors.LastOrDefault(transition.Targets.Contains) is { } outermost)
+        {
+            return outermost;
+        }
+
+        return transition.Targets.Exists(target => _places[target] > _places[source]) ? source : null;
     }
 
     /// <summary>All of a rule's conditions as one guard, or null if it has none.</summary>
@@ -181,7 +261,7 @@ internal sealed partial class XStateReader
         [
             _setup.Guard(rule["guard"]),
             _setup.Guard(rule["cond"]),
-            _targets.InGuard(state, rule["in"]),
+            _chart.ReadDetail(() => _targets.InGuard(state, rule["in"])),
         ];
         Guard? all = null;
         foreach (var guard in guards)

@@ -16,8 +16,8 @@ internal sealed partial class XStateReader
 
     internal static readonly string[] StateKeys =
     [
-        "id", "type", "initial", "states", "on", "after", "always", "entry", "exit", "onEntry", "onExit", "onDone",
-        "invoke", "defer", "history", "target", "output", "data", .. Notes,
+        "id", "key", "type", "initial", "states", "on", "after", "always", "entry", "exit", "onEntry", "onExit",
+        "onDone", "invoke", "defer", "history", "target", "output", "data", .. Notes,
     ];
 
     internal static readonly string[] RootKeys =
@@ -34,21 +34,28 @@ internal sealed partial class XStateReader
     private readonly ChartDefinition _chart;
     private readonly XStateSetup _setup;
     private readonly XStateTargets _targets;
+    private readonly XStateVersion _version;
     private readonly List<(StateNode State, Node Node, string Id)> _states = [];
-    private readonly string _machineId;
 
-    private XStateReader(Node root, ChartDefinition chart, ChartBindings bindings)
+    // Each state's place in the file, where history states may stand anywhere among their siblings.
+    private readonly Dictionary<StateNode, int> _places = [];
+
+    // What the ids of states begin with, unless they give their own.
+    private readonly string _machineKey;
+
+    private XStateReader(Node root, ChartDefinition chart, ChartBindings bindings, XStateVersion version)
     {
         _chart = chart;
-        _setup = new(root["setup"], chart, bindings);
+        _version = version;
+        _setup = chart.ReadDetail(() => new XStateSetup(root["setup"], chart, bindings));
         _targets = new(chart);
-        _machineId = root["id"]?.Text ?? "(machine)";
+        _machineKey = (root["key"] ?? root["id"])?.Text ?? "(machine)";
     }
 
     /// <summary>
     /// Fills in the definition, and returns what the file says in a form that its layout does not change.
     /// </summary>
-    public static string Read(Node root, ChartDefinition chart, ChartBindings bindings)
+    public static string Read(Node root, ChartDefinition chart, ChartBindings bindings, Edition edition)
     {
         if (!root.IsObject)
         {
@@ -57,9 +64,18 @@ internal sealed partial class XStateReader
                 $"a chart is an object with \"initial\" and \"states\", not {root.Description}.");
         }
 
-        chart.Name = chart.AsString(root["id"], "the chart's \"id\"") ?? chart.Name;
+        var version = XStateVersion.Of(root);
+        if (version.Is4)
+        {
+            // The first edition ran every file as XState 5 does.
+            chart.Edition = Edition.Second;
+            chart.IsXState4 = edition >= Edition.Second;
+        }
+
+        var key = chart.AsString(root["key"], "the chart's \"key\"");
+        chart.Name = chart.AsString(root["id"], "the chart's \"id\"") ?? key ?? chart.Name;
         ReadContext(root["context"], chart);
-        new XStateReader(root, chart, bindings).ReadStates(root);
+        new XStateReader(root, chart, bindings, version).ReadStates(root);
         ReadMappings(root["migrate"], chart);
 
         // The mappings say how to get to this chart, and the schema how to edit it. Neither is part of what it is.
@@ -70,7 +86,7 @@ internal sealed partial class XStateReader
 
     private static void ReadContext(Node? context, ChartDefinition chart)
     {
-        var members = chart.AsObject(context, "\"context\"");
+        var members = chart.ReadDetail(() => chart.AsObject(context, "\"context\""));
         if (members.Count > 0)
         {
             chart.Context = chart.AsData(context, "the context");
@@ -119,6 +135,9 @@ internal sealed partial class XStateReader
         {
             Define(state, node, id);
         }
+
+        _setup.Raises.Check();
+        _version.Check(_chart, _setup.LineOfTellingAssign);
     }
 
     private StateKind KindOf(Node node)
@@ -154,9 +173,11 @@ internal sealed partial class XStateReader
     private void Declare(StateNode state, Node node)
     {
         _chart.AllowOnly(node, state.Title, state.Parent is null ? RootKeys : StateKeys);
+        CheckKey(state, node["key"]);
         var id = IdOf(state, node);
         _targets.Register(id, state, node["id"]);
         state.DoneEvent = $"xstate.done.state.{id}";
+        _places[state] = _states.Count;
         _states.Add((state, node, id));
 
         var children = _chart.AsObject(node["states"], $"the \"states\" of {state.Title}");
@@ -168,14 +189,26 @@ internal sealed partial class XStateReader
         }
     }
 
+    private void CheckKey(StateNode state, Node? key)
+    {
+        if (key is not null && !state.IsRoot && key.Text != state.Key)
+        {
+            _chart.Report(
+                ProblemLevel.Error,
+                key.Line,
+                $"{state.Title} has the \"key\" {key.Description}, which is not its name. Remove it, or use \"id\".",
+                isDetail: true);
+        }
+    }
+
     private string IdOf(StateNode state, Node node)
     {
         if (state.Parent is null)
         {
-            return _machineId;
+            return node["id"]?.Text ?? _machineKey;
         }
 
-        return _chart.AsString(node["id"], "\"id\"") ?? $"{_machineId}.{state.Name}";
+        return _chart.AsString(node["id"], "\"id\"") ?? $"{_machineKey}.{state.Name}";
     }
 
     private void Define(StateNode state, Node node, string id)

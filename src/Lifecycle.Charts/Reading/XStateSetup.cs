@@ -1,4 +1,5 @@
 using System.Globalization;
+using Lifecycle.Charts.Checks;
 using Lifecycle.Charts.Expressions;
 using Lifecycle.Charts.Model;
 using Lifecycle.Charts.Running;
@@ -23,6 +24,7 @@ internal sealed class XStateSetup
     private readonly Dictionary<string, Func<JsonData, ChartAction>> _actions;
     private readonly Dictionary<string, Expression?> _inputs;
     private readonly HashSet<string> _reportedUnbound = [];
+    private bool _hasDelayFromContext;
 
     public XStateSetup(Node? setup, ChartDefinition chart, ChartBindings bindings)
     {
@@ -42,28 +44,12 @@ internal sealed class XStateSetup
         _inputs = ReadSection(setup, "actors", ReadActorInput);
     }
 
-    public Guard? Guard(Node? node)
-    {
-        if (node is null || ReadReference(node, "a guard") is not { } reference)
-        {
-            return null;
-        }
+    public XStateRaises Raises => _verbs.Raises;
 
-        var (name, parameters) = reference;
-        var label = parameters.IsEmpty ? name : $"{name} {parameters}";
-        if (_bindings.Guards.TryGetValue(name, out var bound))
-        {
-            return new(label, bound);
-        }
+    /// <summary>The line of an <c>assign</c>, if data or a delay may depend on when it is done.</summary>
+    public int? LineOfTellingAssign => _verbs.HasDataFromContext || _hasDelayFromContext ? _verbs.LineOfAssign : null;
 
-        if (!_guards.TryGetValue(name, out var expression))
-        {
-            ReportUnbound("guard", name, node.Line, _guards.Keys.Concat(_bindings.Guards.Keys));
-        }
-
-        // A chart with an unbound guard can be drawn, but never runs.
-        return new(label, step => expression!.Test(step, parameters));
-    }
+    public Guard? Guard(Node? node) => node is null ? null : _chart.ReadDetail(() => NamedGuard(node));
 
     /// <summary>Reads a key of <c>after</c>: milliseconds, a duration, or a delay's name.</summary>
     public (string Label, Func<Macrostep, TimeSpan> Delay) Delay(string key, int line)
@@ -90,10 +76,10 @@ internal sealed class XStateSetup
         return (key, null!);
     }
 
-    public IEnumerable<ChartAction> Actions(Node? node)
+    public List<ChartAction> Actions(Node? node)
     {
         var nodes = node?.OneOrMany ?? [];
-        return nodes.Select(Action).OfType<ChartAction>();
+        return _chart.ReadDetail(() => nodes.Select(Action).OfType<ChartAction>().ToList());
     }
 
     /// <summary>The computed input of an activity, if <c>setup</c> gives one.</summary>
@@ -145,7 +131,8 @@ internal sealed class XStateSetup
         return definitions.ToDictionary(pair => pair.Key, pair => read(pair.Key, pair.Value));
     }
 
-    private Expression ReadGuard(string name, Node node) => _chart.AsExpression(node, $"the guard {Text.Quote(name)}");
+    private Expression ReadGuard(string name, Node node) =>
+        _chart.AsExpression(node, $"the guard {Text.Quote(name)}", ScriptUse.Question);
 
     private Func<Macrostep, TimeSpan> ReadDelay(string name, Node node)
     {
@@ -154,7 +141,8 @@ internal sealed class XStateSetup
             return _ => delay;
         }
 
-        return _chart.AsExpression(node, $"the delay {Text.Quote(name)}").Delay;
+        _hasDelayFromContext |= node.Text.Contains("context", StringComparison.Ordinal);
+        return _chart.AsExpression(node, $"the delay {Text.Quote(name)}", ScriptUse.Question).Delay;
     }
 
     private Expression? ReadActorInput(string name, Node actor)
@@ -179,6 +167,29 @@ internal sealed class XStateSetup
         }
 
         return delay;
+    }
+
+    private Guard? NamedGuard(Node node)
+    {
+        if (ReadReference(node, "a guard") is not { } reference)
+        {
+            return null;
+        }
+
+        var (name, parameters) = reference;
+        var label = parameters.IsEmpty ? name : $"{name} {parameters}";
+        if (_bindings.Guards.TryGetValue(name, out var bound))
+        {
+            return new(label, bound);
+        }
+
+        if (!_guards.TryGetValue(name, out var expression))
+        {
+            ReportUnbound("guard", name, node.Line, _guards.Keys.Concat(_bindings.Guards.Keys));
+        }
+
+        // A chart with an unbound guard can be drawn, but never runs.
+        return new(label, step => expression!.Test(step, parameters));
     }
 
     private ChartAction? Action(Node node)
@@ -251,6 +262,6 @@ internal sealed class XStateSetup
 
         var message = $"the {kind} {Text.Quote(name)} is not defined. "
             + $"Define it under \"setup\": {{ \"{kind}s\": ... }}, or bind it from C#.{_chart.Suggest(name, known)}";
-        _chart.Report(ProblemLevel.Error, line, message, isUnbound: true);
+        _chart.Report(ProblemLevel.Error, line, message, isDetail: true);
     }
 }

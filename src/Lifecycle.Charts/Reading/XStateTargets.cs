@@ -116,6 +116,7 @@ internal sealed class XStateTargets(ChartDefinition chart)
         '#' => ById(text[1..]),
         '.' => Below(source, text[1..]),
         _ when source.Parent is { } parent => Below(parent, text),
+        _ when chart.IsXState4 => Below(source, text),
         _ => null,
     };
 

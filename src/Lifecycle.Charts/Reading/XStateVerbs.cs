@@ -16,6 +16,14 @@ internal sealed class XStateVerbs(ChartDefinition chart, Func<string, int, Func<
     /// <summary>Does one verb, with the parameters that its action was given where it is used.</summary>
     private delegate void Effect(Macrostep step, JsonData parameters);
 
+    public XStateRaises Raises { get; } = new(chart);
+
+    /// <summary>Where the first <c>assign</c> is, if there is one.</summary>
+    public int? LineOfAssign { get; private set; }
+
+    /// <summary>Whether the data of some command or event mentions the context.</summary>
+    public bool HasDataFromContext { get; private set; }
+
     /// <summary>
     /// Reads an action's definition: one object or a list of them, whose verbs are done in the order written.
     /// </summary>
@@ -23,17 +31,21 @@ internal sealed class XStateVerbs(ChartDefinition chart, Func<string, int, Func<
     public Func<JsonData, ChartAction> ReadAction(string name, Node definition)
     {
         var what = $"the action {Text.Quote(name)}";
-        List<Effect> effects = [];
+        var action = new Definition(what);
         foreach (var part in definition.OneOrMany)
         {
             CheckKeys(part, what);
             foreach (var (verb, value) in part.Members.Where(member => Verbs.Contains(member.Key)))
             {
-                effects.Add(ReadVerb(verb, value, part, what));
+                action.Effects.Add(ReadVerb(verb, value, part, action));
             }
         }
 
-        return parameters => new(name, step => RunAll(effects, step, parameters));
+        return parameters => new(name, step => RunAll(action.Effects, step, parameters))
+        {
+            Raises = action.Raises,
+            Cancels = action.Cancels,
+        };
     }
 
     private static void RunAll(List<Effect> effects, Macrostep step, JsonData parameters)
@@ -67,17 +79,9 @@ internal sealed class XStateVerbs(ChartDefinition chart, Func<string, int, Func<
         return JsonData.Write(merged, static (json, node) => node.WriteTo(json));
     }
 
-    private static Effect Raise(
-        string type, Func<Macrostep, JsonData, JsonData> data, Func<Macrostep, TimeSpan>? delay, string id)
-    {
-        if (delay is null)
-        {
-            return (step, parameters) => step.Raise(new(type, data(step, parameters)));
-        }
-
-        return (step, parameters) =>
-            step.Schedule(new(id, delay(step), new(type, data(step, parameters))) { AcrossStates = true });
-    }
+    private static bool MentionsContext(Node data) =>
+        data.Text.Contains("context", StringComparison.Ordinal)
+        || data.Items.Concat(data.Members.Values).Any(MentionsContext);
 
     private void CheckKeys(Node part, string what)
     {
@@ -95,8 +99,9 @@ internal sealed class XStateVerbs(ChartDefinition chart, Func<string, int, Func<
         }
     }
 
-    private Effect ReadVerb(string verb, Node value, Node part, string what)
+    private Effect ReadVerb(string verb, Node value, Node part, Definition action)
     {
+        var what = action.What;
         if (verb == "assign")
         {
             return ReadAssign(value, what);
@@ -105,20 +110,40 @@ internal sealed class XStateVerbs(ChartDefinition chart, Func<string, int, Func<
         var text = chart.AsString(value, $"the \"{verb}\" of {what}") ?? verb;
         chart.CheckName($"the \"{verb}\" of an action", text, value.Line);
         var data = ReadData(part["data"], what);
-        var delay = verb == "raise" ? ReadDelay(part["delay"]) : null;
-        var id = chart.AsString(part["id"], "\"id\"") ?? text;
         return verb switch
         {
             "emit" => (step, parameters) => step.Commands.Add(new(text, data(step, parameters))),
-            "raise" => Raise(text, data, delay, id),
-            "cancel" => (step, _) => step.Deadlines.Add(new(text, null, default)),
+            "raise" => ReadRaise(text, data, part, action),
+            "cancel" => ReadCancel(text, value.Line, action),
             _ => (step, _) => step.Reject(text),
         };
+    }
+
+    private Effect ReadRaise(string type, Func<Macrostep, JsonData, JsonData> data, Node part, Definition action)
+    {
+        var id = chart.AsString(part["id"], "\"id\"");
+        if (ReadDelay(part["delay"]) is not { } delay)
+        {
+            return (step, parameters) => step.Raise(new(type, data(step, parameters)));
+        }
+
+        var raise = new DelayedRaise(type, id, part.Line);
+        Raises.Add(raise);
+        action.Raises.Add(raise);
+        return (step, parameters) => Raises.Schedule(step, raise, delay(step), data(step, parameters));
+    }
+
+    private Effect ReadCancel(string id, int line, Definition action)
+    {
+        Raises.AddCancel(id, line);
+        action.Cancels.Add(id);
+        return (step, _) => step.Deadlines.Add(new(id, null, default));
     }
 
     private Effect ReadAssign(Node value, string what)
     {
         chart.AsObject(value, $"the \"assign\" of {what}");
+        LineOfAssign ??= value.Line;
         var changes = chart.AsComputedData(value, what);
         return (step, parameters) => step.Context = Merged((JsonData)step.Context!, changes.Data(step, parameters));
     }
@@ -131,6 +156,7 @@ internal sealed class XStateVerbs(ChartDefinition chart, Func<string, int, Func<
             return (_, parameters) => parameters;
         }
 
+        HasDataFromContext |= MentionsContext(node);
         return chart.AsComputedData(node, what).Data;
     }
 
@@ -143,5 +169,16 @@ internal sealed class XStateVerbs(ChartDefinition chart, Func<string, int, Func<
 
         var text = chart.AsString(node, "\"delay\"") ?? "0";
         return readDelay(text, node.Line);
+    }
+
+    /// <summary>An action while its verbs are read.</summary>
+    /// <param name="What">How a message refers to it.</param>
+    private sealed record Definition(string What)
+    {
+        public List<Effect> Effects { get; } = [];
+
+        public List<DelayedRaise> Raises { get; } = [];
+
+        public List<string> Cancels { get; } = [];
     }
 }

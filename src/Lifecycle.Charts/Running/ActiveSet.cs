@@ -34,6 +34,14 @@ internal sealed class ActiveSet(IEnumerable<StateNode> states)
         return [];
     }
 
+    /// <summary>What a history state would remember if its parent were left now.</summary>
+    public IEnumerable<StateNode> ToRemember(StateNode history)
+    {
+        var isDeep = history.Kind == StateKind.DeepHistory;
+        var parent = history.Parent;
+        return States.Where(state => isDeep ? state.IsLeaf && state.IsInside(parent) : state.Parent == parent);
+    }
+
     /// <summary>
     /// Whether an active state has reached a final child, or for a parallel state whether all its regions have.
     /// </summary>

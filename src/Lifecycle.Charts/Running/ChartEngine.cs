@@ -22,6 +22,7 @@ internal sealed class ChartEngine
     /// <exception cref="ChartException">The chart has errors.</exception>
     public ChartEngine(ChartDefinition chart, Edition edition)
     {
+        chart = chart.InEdition(edition);
         if (chart.HasErrors)
         {
             throw new ChartException(chart.Problems);

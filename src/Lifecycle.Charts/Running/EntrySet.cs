@@ -84,6 +84,31 @@ internal sealed class EntrySet(ChartMemory memory, ChartDefinition chart)
         }
     }
 
+    /// <summary>
+    /// What a history state remembers. Null if that is nothing, or if a changed chart no longer has those states there.
+    /// </summary>
+    public List<StateNode>? Remembered(StateNode history)
+    {
+        UsedHistory = true;
+        if (memory.History.GetValueOrDefault(history.Name) is not { Length: > 0 } names)
+        {
+            return null;
+        }
+
+        var states = new List<StateNode>(names.Length);
+        foreach (var name in names)
+        {
+            if (chart.Find(name) is not { IsHistory: false } state || !state.IsInside(history.Parent))
+            {
+                return null;
+            }
+
+            states.Add(state);
+        }
+
+        return states;
+    }
+
     private static bool AreAllInside(List<StateNode> states, StateNode ancestor)
     {
         foreach (var state in states)
@@ -131,31 +156,6 @@ internal sealed class EntrySet(ChartMemory memory, ChartDefinition chart)
         }
 
         return targets;
-    }
-
-    /// <summary>
-    /// What a history state remembers. Null if that is nothing, or if a changed chart no longer has those states there.
-    /// </summary>
-    private List<StateNode>? Remembered(StateNode history)
-    {
-        UsedHistory = true;
-        if (memory.History.GetValueOrDefault(history.Name) is not { Length: > 0 } names)
-        {
-            return null;
-        }
-
-        var states = new List<StateNode>(names.Length);
-        foreach (var name in names)
-        {
-            if (chart.Find(name) is not { IsHistory: false } state || !state.IsInside(history.Parent))
-            {
-                return null;
-            }
-
-            states.Add(state);
-        }
-
-        return states;
     }
 
     private void AddWithDescendants(StateNode state, StateNode? domain)

@@ -8,12 +8,14 @@ internal sealed partial class Macrostep
     private void Microstep(List<Move> moves)
     {
         _isHandled = true;
-        Leave(StatesLeftBy(moves));
-
-        foreach (var move in moves)
+        if (Chart.IsXState4)
         {
-            Run(move.Transition.Actions);
+            MicrostepAsXState4(moves);
+            return;
         }
+
+        Leave(StatesLeftBy(moves));
+        RunActionsOf(moves);
 
         var entry = new EntrySet(_memory, Chart);
         foreach (var move in moves)
@@ -22,6 +24,14 @@ internal sealed partial class Macrostep
         }
 
         Enter(entry);
+    }
+
+    private void RunActionsOf(List<Move> moves)
+    {
+        foreach (var move in moves)
+        {
+            Run(move.Transition.Actions);
+        }
     }
 
     /// <summary>In the order of exit, which is the reverse of document order.</summary>
@@ -39,7 +49,7 @@ internal sealed partial class Macrostep
         {
             foreach (var history in state.Histories)
             {
-                RecordHistory(history, state);
+                RecordHistory(history);
             }
         }
 
@@ -50,12 +60,9 @@ internal sealed partial class Macrostep
         }
     }
 
-    private void RecordHistory(StateNode history, StateNode parent)
+    private void RecordHistory(StateNode history)
     {
-        var isDeep = history.Kind == StateKind.DeepHistory;
-        var remembered = Active.States
-            .Where(state => isDeep ? state.IsLeaf && state.IsInside(parent) : state.Parent == parent)
-            .Select(state => state.Name);
+        var remembered = Active.ToRemember(history).Select(state => state.Name);
         Memory = Memory with { History = Memory.History.SetItem(history.Name, [.. remembered]) };
         _writes++;
     }
@@ -67,12 +74,27 @@ internal sealed partial class Macrostep
             IsRepeatable = false;
         }
 
+        if (Chart.IsXState4)
+        {
+            EnterAsXState4(entry.States);
+            return;
+        }
+
         var defaultActions = entry.DefaultActions();
         foreach (var state in entry.States)
         {
             Enter(state, defaultActions[state]);
+            if (state.Kind == StateKind.Final)
+            {
+                RaiseCompletions(state);
+            }
         }
 
+        EndIfDone();
+    }
+
+    private void EndIfDone()
+    {
         _hasEnded = Active.IsDone(Chart.Root);
         if (_hasEnded)
         {
@@ -92,11 +114,6 @@ internal sealed partial class Macrostep
         foreach (var actions in defaultActions)
         {
             Run(actions);
-        }
-
-        if (state.Kind == StateKind.Final)
-        {
-            RaiseCompletions(state);
         }
     }
 

@@ -20,9 +20,10 @@ internal sealed class Selection(Macrostep macrostep, string? type)
 
     public List<Move> Choose()
     {
-        if (macrostep.Chart.Dialect == Dialect.XState && type is not null)
+        var chart = macrostep.Chart;
+        if (chart.IsXState4 || (chart.Dialect == Dialect.XState && type is not null))
         {
-            ChooseWithin(macrostep.Chart.Root);
+            ChooseWithin(chart.Root);
         }
         else
         {
@@ -34,18 +35,22 @@ internal sealed class Selection(Macrostep macrostep, string? type)
             return [];
         }
 
-        return WithoutConflicts(EnabledMoves());
+        if (chart.IsXState4)
+        {
+            var moves = _enabled.ConvertAll(transition => new Move(transition, Domain: null));
+            return WithoutConflicts(moves, (a, b) => !new XState4Change(macrostep, [a, b]).IsPossible);
+        }
+
+        return WithoutConflicts(EnabledMoves(), static (a, b) => a.ConflictsWith(b));
     }
 
-    /// <summary>
-    /// Of two transitions that would leave the same state, the one from deeper inside wins, and otherwise the earlier.
-    /// </summary>
-    private static List<Move> WithoutConflicts(List<Move> moves)
+    /// <summary>Of two transitions that conflict, the one from deeper inside wins, and otherwise the earlier.</summary>
+    private static List<Move> WithoutConflicts(List<Move> moves, Func<Move, Move, bool> conflict)
     {
         List<Move> kept = [];
         foreach (var move in moves)
         {
-            var rivals = kept.FindAll(other => move.ConflictsWith(other));
+            var rivals = kept.FindAll(other => conflict(move, other));
             var beatsAllRivals = rivals.TrueForAll(rival => move.Transition.Source.IsInside(rival.Transition.Source));
             if (beatsAllRivals)
             {

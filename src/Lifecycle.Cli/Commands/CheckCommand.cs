@@ -45,7 +45,13 @@ internal sealed class CheckCommand : Command
     {
         try
         {
-            return new Chart(chart).Problems;
+            // SCXML carries on after an expression has failed, so such a chart starts all the same.
+            if (new Chart(chart).Start().Note is { } failure)
+            {
+                chart.Report(ProblemLevel.Warning, line: 0, $"every lifecycle starts with {failure}");
+            }
+
+            return chart.Problems;
         }
         catch (ChartException error)
         {

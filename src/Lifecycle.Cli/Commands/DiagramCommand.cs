@@ -48,7 +48,6 @@ internal sealed class DiagramCommand : Command
         return ExitCodes.Done;
     }
 
-    /// <summary>A guard or delay that is still to be defined changes no picture. Any other error might.</summary>
     private static bool MightChangeThePicture(ChartProblem problem) =>
-        problem.Level == ProblemLevel.Error && !problem.IsUnbound;
+        problem.Level == ProblemLevel.Error && !problem.IsDetail;
 }

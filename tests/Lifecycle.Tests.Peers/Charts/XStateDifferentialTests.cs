@@ -1,62 +1,131 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Lifecycle.Charts;
 
 namespace Lifecycle.Tests;
 
+/// <summary>
+/// Random charts give the same states, commands and context here as in XState, after every step. Each is compared for
+/// as long as XState is a guide, and counts only if that is to its end.
+/// </summary>
 public class XStateDifferentialTests
 {
-    /// <summary>Follows a trace's entries and exits, and returns false once it enters an active state, leaves an inactive one, or ends with one entered but not active.</summary>
-    private static bool IsSound(HashSet<string> active, string report) =>
-        report.Split(' ').All(word => word switch
-        {
-            ['+', .. var state] => (state == "" || active.Contains(state[..Math.Max(0, state.LastIndexOf('.'))])) && active.Add(state),
-            ['-', .. var state] => active.Remove(state),
-            _ => word != "error",
-        })
-        && active.All(state => report.Split(':')[0].Split(' ').Any(leaf => leaf.StartsWith(state, StringComparison.Ordinal)));
+    private const string Whole = "whole";
+    private const string Unsound = "impossible states";
+    private const string OtherOrder = "order of regions";
 
     [Fact]
-    public async Task A_thousand_random_charts_give_the_same_states_and_commands_as_XState()
+    public async Task A_thousand_random_charts_agree_with_XState_5() =>
+        Assert.InRange(await CountAgreeingAsync(version: 5, seeds: 1_650), 1_000, int.MaxValue);
+
+    [Fact]
+    public async Task Three_hundred_random_charts_agree_with_XState_4() =>
+        Assert.InRange(await CountAgreeingAsync(version: 4, seeds: 700), 300, int.MaxValue);
+
+    private static async Task<int> CountAgreeingAsync(int version, int seeds)
+    {
+        var charts = Enumerable.Range(0, seeds).Select(seed => new RichRandomChart(seed, version)).ToList();
+        var traces = await TraceInXStateAsync(version, charts);
+
+        var ends = charts.Select((chart, seed) => Compare(seed, chart, traces[seed])).ToList();
+        var tally = string.Join(", ", ends.CountBy(end => end).Select(end => $"{end.Key}: {end.Value}"));
+        TestContext.Current.TestOutputHelper.WriteLine($"How the comparisons ended: {tally}.");
+        return ends.Count(end => end == Whole);
+    }
+
+    private static async Task<JsonArray> TraceInXStateAsync(int version, List<RichRandomChart> charts)
     {
         var script = Places.NodeScript("xstate-trace.js");
-
-        // A chart whose completions go round for ever would hang XState, which has no limit on steps.
-        var cases = Enumerable.Range(0, 1_500).Select(seed => (Seed: seed, Chart: new RandomChart(seed))).Select(c => (c.Seed, c.Chart, Ours: Play(c.Chart))).Where(c => c.Ours is not null).ToList();
+        var cases = charts.Select(chart => new { chart = chart.Json, steps = chart.Steps });
         using var folder = new TempFolder();
-        using var node = new Child(Places.Program("node"), [script, folder.Write("cases.json", JsonSerializer.Serialize(cases.Select(c => new { chart = c.Chart.Json, steps = c.Chart.Steps })))]);
-        var traces = (await node.ExitAsync()).Json.AsArray();
+        var file = folder.Write("cases.json", JsonSerializer.Serialize(cases, JsonSerializerOptions.Web));
+        using var node = new Child(Places.Program("node"), [script, $"{version}", file]);
+        return (await node.ExitAsync(TimeSpan.FromMinutes(5))).Json.AsArray();
+    }
 
-        var whole = 0;
-        foreach (var ((seed, chart, ours), trace) in cases.Zip(traces))
+    /// <summary>Returns how the comparison ended.</summary>
+    private static string Compare(int seed, RichRandomChart chart, JsonNode trace)
+    {
+        HashSet<string> active = [];
+        var loaded = Chart.Parse(chart.Json.ToJsonString());
+        using var ours = Play(loaded, chart.Steps).GetEnumerator();
+        foreach (var (i, report) in trace["reports"].AsArray().Index())
         {
-            var (oursActive, theirsActive) = (new HashSet<string>(), new HashSet<string>());
-            Assert.True(ours.TrueForAll(report => IsSound(oursActive, report)), $"Seed {seed} enters an active state or leaves an inactive one.");
-
-            // From where XState itself does that, it is no guide.
-            var theirs = trace.AsArray().Select(step => $"{string.Join(' ', step["states"].AsArray())}: {string.Join(' ', step["commands"].AsArray())}".TrimEnd(':', ' '))
-                .TakeWhile(report => IsSound(theirsActive, report)).ToList();
-            foreach (var (i, report) in theirs.Index())
+            if (!IsSound(chart, active, report))
             {
-                Assert.True(report == ours[i], $"Seed {seed}, after {string.Join(' ', chart.Steps.Take(i))}\nbefore: {theirs.ElementAtOrDefault(i - 1)}\nXState: {report}\nours:   {ours[i]}\n{chart.Json.ToJsonString()}");
+                return Unsound;
             }
 
-            whole += theirs.Count == ours.Count ? 1 : 0;
+            var theirs = Describe(report);
+            ours.MoveNext();
+            if (theirs != ours.Current)
+            {
+                Assert.Fail(
+                    $"Seed {seed}, after {string.Join(' ', chart.Steps.Take(i))}\n"
+                    + $"XState: {theirs}\nours:   {ours.Current}\n{chart.Json.ToJsonString()}");
+            }
         }
 
-        TestContext.Current.SendDiagnosticMessage($"{whole} of {cases.Count} charts were compared to their end.");
-        Assert.InRange(whole, 1_000, cases.Count);
+        var end = (string)trace["stop"] ?? Whole;
+        if (end == OtherOrder)
+        {
+            Assert.Contains(loaded.Problems, problem => problem.Message.StartsWith("several regions"));
+        }
+
+        return end;
     }
 
-    private static List<string> Play(RandomChart chart)
+    private static IEnumerable<string> Play(Chart chart, RandomStep[] steps)
     {
-        try
+        var player = new Player(chart);
+        yield return $"{player.Started} {player.Runner.Mode.Context}";
+        foreach (var step in steps)
         {
-            var player = new Player(Chart.Parse(chart.Json.ToJsonString()));
-            return [player.Started, .. chart.Steps.Select(player.Take)];
-        }
-        catch (Exception error) when (error.Message.Contains("internal steps"))
-        {
-            return null;
+            var report = step.Type is null ? player.Wait(step.Wait) : player.Send(step.Type, $"{{'x':{step.X}}}");
+            yield return $"{report} {player.Runner.Mode.Context}";
         }
     }
+
+    /// <summary>XState's report of a step, as <see cref="Play"/> words ours.</summary>
+    private static string Describe(JsonNode report)
+    {
+        var line = $"{string.Join(' ', Texts(report["states"]))}: {string.Join(' ', Texts(report["commands"]))}";
+        return $"{line.TrimEnd(':', ' ').Replace('"', '\'')} {report["context"].ToJsonString()}";
+    }
+
+    private static IEnumerable<string> Texts(JsonNode list) => list.AsArray().Select(item => (string)item);
+
+    /// <summary>
+    /// Follows a step's entries and exits. Returns false if it enters a state for which there is no room,
+    /// leaves one that is inactive or has active children, or ends with other states than those that it has entered.
+    /// </summary>
+    private static bool IsSound(RichRandomChart chart, HashSet<string> active, JsonNode report)
+    {
+        foreach (var command in Texts(report["commands"]))
+        {
+            var isSound = command switch
+            {
+                ['+', .. var state] => HasRoomFor(state) && active.Add(state),
+                ['-', .. var state] => active.Remove(state) && !active.Any(other => ParentOf(other) == state),
+                _ => true,
+            };
+            if (!isSound)
+            {
+                return false;
+            }
+        }
+
+        // A chart that has ended has left them all.
+        var leaves = active.Where(state => !active.Any(other => other != "" && ParentOf(other) == state));
+        return active.Count == 0 || leaves.ToHashSet().SetEquals(Texts(report["states"]));
+
+        bool HasRoomFor(string state)
+        {
+            var parent = ParentOf(state);
+            var isVacant = chart.IsParallel(parent) || !active.Any(other => other != "" && ParentOf(other) == parent);
+            return state == "" || (active.Contains(parent) && isVacant);
+        }
+    }
+
+    private static string ParentOf(string state) => state[..Math.Max(0, state.LastIndexOf('.'))];
 }
