@@ -106,13 +106,18 @@ internal sealed class Enrolment(CatalogStore store, Func<FleetReader> fleet, Lif
     /// <summary>Refuses a new version that has no place for some lifecycle.</summary>
     private async Task RequirePlacesAsync(string name, MachineVersions versions)
     {
-        var survey = await Survey.TakeAsync(
-            versions, after => fleet().StandingsAsync(name, statesSuffice: true, after));
+        var statesSuffice = versions.StatesSuffice();
+        var survey = await Survey.TakeAsync(versions, after => fleet().StandingsAsync(name, statesSuffice, after));
         if (survey.Stranded > 0)
         {
             var why = Survey.Explain(survey.Stranded, survey.ByState, survey.Reason);
             throw new LifecycleException(
                 RefusalCodes.Stranded, $"The edited chart of {Text.Quote(name)} was not deployed. {why}");
+        }
+
+        if (survey.LostHistory > 0)
+        {
+            log.HistoryLost(Text.Quote(name), survey.LostHistory, Text.Printable(survey.Losses.All[0]));
         }
     }
 }
