@@ -19,16 +19,28 @@ internal static class RegionOrderChecks
             group new RegionRule(region, rule) by region.Parent!;
         foreach (var rules in rulesByParallel)
         {
-            if (FindRival([.. rules]) is { } rival)
+            if ((FindRival([.. rules]) ?? FindInheritedRival(chart, rules.Key)) is { } rival)
             {
                 var what = rival.IsEventless ? "eventless rules" : "rules for one event";
                 chart.Report(
                     ProblemLevel.Note,
                     rival.Line,
-                    $"several regions of {rules.Key.Title} have {what}. Those that hold at once are taken in the "
+                    $"several regions of {rules.Key.Title} can take {what}. Those that hold at once are taken in the "
                     + "order written, where XState goes by the transitions before. Count on neither order.");
             }
         }
+    }
+
+    /// <summary>In XState 5, a region with no eventless rule of its own takes one from a state above it.</summary>
+    private static Transition? FindInheritedRival(ChartDefinition chart, StateNode parallel)
+    {
+        if (chart.IsXState4 || parallel.Children.Count < 2)
+        {
+            return null;
+        }
+
+        var inherited = parallel.SelfAndAncestors.SelectMany(state => state.Transitions);
+        return inherited.FirstOrDefault(rule => rule.IsEventless);
     }
 
     /// <summary>A rule that may be taken together with one of another region.</summary>

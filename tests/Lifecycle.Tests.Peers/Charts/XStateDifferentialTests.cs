@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Lifecycle.Charts;
+using Lifecycle.Charts.Reading;
 
 namespace Lifecycle.Tests;
 
@@ -47,8 +48,7 @@ public class XStateDifferentialTests
     private static string Compare(int seed, RichRandomChart chart, JsonNode trace)
     {
         HashSet<string> active = [];
-        var loaded = Chart.Parse(chart.Json.ToJsonString());
-        using var ours = Play(loaded, chart.Steps).GetEnumerator();
+        using var ours = Play(chart).GetEnumerator();
         foreach (var (i, report) in trace["reports"].AsArray().Index())
         {
             if (!IsSound(chart, active, report))
@@ -69,17 +69,18 @@ public class XStateDifferentialTests
         var end = (string)trace["stop"] ?? Whole;
         if (end == OtherOrder)
         {
-            Assert.Contains(loaded.Problems, problem => problem.Message.StartsWith("several regions"));
+            var problems = ChartFiles.Parse(chart.Json.ToJsonString(), "chart.json", new()).Problems;
+            Assert.Contains(problems, problem => problem.Message.StartsWith("several regions"));
         }
 
         return end;
     }
 
-    private static IEnumerable<string> Play(Chart chart, RandomStep[] steps)
+    private static IEnumerable<string> Play(RichRandomChart chart)
     {
-        var player = new Player(chart);
+        var player = new Player(Chart.Parse(chart.Json.ToJsonString()));
         yield return $"{player.Started} {player.Runner.Mode.Context}";
-        foreach (var step in steps)
+        foreach (var step in chart.Steps)
         {
             var report = step.Type is null ? player.Wait(step.Wait) : player.Send(step.Type, $"{{'x':{step.X}}}");
             yield return $"{report} {player.Runner.Mode.Context}";
