@@ -51,8 +51,10 @@ public sealed class FlagMachine : Machine<FlagMode, FlagEvent, ChartCommand>
     }
 
     /// <inheritdoc/>
+    /// <exception cref="ArgumentException">A flag that this machine lacks is active in the mode.</exception>
     public override Decision<FlagMode, FlagEvent, ChartCommand> Decide(FlagMode mode, FlagEvent e)
     {
+        RequireOwn(mode);
         if (FirstUnknown(e.Flags) is { } unknown)
         {
             return Reject($"There is no flag {Text.Quote(unknown)}.{Text.Suggest(unknown, _rules.Keys)}");
@@ -66,6 +68,17 @@ public sealed class FlagMachine : Machine<FlagMode, FlagEvent, ChartCommand>
         {
             // The guard that threw may be an auto flag's, which would throw again.
             return Change(mode, FlagEvent.Error(error.Message), withAuto: false);
+        }
+    }
+
+    internal override void RequireOwn(FlagMode mode)
+    {
+        if (FirstUnknown(mode.Active) is { } unknown)
+        {
+            throw new ArgumentException(
+                $"The flag {Text.Quote(unknown)} is active in the mode, and this machine has no such flag."
+                + $"{Text.Suggest(unknown, _rules.Keys)} Declare it, or remove it with the machine that has it first.",
+                nameof(mode));
         }
     }
 

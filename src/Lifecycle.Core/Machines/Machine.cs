@@ -123,6 +123,11 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
         TMode mode, in Decision<TMode, TEvent, TCommand> decision, Policy<TMode>? policy = null) =>
         new(this, mode, decision, policy);
 
+    /// <summary>Throws an <see cref="ArgumentException"/> for a mode that only another machine can be in.</summary>
+    internal virtual void RequireOwn(TMode mode)
+    {
+    }
+
     internal virtual StateSet ActiveStates(TMode mode) => StateSet.Of(NameOf(mode));
 
     /// <summary>

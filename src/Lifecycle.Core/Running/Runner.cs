@@ -49,6 +49,7 @@ public static class Runner
         where TCommand : notnull
     {
         ArgumentNullException.ThrowIfNull(machine);
+        machine.RequireOwn(mode);
         var start = machine.Apply(mode, new(DecisionKind.Stay));
         return new(machine, start, policy, clock, keepJournal);
     }
