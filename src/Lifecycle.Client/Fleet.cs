@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using Lifecycle.Charts.Model;
@@ -62,14 +63,28 @@ public sealed partial class Fleet
     }
 
     /// <summary>
-    /// Follows one lifecycle's journal for ever, with no gap and no repeat, through restarts. It need not exist yet.
+    /// Follows one lifecycle's journal for ever, through restarts. It need not exist yet. Where entries were erased or
+    /// dropped by retention, it goes on with what there is, and the versions jump. <c>WatchAsync</c> says why, and can
+    /// be resumed across an erasure.
     /// </summary>
     /// <param name="id">The lifecycle's id.</param>
     /// <param name="after">The version after which to begin: 0 for all of the journal.</param>
     /// <param name="cancellationToken">Ends it.</param>
     public IAsyncEnumerable<JournalEntry> FollowAsync(
         string id, long after, CancellationToken cancellationToken = default) =>
-        Follower.FollowAsync(this, Checked(id), Math.Max(0, after), cancellationToken);
+        Follower.FollowAsync(this, Checked(id), after, cancellationToken);
+
+    /// <summary>
+    /// Watches one lifecycle's journal for ever, through restarts. It gives each entry once, and a gap wherever entries
+    /// were erased or dropped by retention. The lifecycle need not exist yet.
+    /// </summary>
+    /// <param name="id">The lifecycle's id.</param>
+    /// <param name="after">The position of the last update that was dealt with. The default is the beginning.</param>
+    /// <param name="cancellationToken">Ends it.</param>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads differ in a parameter that is required.")]
+    public IAsyncEnumerable<JournalUpdate> WatchAsync(
+        string id, JournalPosition after, CancellationToken cancellationToken = default) =>
+        Follower.WatchAsync(this, Checked(id), after, cancellationToken);
 
     /// <summary>
     /// Starts to watch all of the machine's lifecycles live. See <see cref="FleetWatch"/> for what that promises.
@@ -147,14 +162,22 @@ public sealed partial class Fleet
     /// <param name="after">A page's <see cref="Page{T}.Next"/>.</param>
     /// <param name="limit">At most so many, up to 1,000.</param>
     /// <param name="cancellationToken">Stops the wait.</param>
-    public Task<Page<LifecycleSummary>> ListAsync(
+    /// <exception cref="LifecycleException">With the code <c>invalid</c>: the machine has no such state.</exception>
+    public async Task<Page<LifecycleSummary>> ListAsync(
         string? state = null,
         TimeSpan? longerThan = null,
         string? after = null,
         int limit = 100,
-        CancellationToken cancellationToken = default) =>
-        Client.Cluster.AskAsync(
-            fleet => fleet.List(Machine, new(state, longerThan), after, Checked(limit)), cancellationToken);
+        CancellationToken cancellationToken = default)
+    {
+        var page = await IndexPageAsync(new(state, longerThan), after, limit, cancellationToken);
+        if (page.Items.Count == 0 && after is null)
+        {
+            await RequireStateAsync(state, cancellationToken);
+        }
+
+        return page;
+    }
 
     /// <summary>How many lifecycles are in each state, from the index.</summary>
     public Task<FleetCounts> CountAsync(CancellationToken cancellationToken = default) =>
@@ -228,6 +251,10 @@ public sealed partial class Fleet
         string id, long after, int limit, CancellationToken cancellationToken) =>
         Client.Cluster.AskAsync(fleet => fleet.Journal(Machine, Checked(id), after, Checked(limit)), cancellationToken);
 
+    internal Task<Page<LifecycleSummary>> IndexPageAsync(
+        ListFilter filter, string? after, int limit, CancellationToken cancellationToken) =>
+        Client.Cluster.AskAsync(fleet => fleet.List(Machine, filter, after, Checked(limit)), cancellationToken);
+
     /// <summary>
     /// Refuses a state that the machine is known not to have, which would otherwise match nothing without a word.
     /// </summary>
@@ -239,7 +266,14 @@ public sealed partial class Fleet
         }
 
         var machine = await DescribeAsync(cancellationToken);
-        if (machine.States is { } states && !states.Contains(state))
+        if (machine.States is not { } states || states.Contains(state))
+        {
+            return;
+        }
+
+        // Lifecycles that are held, or not yet migrated, can be in a state of an earlier version.
+        var occupants = await IndexPageAsync(new(state, LongerThan: null), after: null, limit: 1, cancellationToken);
+        if (occupants.Items.Count == 0)
         {
             var suggestion = Text.SuggestState(state, states);
             throw new LifecycleException(

@@ -128,6 +128,19 @@ public static class LifecycleExtensions
         }
     }
 
+    /// <inheritdoc cref="Fleet.WatchAsync(string, JournalPosition, CancellationToken)"/>
+    public static async IAsyncEnumerable<JournalUpdate> WatchAsync(
+        this ILifecycle<Machine> lifecycle,
+        JournalPosition after,
+        [EnumeratorCancellation] CancellationToken cancellationToken = default)
+    {
+        var fleet = await lifecycle.FleetAsync(cancellationToken);
+        await foreach (var update in fleet.WatchAsync(lifecycle.Id, after, cancellationToken))
+        {
+            yield return update;
+        }
+    }
+
     /// <inheritdoc cref="Fleet.WaitAsync"/>
     public static async Task<WaitResult> WaitAsync(
         this ILifecycle<Machine> lifecycle,

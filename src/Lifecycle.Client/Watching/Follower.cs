@@ -11,31 +11,52 @@ internal static class Follower
 {
     private const int PageSize = 100;
 
-    public static async IAsyncEnumerable<JournalEntry> FollowAsync(
-        Fleet fleet, string id, long after, [EnumeratorCancellation] CancellationToken cancellationToken)
+    public static async IAsyncEnumerable<JournalUpdate> WatchAsync(
+        Fleet fleet, string id, JournalPosition position, [EnumeratorCancellation] CancellationToken cancellationToken)
     {
-        Guid? incarnation = null;
         while (true)
         {
-            var page = await fleet.JournalPageAsync(id, after, PageSize, cancellationToken);
-            if (after > 0 && incarnation is not null && incarnation != page?.Incarnation)
+            var page = await fleet.JournalPageAsync(id, position.Version, PageSize, cancellationToken);
+            if (position.IsLost(page?.Incarnation, page?.Version ?? 0))
             {
-                // It was erased, and its versions begin again.
-                after = 0;
-                incarnation = null;
+                position = default;
+                yield return new(JournalGap.Erased, position);
                 continue;
             }
 
-            incarnation = page?.Incarnation;
-            foreach (var entry in page?.Entries.Decode(id) ?? [])
+            if (page is not null)
             {
-                after = entry.Version;
-                yield return entry;
+                var beforePage = page.Entries.First - 1;
+                var wasCut = beforePage > position.Version;
+                position = new(beforePage, page.Incarnation);
+                if (wasCut)
+                {
+                    yield return new(JournalGap.Retention, position);
+                }
+
+                foreach (var entry in page.Entries.Decode(id))
+                {
+                    position = new(entry.Version, page.Incarnation);
+                    yield return new(entry, position);
+                }
             }
 
-            if (page is null || page.Version <= after)
+            if (page is null || !Fleet.HasMoreAfter(page))
             {
-                await fleet.Client.Cluster.RetryAsync(() => fleet.GrainOf(id).Changed(after), cancellationToken);
+                await fleet.Client.Cluster.RetryAsync(
+                    () => fleet.GrainOf(id).Changed(position.Version), cancellationToken);
+            }
+        }
+    }
+
+    public static async IAsyncEnumerable<JournalEntry> FollowAsync(
+        Fleet fleet, string id, long after, [EnumeratorCancellation] CancellationToken cancellationToken)
+    {
+        await foreach (var update in WatchAsync(fleet, id, new(after), cancellationToken))
+        {
+            if (update.Entry is { } entry)
+            {
+                yield return entry;
             }
         }
     }
@@ -52,26 +73,31 @@ internal static class Follower
             return new(matched: true, present, states);
         }
 
+        var wasErased = after > present;
+        var start = new JournalPosition(wasErased ? 0 : after ?? present, status?.Incarnation);
+        var result = new WaitResult(matched: false, start.Version, states, wasErased ? JournalGap.Erased : null);
+
         // The time counts only once the entries that were there already have been looked at.
-        var result = new WaitResult(matched: false, Math.Max(0, after ?? present), states);
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        var isTimed = start.Version == present;
+        if (isTimed)
+        {
+            limit.CancelAfter(timeout);
+        }
+
         try
         {
-            if (result.Version >= present)
+            await foreach (var update in WatchAsync(fleet, id, start, limit.Token))
             {
-                limit.CancelAfter(timeout);
-            }
-
-            await foreach (var entry in FollowAsync(fleet, id, result.Version, limit.Token))
-            {
-                result = new(until.Happens(entry), entry.Version, entry.To);
+                result = After(update, result, until);
                 if (result.Matched)
                 {
                     break;
                 }
 
-                if (entry.Version == present)
+                if (!isTimed && (result.Version >= present || update.Gap == JournalGap.Erased))
                 {
+                    isTimed = true;
                     limit.CancelAfter(timeout);
                 }
             }
@@ -82,5 +108,21 @@ internal static class Follower
         }
 
         return result;
+    }
+
+    private static WaitResult After(JournalUpdate update, WaitResult before, Until until)
+    {
+        var version = update.Position.Version;
+        if (update.Entry is { } entry)
+        {
+            return new(until.Happens(entry), version, entry.To, before.Gap);
+        }
+
+        if (update.Gap == JournalGap.Erased)
+        {
+            return new(until.Holds([]), version, [], update.Gap);
+        }
+
+        return new(matched: false, version, before.States, before.Gap ?? update.Gap);
     }
 }

@@ -64,11 +64,12 @@ public sealed class Until
 /// <summary>What came of a wait.</summary>
 public sealed record WaitResult
 {
-    internal WaitResult(bool matched, long version, IReadOnlyList<string> states)
+    internal WaitResult(bool matched, long version, IReadOnlyList<string> states, JournalGap? gap = null)
     {
         Matched = matched;
         Version = version;
         States = states;
+        Gap = gap;
     }
 
     /// <summary>False if the time ran out.</summary>
@@ -81,4 +82,7 @@ public sealed record WaitResult
 
     /// <summary>The leaf states that were last seen.</summary>
     public IReadOnlyList<string> States { get; }
+
+    /// <summary>Why some entries could not be looked at, so that a match may have been missed, or null.</summary>
+    public JournalGap? Gap { get; }
 }
