@@ -147,7 +147,7 @@ internal sealed class ServerSettings
         try
         {
             var address = BindingAddress.Parse(url);
-            return address.IsUnixPipe || address.IsNamedPipe || Gate.IsLoopback(address.Host);
+            return address.IsUnixPipe || address.IsNamedPipe || Locality.IsLoopback(address.Host);
         }
         catch (FormatException)
         {

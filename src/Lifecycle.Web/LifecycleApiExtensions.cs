@@ -1,6 +1,7 @@
 using Lifecycle.Web;
 using Lifecycle.Web.Routes;
 using Lifecycle.Web.Security;
+using Microsoft.AspNetCore.Http.Json;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 
@@ -21,6 +22,7 @@ public static class LifecycleApiExtensions
         services.AddSingleton<IValidateOptions<LifecycleApiOptions>, Validator>();
         services.AddSingleton<Gate>();
         services.AddSingleton<Admission>();
+        services.PostConfigure<JsonOptions>(WireTypes.AddTo);
         return services.AddOpenApi(OpenApiSetup.Name, OpenApiSetup.Configure);
     }
 
@@ -28,6 +30,7 @@ public static class LifecycleApiExtensions
     public static IEndpointConventionBuilder MapLifecycleApi(this IEndpointRouteBuilder endpoints)
     {
         var api = endpoints.MapGroup("/v1").WithGroupName(OpenApiSetup.Name).WithTags("Lifecycle");
+        api.WithMetadata(new VersionedRoute());
         var routes = new Router(api.MapGroup("/machines"));
         MachineRoutes.Map(routes);
         EventRoutes.Map(routes);

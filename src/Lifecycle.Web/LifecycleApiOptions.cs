@@ -38,6 +38,18 @@ public sealed class LifecycleApiOptions
     /// </summary>
     public IDictionary<ApiScope, string> Policies { get; } = new Dictionary<ApiScope, string>();
 
+    /// <summary>
+    /// In place of keys: the URL, such as <c>https://fleet.example.com</c>, of a proxy on this machine that checks its
+    /// callers itself. Whoever it lets through may do everything. With neither, forwarded requests are refused.
+    /// </summary>
+    public string? GuardedByProxyAt { get; set; }
+
+    /// <summary>
+    /// Query parameters that are meant for the host or a cache. Any other that a route does not take is refused.
+    /// By default <c>access_token</c> and <c>_</c>.
+    /// </summary>
+    public IList<string> IgnoredQueryParameters { get; } = ["access_token", "_"];
+
     /// <summary>Events in one request. 10,000 by default.</summary>
     public int MaxBatchEvents { get; set; } = 10_000;
 
@@ -59,6 +71,13 @@ public sealed class LifecycleApiOptions
     /// <summary>Watches, waits and broadcasts that are open at once. More get 429. 1,000 by default.</summary>
     public int MaxWatchers { get; set; } = 1_000;
 
+    /// <summary>The guarding proxy's URL, or null if none is given or it is malformed.</summary>
+    internal Uri? ProxyUrl()
+    {
+        var isUrl = Uri.TryCreate(GuardedByProxyAt, UriKind.Absolute, out var url);
+        return isUrl && url is { Scheme: "http" or "https", UserInfo: "" } ? url : null;
+    }
+
     /// <summary>The name of the host's policy that guards a scope. Only for options that have policies.</summary>
     internal string PolicyFor(ApiScope scope) =>
         Policies.TryGetValue(scope, out var policy) ? policy : Policies[ApiScope.Admin];
@@ -78,6 +97,18 @@ public sealed class LifecycleApiOptions
         if (Policies.Count > 0 && (Keys.Count > 0 || !Policies.ContainsKey(ApiScope.Admin)))
         {
             yield return "With Policies, the API needs one for the admin scope, and takes no Keys.";
+        }
+
+        if (!string.IsNullOrEmpty(GuardedByProxyAt) && ProxyUrl() is null)
+        {
+            yield return "The API's GuardedByProxyAt must be the URL at which callers reach the proxy, "
+                + "such as https://fleet.example.com.";
+        }
+
+        if (ProxyUrl() is not null && (Keys.Count > 0 || Policies.Count > 0))
+        {
+            yield return "The API's GuardedByProxyAt stands in place of keys and policies. "
+                + "With those, leave it out: any proxy may then forward.";
         }
 
         if (!LimitsAreInRange())

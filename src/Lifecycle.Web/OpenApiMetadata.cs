@@ -1,17 +1,19 @@
+using Lifecycle.Web.Bodies;
 using Microsoft.OpenApi;
 
 namespace Lifecycle.Web;
 
-/// <summary>A parameter in the query, for the OpenAPI document.</summary>
+/// <summary>A parameter in the query. A route takes only those that it declares.</summary>
 internal sealed record QueryParameter(string Name, string Description, JsonSchemaType Type = JsonSchemaType.String);
 
 /// <summary>A header that a request may have, for the OpenAPI document.</summary>
 internal sealed record HeaderParameter(string Name, string Description);
 
 /// <summary>
-/// The type of a request's body, for the OpenAPI document.
+/// A body that a request may have, for the OpenAPI document.
 /// Routing's own metadata for that would refuse curl's content type.
 /// </summary>
-internal abstract record BodyOf(Type Type);
+internal sealed record Takes(Shape Shape, string ContentType = Wire.JsonType);
 
-internal sealed record BodyOf<T>() : BodyOf(typeof(T));
+/// <summary>A body that an answer may have, in place of or beside what <c>Produces</c> says of its status.</summary>
+internal sealed record Gives(Shape Shape, string ContentType = Wire.JsonType, int Status = StatusCodes.Status200OK);

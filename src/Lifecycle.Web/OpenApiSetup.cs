@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json.Serialization.Metadata;
 using Lifecycle.Web.Bodies;
 using Microsoft.AspNetCore.OpenApi;
@@ -19,7 +20,8 @@ internal static class OpenApiSetup
         options.AddOperationTransformer(CompleteOperationAsync);
         options.AddSchemaTransformer((schema, _, _) =>
         {
-            NarrowInteger(schema);
+            NarrowNumber(schema);
+            CompleteArray(schema);
             return Task.CompletedTask;
         });
         options.AddDocumentTransformer((document, _, _) =>
@@ -58,15 +60,64 @@ internal static class OpenApiSetup
         var needsKey = metadata.OfType<ApiScope>().Any();
         operation.Security = needsKey ? null : [];
 
-        if (metadata.OfType<BodyOf>().FirstOrDefault() is { } body)
+        foreach (var body in metadata.OfType<Takes>())
         {
-            IOpenApiSchema schema = await context.GetOrCreateSchemaAsync(body.Type, null, cancellationToken);
-            if (body.Type == typeof(EventBody))
+            operation.RequestBody ??= new OpenApiRequestBody
             {
-                schema = OneOrMany(schema);
+                Required = true,
+                Content = new Dictionary<string, OpenApiMediaType>(),
+            };
+            var schema = await SchemaOfAsync(body.Shape, context, cancellationToken);
+            operation.RequestBody.Content![body.ContentType] = new() { Schema = schema };
+        }
+
+        foreach (var body in metadata.OfType<Gives>())
+        {
+            var schema = await SchemaOfAsync(body.Shape, context, cancellationToken);
+            operation.Responses![$"{body.Status}"].Content![body.ContentType] = new() { Schema = schema };
+        }
+    }
+
+    private static async Task<IOpenApiSchema> SchemaOfAsync(
+        Shape shape, OpenApiOperationTransformerContext context, CancellationToken cancellationToken)
+    {
+        return shape switch
+        {
+            Shape.Typed typed => await OfTypeAsync(typed.Type),
+            Shape.ArrayOf array => new OpenApiSchema
+            {
+                Type = JsonSchemaType.Array,
+                Items = await SchemaOfAsync(array.Item, context, cancellationToken),
+            },
+            Shape.OneOf one => new OpenApiSchema { OneOf = await OfEachAsync(one.Choices) },
+            Shape.AnyOf any => new OpenApiSchema { AnyOf = await OfEachAsync(any.Choices) },
+            Shape.AllOf all => new OpenApiSchema { AllOf = await OfEachAsync(all.Parts) },
+            _ => throw new UnreachableException(),
+        };
+
+        async Task<IOpenApiSchema> OfTypeAsync(Type type)
+        {
+            var schema = await context.GetOrCreateSchemaAsync(type, null, cancellationToken);
+            if (type.Namespace != typeof(Wire).Namespace)
+            {
+                return schema;
             }
 
-            operation.RequestBody = JsonBody(schema);
+            // By name, so that a generated client has one class for it wherever it is used.
+            var name = SchemaName(Wire.Json.GetTypeInfo(type))!;
+            context.Document!.AddComponent<IOpenApiSchema>(name, schema);
+            return new OpenApiSchemaReference(name, context.Document);
+        }
+
+        async Task<List<IOpenApiSchema>> OfEachAsync(Shape[] shapes)
+        {
+            List<IOpenApiSchema> schemas = [];
+            foreach (var each in shapes)
+            {
+                schemas.Add(await SchemaOfAsync(each, context, cancellationToken));
+            }
+
+            return schemas;
         }
     }
 
@@ -95,25 +146,22 @@ internal static class OpenApiSetup
         Schema = new OpenApiSchema { Type = JsonSchemaType.String },
     };
 
-    private static OpenApiSchema OneOrMany(IOpenApiSchema one)
-    {
-        var many = new OpenApiSchema { Type = JsonSchemaType.Array, Items = one };
-        return new() { OneOf = [one, many] };
-    }
-
-    private static OpenApiRequestBody JsonBody(IOpenApiSchema schema) => new()
-    {
-        Required = true,
-        Content = new Dictionary<string, OpenApiMediaType> { ["application/json"] = new() { Schema = schema } },
-    };
-
     /// <summary>The host's JSON settings would let every number be a string too.</summary>
-    private static void NarrowInteger(OpenApiSchema schema)
+    private static void NarrowNumber(OpenApiSchema schema)
     {
-        if (schema.Type is { } type && type.HasFlag(JsonSchemaType.Integer))
+        if (schema.Type is { } type && (type & (JsonSchemaType.Integer | JsonSchemaType.Number)) != 0)
         {
             schema.Type = type & ~JsonSchemaType.String;
             schema.Pattern = null;
+        }
+    }
+
+    /// <summary>An array of any JSON comes with no word of its items, which generators of clients refuse.</summary>
+    private static void CompleteArray(OpenApiSchema schema)
+    {
+        if (schema.Type is { } type && type.HasFlag(JsonSchemaType.Array))
+        {
+            schema.Items ??= new OpenApiSchema();
         }
     }
 

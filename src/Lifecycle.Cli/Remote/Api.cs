@@ -44,8 +44,8 @@ internal sealed class Api : IDisposable
         do
         {
             var pageSize = Math.Min(limit - items.Count, Fleet.MaxPageSize);
-            var query = ApiPaths.Query([.. parameters, ("after", after), ("limit", pageSize)]);
-            var page = await GetAsync<PageBody<T>>(path + query);
+            var route = ApiPaths.WithQuery(path, [.. parameters, ("after", after), ("limit", pageSize)]);
+            var page = await GetAsync<PageBody<T>>(route);
             items.AddRange(page.Items);
             after = page.Next;
         }

@@ -1,4 +1,5 @@
 using Lifecycle.Core.Values;
+using Lifecycle.Web.Routes;
 
 namespace Lifecycle.Cli.Remote;
 
@@ -13,6 +14,28 @@ internal static class ApiPaths
 
     /// <summary>A lifecycle's path under its machine's root.</summary>
     public static string Lifecycle(string id) => $"/lifecycles/{Segment(id)}";
+
+    /// <summary>
+    /// A route of a lifecycle. An id with a slash goes in the query, since a proxy may decode and tidy the path.
+    /// </summary>
+    /// <param name="id">The lifecycle's id.</param>
+    /// <param name="rest">The part of the route after the id.</param>
+    public static string LifecycleRoute(string id, string rest = "")
+    {
+        if (!id.Contains('/', StringComparison.Ordinal))
+        {
+            return Lifecycle(id) + rest;
+        }
+
+        return WithQuery(Lifecycle(PathParts.IdIsInQuery) + rest, (PathParts.Subject.Name, id));
+    }
+
+    /// <summary>Adds parameters to a route, which may have some already.</summary>
+    public static string WithQuery(string route, params (string Name, object? Value)[] parameters)
+    {
+        var query = Query(parameters);
+        return route.Contains('?', StringComparison.Ordinal) ? $"{route}&{query[1..]}" : route + query;
+    }
 
     public static string Segment(string name)
     {

@@ -18,7 +18,7 @@ internal sealed class EraseCommand : RemoteCommand
 
     protected override async Task<int> RunAsync(ParseResult args, Api api)
     {
-        var erased = await api.DeleteAsync<ErasedBody>(ApiPaths.Lifecycle(args.GetRequiredValue(_id)));
+        var erased = await api.DeleteAsync<ErasedBody>(ApiPaths.LifecycleRoute(args.GetRequiredValue(_id)));
         return Print(args, erased, PrintErased);
     }
 

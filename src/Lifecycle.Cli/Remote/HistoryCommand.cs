@@ -31,7 +31,7 @@ internal sealed class HistoryCommand : RemoteCommand
 
     protected override async Task<int> RunAsync(ParseResult args, Api api)
     {
-        var path = $"{ApiPaths.Lifecycle(args.GetRequiredValue(_id))}/journal";
+        var path = ApiPaths.LifecycleRoute(args.GetRequiredValue(_id), "/journal");
         var after = args.GetValue(_after) ?? 0;
         var entries = await api.ListAsync<EntryBody>(path, $"{after}", args.GetValue(_limit));
         return Print(args, entries, PrintEntries);

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Lifecycle.Cli.Output;
-using Lifecycle.Core.Values;
 using Lifecycle.Web.Bodies;
 
 namespace Lifecycle.Cli.Remote;
@@ -39,30 +38,13 @@ internal sealed class ListCommand : RemoteCommand
 
     protected override async Task<int> RunAsync(ParseResult args, Api api)
     {
-        var state = args.GetValue(_state);
         var list = await api.ListAsync<SummaryBody>(
             "/lifecycles",
             args.GetValue(_after),
             args.GetValue(_limit),
-            ("state", state),
+            ("state", args.GetValue(_state)),
             ("longerThan", args.GetValue(_longerThan)));
-        if (list.Items.Count == 0 && state is not null)
-        {
-            await RequireStateAsync(api, state);
-        }
-
         return Print(args, list, PrintList);
-    }
-
-    /// <summary>A misspelt state would otherwise look like an empty one.</summary>
-    private static async Task RequireStateAsync(Api api, string state)
-    {
-        var machine = await api.GetAsync<MachineBody>("");
-        if (machine.States is { } states && !states.Contains(state))
-        {
-            throw new InputException(
-                $"The machine has no state {Text.Quote(state)}.{Text.SuggestState(state, states)}");
-        }
     }
 
     private static void PrintList(PageBody<SummaryBody> page)

@@ -19,7 +19,7 @@ internal sealed class ShowCommand : RemoteCommand
 
     protected override async Task<int> RunAsync(ParseResult args, Api api)
     {
-        var lifecycle = await api.GetAsync<LifecycleBody>(ApiPaths.Lifecycle(args.GetRequiredValue(_id)));
+        var lifecycle = await api.GetAsync<LifecycleBody>(ApiPaths.LifecycleRoute(args.GetRequiredValue(_id)));
         return Print(args, lifecycle, PrintLifecycle);
     }
 

@@ -48,22 +48,24 @@ internal sealed class WaitCommand : RemoteCommand
         var condition = ReadCondition(args);
         var timeout = ReadTimeout(args);
         var watch = Stopwatch.StartNew();
-        var path = $"{ApiPaths.Lifecycle(args.GetRequiredValue(_id))}/wait";
+        var path = ApiPaths.LifecycleRoute(args.GetRequiredValue(_id), "/wait");
         var data = CommonArguments.ReadJson(args, _data);
 
         // The first call returns at once with the version, so that no entry is missed if a later one breaks.
         var result = await PollAsync(args.GetValue(_after), milliseconds: 0);
         while (!result.Matched && watch.Elapsed < timeout)
         {
-            result = await PollAsync(result.Version, MillisecondsToPoll(timeout - watch.Elapsed));
+            var next = await PollAsync(result.Version, MillisecondsToPoll(timeout - watch.Elapsed));
+            result = next with { Gap = result.Gap ?? next.Gap };
         }
 
         return Print(args, result, PrintEnding, isWrong: !result.Matched);
 
         Task<WaitBody> PollAsync(long? after, long milliseconds)
         {
-            var query = ApiPaths.Query(condition, ("data", data), ("after", after), ("timeout", $"{milliseconds}ms"));
-            return api.GetAsync<WaitBody>(path + query);
+            var route = ApiPaths.WithQuery(
+                path, condition, ("data", data), ("after", after), ("timeout", $"{milliseconds}ms"));
+            return api.GetAsync<WaitBody>(route);
         }
     }
 
@@ -108,5 +110,9 @@ internal sealed class WaitCommand : RemoteCommand
         }
 
         Console.WriteLine(Text.Printable($"{text}."));
+        if (result.Gap is not null)
+        {
+            Console.Error.WriteLine(WatchCommand.DescribeGap(result.Gap));
+        }
     }
 }

@@ -1,7 +1,5 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Text.Json;
-using Lifecycle.Cli.Commands;
 using Lifecycle.Cli.Output;
 using Lifecycle.Core.Values;
 using Lifecycle.Web.Bodies;
@@ -13,11 +11,15 @@ internal sealed class WatchCommand : RemoteCommand
 {
     private static readonly TimeSpan ReconnectPause = TimeSpan.FromSeconds(1);
 
-    private readonly Option<long?> _after = CommonArguments.AfterVersion();
+    private readonly Option<string> _after = new("--after")
+    {
+        Description = "The version after which entries count, or a position that --json printed. "
+            + "The present version by default.",
+    };
 
     private readonly Argument<string?> _id = new("ID")
     {
-        Description = "One lifecycle, to follow with no gaps. Without it, all of them, live.",
+        Description = "One lifecycle, to follow entry by entry. Without it, all of them, live.",
         Arity = ArgumentArity.ZeroOrOne,
     };
 
@@ -28,10 +30,17 @@ internal sealed class WatchCommand : RemoteCommand
         Add(_after);
     }
 
+    public static string DescribeGap(string? reason) => reason switch
+    {
+        "erased" => "There is a gap: the lifecycle was erased, so its versions begin again.",
+        "retention" => "There is a gap: retention has dropped entries.",
+        _ => "Some entries were missed here.",
+    };
+
     protected override async Task<int> RunAsync(ParseResult args, Api api)
     {
         var subject = args.GetValue(_id);
-        var after = args.GetValue(_after)?.ToString(CultureInfo.InvariantCulture);
+        var after = args.GetValue(_after);
         var warning = subject is null ? "; entries in between are missed" : "";
         while (true)
         {
@@ -41,11 +50,11 @@ internal sealed class WatchCommand : RemoteCommand
         }
     }
 
-    /// <summary>Prints server-sent events until the connection ends. Returns the version to go on after.</summary>
+    /// <summary>Prints server-sent events until the connection ends. Returns the position to go on after.</summary>
     private async Task<string?> FollowAsync(ParseResult args, Api api, string? subject, string? after)
     {
         var path = "/watch" + ApiPaths.Query(("subject", subject), ("after", after));
-        var lastVersion = after;
+        var lastPosition = after;
         Dictionary<string, string> fields = [];
         await foreach (var line in api.LinesAsync(HttpMethod.Get, path))
         {
@@ -56,9 +65,9 @@ internal sealed class WatchCommand : RemoteCommand
             else if (line.Length == 0)
             {
                 // An event counts once its blank line has come, so one that was cut short is fetched again.
-                if (fields.TryGetValue("id", out var version))
+                if (fields.TryGetValue("id", out var position))
                 {
-                    lastVersion = version;
+                    lastPosition = position;
                 }
 
                 PrintServerEvent(args, fields);
@@ -66,20 +75,32 @@ internal sealed class WatchCommand : RemoteCommand
             }
         }
 
-        return lastVersion;
+        return lastPosition;
     }
 
     private void PrintServerEvent(ParseResult args, Dictionary<string, string> fields)
     {
+        if (!fields.TryGetValue("data", out var json))
+        {
+            return;
+        }
+
         if (fields.GetValueOrDefault("event") == "gap")
         {
-            Console.Error.WriteLine("Some entries were missed here.");
+            var gap = JsonSerializer.Deserialize<GapBody>(json, Wire.Json)!;
+            Console.Error.WriteLine(DescribeGap(gap.Reason));
+            return;
         }
-        else if (fields.TryGetValue("data", out var json))
+
+        // With its position, a script can give --after the place at which an earlier run ended.
+        var entry = JsonSerializer.Deserialize<EntryBody>(json, Wire.Json)!;
+        var printed = JsonSerializer.SerializeToNode(entry, Wire.Json)!;
+        if (fields.TryGetValue("id", out var position))
         {
-            var entry = JsonSerializer.Deserialize<EntryBody>(json, Wire.Json)!;
-            Print(args, entry, PrintEntry);
+            printed["position"] = position;
         }
+
+        Print(args, printed, _ => PrintEntry(entry));
     }
 
     private static void PrintEntry(EntryBody entry)

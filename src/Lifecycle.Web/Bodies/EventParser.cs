@@ -26,7 +26,7 @@ internal static class EventParser
         ReadOnlySpan<byte> body,
         int maxEvents)
     {
-        if (request.Headers.ContainsKey("ce-type") || request.Headers.ContainsKey("ce-specversion"))
+        if (CloudEventHeaders.IsBinary(request))
         {
             var only = new ParsedEvent(ReadBinary(request, body));
             return ([only], false);
@@ -45,8 +45,8 @@ internal static class EventParser
     /// <summary>In the binary form, the attributes are headers and the body is the data.</summary>
     private static LifecycleEvent ReadBinary(HttpRequest request, ReadOnlySpan<byte> body)
     {
-        var data = ReadData(body, request.ContentType);
-        return Build(name => HeaderAttribute(request, name), data);
+        var data = ReadData(body, CloudEventHeaders.DataContentType(request));
+        return Build(name => CloudEventHeaders.Attribute(request, name), data);
     }
 
     private static (List<ParsedEvent> Items, bool IsBatch) ReadStructured(ReadOnlySpan<byte> body, int maxEvents)
@@ -146,9 +146,6 @@ internal static class EventParser
         }
     }
 
-    private static string? HeaderAttribute(HttpRequest request, string name) =>
-        request.Headers[$"ce-{name}"] is [var value] ? Uri.UnescapeDataString(value!) : null;
-
     private static string? Attribute(JsonElement item, string name)
     {
         if (!item.TryGetProperty(name, out var value) || value.ValueKind == JsonValueKind.Null)
@@ -222,12 +219,18 @@ internal static class EventParser
 
     private static JsonData DataOf(JsonElement item)
     {
-        if (Attribute(item, "data_base64") is { } encoded)
+        var data = item.TryGetProperty("data", out var plain) ? JsonData.From(plain) : default;
+        if (Attribute(item, "data_base64") is not { } encoded)
         {
-            return ReadData(Convert.FromBase64String(encoded), Attribute(item, "datacontenttype"));
+            return data;
         }
 
-        return item.TryGetProperty("data", out var plain) ? JsonData.From(plain) : default;
+        if (!data.IsEmpty)
+        {
+            throw Problems.Invalid("The event has both \"data\" and \"data_base64\". Give one.");
+        }
+
+        return ReadData(Convert.FromBase64String(encoded), Attribute(item, "datacontenttype"));
     }
 
     private static JsonData ReadData(ReadOnlySpan<byte> bytes, string? contentType)
@@ -238,37 +241,14 @@ internal static class EventParser
         }
 
         CheckSize(bytes);
-        var mediaType = contentType?.Split(';')[0].Trim().ToLowerInvariant() ?? "application/json";
         try
         {
-            return Decode(bytes, mediaType);
+            return EventData.Decode(bytes, contentType);
         }
         catch (JsonException error)
         {
             throw NotJson(error);
         }
-        catch (DecoderFallbackException)
-        {
-            throw Problems.Invalid("The event's data is not UTF-8.");
-        }
-    }
-
-    private static JsonData Decode(ReadOnlySpan<byte> bytes, string mediaType)
-    {
-        // curl calls whatever it is given a form.
-        if (mediaType.EndsWith("json", StringComparison.Ordinal) || mediaType == "application/x-www-form-urlencoded")
-        {
-            return JsonData.Parse(TextEncodings.Utf8.GetString(bytes));
-        }
-
-        if (mediaType.StartsWith("text/", StringComparison.Ordinal))
-        {
-            return JsonData.From(TextEncodings.Utf8.GetString(bytes));
-        }
-
-        throw new LifecycleException(
-            Problems.UnsupportedMediaType,
-            $"An event's data must be JSON or text, not {Text.Quote(mediaType)}.");
     }
 
     private static LifecycleException NotJson(JsonException error) => Problems.Invalid(

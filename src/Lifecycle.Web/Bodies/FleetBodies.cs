@@ -82,7 +82,15 @@ internal sealed record AttentionBody(
         new(item.Subject, item.Name, item.Time.UtcDateTime, item.Version, item.Reason, item.CommandId, item.Connector);
 }
 
-internal sealed record WaitBody(bool Matched, long Version, IReadOnlyList<string> States);
+internal sealed record WaitBody(bool Matched, long Version, IReadOnlyList<string> States, string? Gap = null)
+{
+    public static WaitBody Of(WaitResult result) =>
+        new(result.Matched, result.Version, result.States, result.Gap is { } gap ? JournalJson.Word(gap) : null);
+}
+
+/// <summary>The data of a watch's event "gap".</summary>
+/// <param name="Reason">In a watch of one lifecycle, why entries are missing: erased or retention.</param>
+internal sealed record GapBody(string? Reason = null);
 
 internal sealed record MachineBody(
     string Name,

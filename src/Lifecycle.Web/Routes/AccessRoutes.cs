@@ -16,6 +16,7 @@ internal static class AccessRoutes
             .WithMetadata(ApiScope.Read)
             .WithSummary("The scopes whose routes the caller may use: read, send and admin. Any valid key may ask.")
             .Produces<AccessBody>()
+            .MayRefuse(400)
             .MayRefuse(401);
     }
 

@@ -46,7 +46,7 @@ internal static class AttentionRoutes
         string name,
         Func<Call, Task<EventResult>> act)
     {
-        return routes.Map("POST", pattern, ApiScope.Admin, name, ActAsync).Produces<ResultBody>();
+        return routes.Map("POST", pattern, ApiScope.Admin, name, ActAsync).Produces<ResultBody>().MayRefuse(409);
 
         async Task ActAsync(Call call)
         {
@@ -86,6 +86,7 @@ internal static class AttentionRoutes
             }
         }
 
-        throw Problems.Invalid($"The kind is {Kinds}, not {Text.Quote(word)}.");
+        var suggestion = Text.Suggest(word, Enum.GetValues<AttentionKind>().Select(JournalJson.Word));
+        throw Problems.Invalid($"The kind is {Kinds}, not {Text.Quote(word)}.{suggestion}");
     }
 }

@@ -4,7 +4,6 @@ using Lifecycle.Core.Deadlines;
 using Lifecycle.Core.Values;
 using Lifecycle.Web.Bodies;
 using Lifecycle.Web.Security;
-using Microsoft.AspNetCore.Http.Features;
 
 namespace Lifecycle.Web.Routes;
 
@@ -48,25 +47,11 @@ internal sealed class Call(HttpContext http, LifecycleClient client, Admission a
         return number;
     }
 
-    /// <summary>
-    /// A part of the path, from the request as it was sent.
-    /// Routing leaves <c>%2F</c> encoded but decodes <c>%25</c>, which confuses the two.
-    /// </summary>
+    /// <summary>A part of the path, by its name in the route.</summary>
     public string Path(string name)
     {
-        var endpoint = (RouteEndpoint)http.GetEndpoint()!;
-        var patternParts = Segments(endpoint.RoutePattern.RawText!);
-        var sentPath = http.Features.Get<IHttpRequestFeature>()?.RawTarget?.Split('?')[0];
-        var sentParts = sentPath is null ? [] : Segments(sentPath);
-
-        // What was sent may have a prefix that the pattern lacks, so places are counted from the end.
-        var fromEnd = patternParts.Length - Array.IndexOf(patternParts, $"{{{name}}}");
-        if (fromEnd < sentParts.Length)
-        {
-            return Uri.UnescapeDataString(sentParts[^fromEnd]);
-        }
-
-        return (string)http.GetRouteValue(name)!;
+        var part = PathParts.Read(http, name);
+        return name == "id" ? PathParts.Id(part, Query(PathParts.Subject.Name)) : part;
     }
 
     public string? Query(string name) => http.Request.Query[name] switch
@@ -155,8 +140,6 @@ internal sealed class Call(HttpContext http, LifecycleClient client, Admission a
             ArrayPool<byte>.Shared.Return(_body);
         }
     }
-
-    private static string[] Segments(string path) => path.TrimEnd('/').Split('/');
 
     private void CheckBodySize(long? declared, int readSoFar)
     {

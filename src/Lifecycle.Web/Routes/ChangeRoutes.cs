@@ -15,8 +15,10 @@ internal static class ChangeRoutes
             .WithMetadata(RetryHeaders.Parameters)
             .WithSummary("Put a lifecycle into a mode, with a reason. "
                 + "An array gives an array of results and problems in the same order.")
-            .WithMetadata(new BodyOf<OverrideBody>())
-            .Produces<ResultBody>();
+            .WithMetadata(new Takes(Shape.OneOrMany(Shape.Of<OverrideBody>())), EventRoutes.ResultOrBatch)
+            .Produces<ResultBody>()
+            .MayRefuse(409)
+            .MayRefuse(413);
 
         routes.Map("DELETE", "/{machine}/lifecycles/{id}", ApiScope.Admin, "erase", EraseAsync)
             .WithSummary("Erase a lifecycle, with its journal, deadlines and pending commands.")

@@ -25,6 +25,7 @@ internal static class ControlRoutes
         routes.Map("POST", "/connectors/reload", ApiScope.Admin, "reloadConnectors", ReloadAsync)
             .WithSummary("Have each silo read its connectors' configuration again. "
                 + "One whose new configuration is invalid keeps the old.")
+            .WithMetadata(MachineRoutes.Paging)
             .Produces<PageBody<ConnectorBody>>();
 
         routes.Map("GET", Connector, ApiScope.Read, "connector", ShowAsync)

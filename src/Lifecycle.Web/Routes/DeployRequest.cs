@@ -23,16 +23,13 @@ internal static class DeployRequest
         new("until", "The time up to which a dry run fires deadlines."),
     ];
 
-    /// <summary>A misspelt dryRun must not turn into a deploy.</summary>
-    public static void CheckParameterNames(Call call)
-    {
-        var known = Array.ConvertAll(Parameters, parameter => parameter.Name);
-        var unknown = call.Http.Request.Query.Keys.Except(known, StringComparer.OrdinalIgnoreCase).FirstOrDefault();
-        if (unknown is not null)
-        {
-            throw Problems.Invalid($"A deploy has no parameter {Text.Quote(unknown)}.{Text.Suggest(unknown, known)}");
-        }
-    }
+    public static Takes[] Bodies { get; } =
+    [
+        new(Shape.Any),
+        new(Shape.Text, "application/yaml"),
+        new(Shape.Text, "application/scxml+xml"),
+        new(Shape.Text, "text/csv"),
+    ];
 
     public static bool IsDryRun(Call call)
     {

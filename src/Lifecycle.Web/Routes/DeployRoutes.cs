@@ -7,16 +7,23 @@ namespace Lifecycle.Web.Routes;
 /// <summary>The route that deploys a chart, or tries it.</summary>
 internal static class DeployRoutes
 {
+    private static readonly Shape Conflict = new Shape.AnyOf(
+        Shape.Of<ProblemBody>(),
+        new Shape.AllOf(Shape.Of<ProblemBody>(), Shape.Of<DeployBody>()));
+
     public static void Map(Router routes)
     {
         routes.Map("PUT", "/{machine}", ApiScope.Admin, "deploy", DeployAsync, staysOpen: true)
             .WithSummary("Deploy the chart in the body. "
                 + "If it would strand lifecycles, that is a 409 with the report's members, and nothing changes. "
                 + "Accept application/jsonl for lines of progress.")
-            .WithMetadata(new BodyOf<JsonData>())
+            .WithMetadata(DeployRequest.Bodies)
             .WithMetadata(DeployRequest.Parameters)
             .Produces<DeployBody>()
-            .MayRefuse(409);
+            .WithMetadata(new Gives(Shape.Of<DeployLineBody>(), Wire.JsonLines))
+            .MayRefuse(409)
+            .WithMetadata(new Gives(Conflict, Problems.ContentType, Status: 409))
+            .MayRefuse(413);
     }
 
     private static async Task DeployAsync(Call call)
@@ -24,7 +31,6 @@ internal static class DeployRoutes
         var fleet = call.Fleet;
         var wantsProgress = call.Http.Request.Headers.Accept.Contains(Wire.JsonLines);
         var lines = wantsProgress ? new ProgressLines<DeployProgress>(call) : null;
-        DeployRequest.CheckParameterNames(call);
         var isDryRun = DeployRequest.IsDryRun(call);
         var options = DeployRequest.ReadOptions(call) with { Progress = lines };
         var body = await call.BodyAsync();

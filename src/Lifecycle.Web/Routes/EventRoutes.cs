@@ -8,23 +8,40 @@ namespace Lifecycle.Web.Routes;
 /// <summary>The routes that send events.</summary>
 internal static class EventRoutes
 {
+    /// <summary>One result for one item, and for an array an array, where a problem stands for each refusal.</summary>
+    public static readonly Gives ResultOrBatch = new(Shape.OneOrMany(
+        Shape.Of<ResultBody>(),
+        new Shape.OneOf(Shape.Of<ResultBody>(), Shape.Of<ProblemBody>())));
+
+    private static readonly Takes[] Bodies =
+    [
+        new(Shape.OneOrMany(Shape.Of<EventBody>())),
+        new(Shape.Of<EventBody>(), CloudEventHeaders.Structured),
+        new(new Shape.ArrayOf(Shape.Of<EventBody>()), CloudEventHeaders.Batch),
+        new(Shape.Text, "text/plain"),
+    ];
+
     public static void Map(Router routes)
     {
         routes.Map("POST", "/{machine}/events", ApiScope.Send, "send", SendAsync)
             .WithSummary(
                 "Send an event, or an array of them, which gives an array of results and problems in the same order. "
-                + "CloudEvents' binary form is read too.")
+                + "With ce- headers and no CloudEvents content type, the body is the data: any JSON, text or nothing.")
             .WithMetadata(RetryHeaders.Parameters)
-            .WithMetadata(new BodyOf<EventBody>())
+            .WithMetadata(CloudEventHeaders.Parameters)
+            .WithMetadata(Bodies)
+            .WithMetadata(ResultOrBatch)
             .Produces<ResultBody>()
             .MayRefuse(409)
-            .MayRefuse(503);
+            .MayRefuse(413)
+            .MayRefuse(415);
 
         routes.Map("POST", "/{machine}/broadcast", ApiScope.Admin, "broadcast", BroadcastAsync, staysOpen: true)
             .WithSummary("Send one event to every lifecycle, or to all in a state. The answer is lines of progress. "
                 + "Repeat it under the same id if the last is not done.")
-            .WithMetadata(new BodyOf<BroadcastBody>())
-            .Produces<ProgressBody>(200, Wire.JsonLines);
+            .WithMetadata(new Takes(Shape.Of<BroadcastBody>()))
+            .Produces<ProgressBody>(200, Wire.JsonLines)
+            .MayRefuse(413);
     }
 
     /// <summary>A result as an item of a batch's answer: a problem if it was refused.</summary>

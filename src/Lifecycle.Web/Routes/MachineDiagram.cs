@@ -123,7 +123,7 @@ internal sealed class MachineDiagram(Fleet fleet, int version)
     {
         var rarestStates = counts.OrderBy(count => count.Value).Take(SampledStates).Select(count => count.Key);
         var pages = await Task.WhenAll(rarestStates.Select(state =>
-            fleet.ListAsync(state, limit: JournalsPerState, cancellationToken: cancellationToken)));
+            fleet.IndexPageAsync(new(state, LongerThan: null), after: null, JournalsPerState, cancellationToken)));
         return pages.SelectMany(page => page.Items).Select(item => item.Subject);
     }
 

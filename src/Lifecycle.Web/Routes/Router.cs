@@ -10,6 +10,8 @@ namespace Lifecycle.Web.Routes;
 /// </summary>
 internal sealed class Router
 {
+    private static readonly int[] CommonRefusals = [400, 401, 404, 429, 500, 503];
+
     private readonly IEndpointRouteBuilder _endpoints;
     private readonly Gate _gate;
     private readonly Admission _admission;
@@ -44,13 +46,25 @@ internal sealed class Router
         // A second parameter makes it a route handler, which the OpenAPI document describes,
         // and not a bare request delegate.
         var handler = (HttpContext http, CancellationToken _) => ServeAsync(http, scope, handle, staysOpen);
-        var route = _endpoints.MapMethods(pattern, [method], handler).WithName($"lifecycle.{name}");
+        var route = _endpoints.MapMethods(pattern, [method], handler).WithName($"lifecycle.{name}").MayRefuse(403);
         if (scope is null)
         {
             return route.AllowAnonymous();
         }
 
-        route.WithMetadata(scope).MayRefuse(400).MayRefuse(404).MayRefuse(429);
+        if (pattern.Contains(SlashedId.Placeholder, StringComparison.Ordinal))
+        {
+            // Whatever is said of the route from here on is said of both.
+            route = new RouteHandlerBuilder([route, MapSlashed(method, pattern, handler)]);
+            route.WithMetadata(PathParts.Subject);
+        }
+
+        route.WithMetadata(scope);
+        foreach (var status in CommonRefusals)
+        {
+            route.MayRefuse(status);
+        }
+
         var options = _admission.Options;
         if (options.Policies.Count > 0)
         {
@@ -79,6 +93,15 @@ internal sealed class Router
     private static bool IsExpected(Exception error, Call call) =>
         error is LifecycleException or BadHttpRequestException || call.Ended.IsCancellationRequested;
 
+    private RouteHandlerBuilder MapSlashed(string method, string pattern, Delegate handler)
+    {
+        var slashed = new SlashedId(pattern);
+        return _endpoints.Map(slashed.CatchAll(), handler)
+            .WithMetadata(slashed, new HttpMethodMetadata([method]))
+            .WithOrder(slashed.Order)
+            .ExcludeFromDescription();
+    }
+
     private async Task ServeAsync(HttpContext http, ApiScope? scope, Func<Call, Task> handle, bool staysOpen)
     {
         http.Response.Headers.XContentTypeOptions = "nosniff";
@@ -97,6 +120,7 @@ internal sealed class Router
         using var call = new Call(http, _client, _admission, abortedOrStopping?.Token ?? http.RequestAborted);
         try
         {
+            QueryNames.Check(http, _admission.Options.IgnoredQueryParameters);
             await handle(call);
         }
         catch (Exception error) when (IsExpected(error, call))

@@ -1,10 +1,11 @@
 using System.Text.Json;
+using Lifecycle.Interfaces.Journals;
 using Lifecycle.Web.Bodies;
 using Microsoft.AspNetCore.Http.Features;
 
 namespace Lifecycle.Web.Routes;
 
-/// <summary>Writes journal entries as a stream of server-sent events.</summary>
+/// <summary>Writes a stream of server-sent events.</summary>
 internal static class ServerSentEvents
 {
     public const string ContentType = "text/event-stream";
@@ -13,21 +14,30 @@ internal static class ServerSentEvents
 
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
 
-    /// <summary>Writes until the entries or the call end.</summary>
+    public static string Id(JournalPosition position) => $"id: {position}\n";
+
+    /// <summary>The end of a message that is an entry.</summary>
+    public static string Entry(JournalEntry entry) => Data(EntryBody.Of(entry));
+
+    /// <summary>The end of a message that says that entries are missing.</summary>
+    public static string Gap(JournalGap? gap) =>
+        "event: gap\n" + Data(new GapBody(gap is { } reason ? JournalJson.Word(reason) : null));
+
+    /// <summary>Writes until the items or the call end.</summary>
     /// <param name="call">The call to answer.</param>
     /// <param name="opening">Lines to add to the first message.</param>
-    /// <param name="entries">The entries.</param>
-    /// <param name="linesBefore">Gives the lines that go before an entry's data.</param>
-    public static async Task StreamAsync(
+    /// <param name="items">What to tell of.</param>
+    /// <param name="messagesOf">Gives the whole messages for an item.</param>
+    public static async Task StreamAsync<T>(
         Call call,
         string opening,
-        IAsyncEnumerable<JournalEntry> entries,
-        Func<JournalEntry, string> linesBefore)
+        IAsyncEnumerable<T> items,
+        Func<T, string> messagesOf)
     {
         var response = call.Http.Response;
         await OpenAsync(call, opening);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(call.Ended);
-        await using var reader = entries.GetAsyncEnumerator(stop.Token);
+        await using var reader = items.GetAsyncEnumerator(stop.Token);
         var next = reader.MoveNextAsync().AsTask();
         try
         {
@@ -41,15 +51,13 @@ internal static class ServerSentEvents
                     continue;
                 }
 
-                var hasEntry = await next;
-                if (!hasEntry)
+                var hasItem = await next;
+                if (!hasItem)
                 {
                     return;
                 }
 
-                var before = linesBefore(reader.Current);
-                var json = JsonSerializer.Serialize(EntryBody.Of(reader.Current), Wire.Json);
-                await response.WriteAsync($"{before}data: {json}\n\n", call.Ended);
+                await response.WriteAsync(messagesOf(reader.Current), call.Ended);
                 next = reader.MoveNextAsync().AsTask();
             }
         }
@@ -60,6 +68,8 @@ internal static class ServerSentEvents
             await ((Task)next).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
+
+    private static string Data<T>(T body) => $"data: {JsonSerializer.Serialize(body, Wire.Json)}\n\n";
 
     private static Task OpenAsync(Call call, string opening)
     {

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Lifecycle.Core.Values;
 using Lifecycle.Web.Bodies;
 using Microsoft.OpenApi;
 
@@ -20,14 +21,23 @@ internal static class WatchRoutes
         "The version after which entries count. The present one by default.",
         JsonSchemaType.Integer);
 
+    private static readonly Shape EntryOrGap = new Shape.AnyOf(Shape.Of<EntryBody>(), Shape.Of<GapBody>());
+
     public static void Map(Router routes)
     {
         routes.Map("GET", "/{machine}/watch", ApiScope.Read, "watch", WatchAsync, staysOpen: true)
-            .WithSummary("Journal entries as server-sent events. "
-                + "One lifecycle's have no gap, and resume by Last-Event-ID. "
-                + "A whole machine's may have gaps, each marked by a \"gap\" event.")
-            .WithMetadata(new QueryParameter("subject", "Only this lifecycle."), After)
-            .Produces<EntryBody>(200, ServerSentEvents.ContentType);
+            .WithSummary("Journal entries as server-sent events. The schema is that of each event's data. "
+                + "An event named \"gap\" stands wherever entries are missing. "
+                + "One lifecycle's watch resumes by Last-Event-ID.")
+            .WithMetadata(
+                new QueryParameter("subject", "Only this lifecycle."),
+                new QueryParameter(
+                    "after",
+                    "The version or the event's id after which entries count. The present version by default.",
+                    JsonSchemaType.Integer | JsonSchemaType.String),
+                new HeaderParameter(LastEventId, "The id of the last event that was read. It overrides after."))
+            .Produces<EntryBody>(200, ServerSentEvents.ContentType)
+            .WithMetadata(new Gives(EntryOrGap, ServerSentEvents.ContentType));
 
         routes.Map("GET", "/{machine}/lifecycles/{id}/wait", ApiScope.Read, "wait", WaitAsync, staysOpen: true)
             .WithSummary("Wait for one of state, notState, entered or event. If the time runs out, matched is false.")
@@ -54,25 +64,45 @@ internal static class WatchRoutes
 
     private static async Task WatchLifecycleAsync(Call call, string subject)
     {
-        var resumeAfter = ReadResumePoint(call);
+        var asked = ReadResumePoint(call);
         var status = await call.Fleet.ReadAsync(subject, call.Ended);
-        var after = resumeAfter ?? status?.Version ?? 0;
-        var entries = call.Fleet.FollowAsync(subject, after);
+        var present = status?.Version ?? 0;
+        var start = asked ?? new(present);
+        if (!start.IsLost(status?.Incarnation, present))
+        {
+            start = new(start.Version, status?.Incarnation);
+        }
 
-        // The opening id lets a reader resume with no gap even if no entry has reached it yet.
-        await ServerSentEvents.StreamAsync(call, IdLine(after), entries, entry => IdLine(entry.Version));
+        // The opening id lets a reader resume even if no entry has reached it yet.
+        var updates = call.Fleet.WatchAsync(subject, start);
+        await ServerSentEvents.StreamAsync(call, ServerSentEvents.Id(start), updates, MessageOf);
     }
 
-    private static string IdLine(long version) => $"id: {version}\n";
+    private static string MessageOf(JournalUpdate update)
+    {
+        var rest = update.Entry is { } entry ? ServerSentEvents.Entry(entry) : ServerSentEvents.Gap(update.Gap);
+        return ServerSentEvents.Id(update.Position) + rest;
+    }
 
-    private static long? ReadResumePoint(Call call)
+    private static JournalPosition? ReadResumePoint(Call call)
     {
         if (call.Http.Request.Headers[LastEventId] is [{ Length: > 0 } id])
         {
-            return Call.ParseWhole(LastEventId, id);
+            return ParsePosition(LastEventId, id);
         }
 
-        return call.Number("after");
+        return call.Query("after") is { } after ? ParsePosition("after", after) : null;
+    }
+
+    private static JournalPosition ParsePosition(string name, string text)
+    {
+        if (!JournalPosition.TryParse(text, out var position))
+        {
+            throw Problems.Invalid(
+                $"\"{name}\" must be the id of a watch's event, or a whole number from 0, not {Text.Quote(text)}.");
+        }
+
+        return position;
     }
 
     private static async Task WatchMachineAsync(Call call)
@@ -84,7 +114,8 @@ internal static class WatchRoutes
 
         await using var watch = await call.Fleet.WatchAsync(call.Ended);
         long gapsTold = 0;
-        await ServerSentEvents.StreamAsync(call, opening: "", watch, _ => TellOfNewGap());
+        await ServerSentEvents.StreamAsync(
+            call, opening: "", watch, entry => TellOfNewGap() + ServerSentEvents.Entry(entry));
 
         string TellOfNewGap()
         {
@@ -95,7 +126,7 @@ internal static class WatchRoutes
             }
 
             gapsTold = gaps;
-            return "event: gap\ndata: {}\n\n";
+            return ServerSentEvents.Gap(null);
         }
     }
 
@@ -109,7 +140,7 @@ internal static class WatchRoutes
         }
 
         var result = await call.Fleet.WaitAsync(call.Path("id"), until, timeout, call.Number("after"), call.Ended);
-        await call.AnswerAsync(new WaitBody(result.Matched, result.Version, result.States));
+        await call.AnswerAsync(WaitBody.Of(result));
     }
 
     private static Until ReadCondition(Call call)

@@ -1,11 +1,7 @@
-using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 using Lifecycle.Interfaces.Journals;
 using Lifecycle.Web.Bodies;
-using Microsoft.AspNetCore.Authorization;
-using Microsoft.AspNetCore.Authorization.Policy;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 
 namespace Lifecycle.Web.Security;
@@ -21,15 +17,7 @@ internal sealed class Gate(IOptions<LifecycleApiOptions> options)
 
     private readonly bool _hasPolicies = options.Value.Policies.Count > 0;
 
-    public static bool IsLoopback(string host)
-    {
-        if (host.Equals("localhost", StringComparison.OrdinalIgnoreCase))
-        {
-            return true;
-        }
-
-        return IPAddress.TryParse(host, out var address) && IsLoopback(address);
-    }
+    private readonly Locality _locality = new(options.Value.ProxyUrl());
 
     /// <summary>Returns why not, or null.</summary>
     /// <param name="context">The request.</param>
@@ -46,24 +34,25 @@ internal sealed class Gate(IOptions<LifecycleApiOptions> options)
             return CheckKey(context.Request, scope);
         }
 
-        return CheckLocal(context);
+        return _locality.Check(context);
     }
 
     /// <summary>For a route that needs no key.</summary>
     public Refusal? CheckOpen(HttpContext context)
     {
         var servesOthers = _hasPolicies || _keys.Length > 0;
-        return servesOthers ? null : CheckLocal(context);
+        return servesOthers ? null : _locality.Check(context);
     }
 
     /// <summary>The scopes whose routes this caller may use.</summary>
     /// <exception cref="LifecycleException">There are none.</exception>
     public async Task<List<ApiScope>> ScopesAsync(HttpContext context)
     {
+        var host = new HostAuthorization(context);
         List<ApiScope> scopes = [];
         foreach (var scope in Enum.GetValues<ApiScope>())
         {
-            if (await AllowsAsync(context, scope))
+            if (Check(context, scope) is null && await host.AllowsAsync(scope))
             {
                 scopes.Add(scope);
             }
@@ -71,53 +60,13 @@ internal sealed class Gate(IOptions<LifecycleApiOptions> options)
 
         if (scopes.Count == 0)
         {
-            throw new LifecycleException(WhyNoScope(context));
+            throw new LifecycleException(WhyNoScope(context, host.IsSignedIn));
         }
 
         return scopes;
     }
 
-    private static bool IsLoopback(IPAddress address) =>
-        IPAddress.IsLoopback(address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address);
-
     private static byte[] Hash(string key) => SHA256.HashData(Encoding.UTF8.GetBytes(key));
-
-    private static Refusal? CheckLocal(HttpContext context)
-    {
-        if (ForeignPart(context) is not { } part)
-        {
-            return null;
-        }
-
-        return new(
-            Problems.Forbidden,
-            $"With no API key set, only this machine is served, and this request's {part} is foreign. "
-            + "Set LIFECYCLE_API_KEY to serve others.");
-    }
-
-    /// <summary>
-    /// Names what shows that a request is not from this machine, or returns null. The address is not enough: a web page
-    /// can reach the loopback address from its visitor's browser, by a form or by a name that it points there.
-    /// </summary>
-    private static string? ForeignPart(HttpContext context)
-    {
-        if (context.Connection.RemoteIpAddress is { } address && !IsLoopback(address))
-        {
-            return "address";
-        }
-
-        if (!IsLoopback(context.Request.Host.Host))
-        {
-            return "Host header";
-        }
-
-        if (HasForeignOrigin(context.Request))
-        {
-            return "Origin header";
-        }
-
-        return null;
-    }
 
     /// <summary>
     /// A host's policies may go by cookies, which a foreign page's form would send.
@@ -126,7 +75,7 @@ internal sealed class Gate(IOptions<LifecycleApiOptions> options)
     private static Refusal? CheckForgery(HttpRequest request)
     {
         var mayBeForeignForm = HttpMethods.IsPost(request.Method)
-            && HasForeignOrigin(request)
+            && Locality.HasForeignOrigin(request)
             && !request.HasJsonContentType()
             && !request.Headers.ContainsKey("ce-type");
         if (mayBeForeignForm)
@@ -135,17 +84,6 @@ internal sealed class Gate(IOptions<LifecycleApiOptions> options)
         }
 
         return null;
-    }
-
-    private static bool HasForeignOrigin(HttpRequest request)
-    {
-        var origin = request.Headers.Origin;
-        if (origin.Count == 0)
-        {
-            return false;
-        }
-
-        return !string.Equals(origin, $"{request.Scheme}://{request.Host}", StringComparison.OrdinalIgnoreCase);
     }
 
     /// <summary>The key that a request gives, which is empty if it gives none.</summary>
@@ -188,42 +126,14 @@ internal sealed class Gate(IOptions<LifecycleApiOptions> options)
         return new(Problems.Unauthorized, "This needs a valid key, in the header Authorization: Bearer KEY.");
     }
 
-    private async Task<bool> AllowsAsync(HttpContext context, ApiScope scope)
-    {
-        if (_hasPolicies)
-        {
-            return await MeetsPolicyAsync(context, scope);
-        }
-
-        return Check(context, scope) is null;
-    }
-
-    /// <summary>
-    /// Asks as the authorization middleware would, so that a policy's own authentication schemes count.
-    /// </summary>
-    private async Task<bool> MeetsPolicyAsync(HttpContext context, ApiScope scope)
-    {
-        var policies = context.RequestServices.GetRequiredService<IAuthorizationPolicyProvider>();
-        var policy = await policies.GetPolicyAsync(options.Value.PolicyFor(scope));
-        var evaluator = context.RequestServices.GetRequiredService<IPolicyEvaluator>();
-        if (policy is null)
-        {
-            return false;
-        }
-
-        var authentication = await evaluator.AuthenticateAsync(policy, context);
-        var authorization = await evaluator.AuthorizeAsync(policy, authentication, context, resource: context);
-        return authorization.Succeeded;
-    }
-
-    private Refusal WhyNoScope(HttpContext context)
+    private Refusal WhyNoScope(HttpContext context, bool isSignedIn)
     {
         if (Check(context, scope: null) is { } refusal)
         {
             return refusal;
         }
 
-        if (context.User.Identity is { IsAuthenticated: true })
+        if (isSignedIn)
         {
             return new(Problems.Forbidden, "You are signed in, but this host's policies allow you nothing here.");
         }

@@ -2,6 +2,7 @@ using System.Net;
 using System.Text.RegularExpressions;
 using Lifecycle.Interfaces.Journals;
 using Lifecycle.Silo;
+using Lifecycle.Web.Routes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -93,12 +94,18 @@ public sealed class RouteScopeTests(RouteScopeTests.KeyedServer server) : IClass
         Assert.True(mistakes.Count == 0, string.Join('\n', mistakes));
     }
 
-    internal sealed record MappedRoute(string Method, string Pattern)
+    internal sealed record MappedRoute(string Method, string Pattern, SlashedId Slashed)
     {
+        /// <summary>A path that leads to it, and names things that do not exist.</summary>
+        public string Path => Regex.Replace(Slashed is null ? Proper : Proper.Replace("{id}", "1/1"), "{.*?}", "1");
+
         /// <summary>Its row in the table, where the console's files share one.</summary>
         public string Row => Pattern.StartsWith(ConsoleFiles, StringComparison.Ordinal)
             ? $"{Method} {ConsoleFiles}*"
-            : $"{Method} /{Pattern.Trim('/')}";
+            : $"{Method} /{Proper.Trim('/')}";
+
+        /// <summary>A route for ids with slashes has the row of the route that it stands in for.</summary>
+        private string Proper => Slashed is null ? Pattern : $"/v1/machines{Slashed.Pattern}";
     }
 
     /// <summary>All that the ready-made server maps, with one key for each scope.</summary>
@@ -114,7 +121,7 @@ public sealed class RouteScopeTests(RouteScopeTests.KeyedServer server) : IClass
         internal IEnumerable<MappedRoute> Routes =>
             from endpoint in _app.Services.GetRequiredService<EndpointDataSource>().Endpoints.Cast<RouteEndpoint>()
             from method in endpoint.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods ?? [AnyMethod]
-            select new MappedRoute(method, endpoint.RoutePattern.RawText);
+            select new MappedRoute(method, endpoint.RoutePattern.RawText, endpoint.Metadata.GetMetadata<SlashedId>());
 
         public async ValueTask InitializeAsync()
         {
@@ -146,8 +153,7 @@ public sealed class RouteScopeTests(RouteScopeTests.KeyedServer server) : IClass
         internal async Task<HttpStatusCode> AskAsync(MappedRoute route, string caller)
         {
             var method = route.Method == AnyMethod ? HttpMethod.Get : new HttpMethod(route.Method);
-            var path = Regex.Replace(route.Pattern, "{.*?}", "1");
-            using var request = new HttpRequestMessage(method, _app.Urls.Single() + path);
+            using var request = new HttpRequestMessage(method, _app.Urls.Single() + route.Path);
             if (caller != NoKey)
             {
                 request.Headers.Authorization = new("Bearer", $"{caller}-key");
