@@ -11,7 +11,9 @@ internal sealed record DeployBody(
     long Stranded,
     IReadOnlyDictionary<string, long> StrandedByState,
     string? Reason = null,
-    ReplayBody? Replay = null)
+    ReplayBody? Replay = null,
+    long LostHistory = 0,
+    IReadOnlyList<string>? LostHistoryReasons = null)
 {
     public static DeployBody Of(string machine, DeployReport report) => new(
         machine,
@@ -24,7 +26,9 @@ internal sealed record DeployBody(
         report.Stranded,
         report.StrandedByState,
         report.Reason,
-        report.Replay is null ? null : ReplayBody.Of(report.Replay));
+        report.Replay is null ? null : ReplayBody.Of(report.Replay),
+        report.LostHistory,
+        report.LostHistoryReasons);
 }
 
 internal sealed record ReplayBody(
