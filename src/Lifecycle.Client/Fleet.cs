@@ -104,7 +104,8 @@ public sealed partial class Fleet
         string id, Until until, TimeSpan timeout, long? after = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(until);
-        return Follower.WaitAsync(this, id, until, timeout, after, cancellationToken);
+        JournalPosition? position = after is { } version ? new(version) : null;
+        return Follower.WaitAsync(this, id, until, timeout, position, cancellationToken);
     }
 
     /// <summary>The machine's version, states and events.</summary>

@@ -19,9 +19,10 @@ internal static class CommonArguments
 
     public static Option<string> Data() => new("--data") { Description = "The event's data, as JSON." };
 
-    public static Option<long?> AfterVersion() => new("--after")
+    public static Option<string> AfterPosition() => new("--after")
     {
-        Description = "The version after which entries count. The present one by default.",
+        Description = "The version after which entries count, or a position that --json printed. "
+            + "The present version by default.",
     };
 
     public static Option<string> Server() => new("--server")

@@ -21,6 +21,7 @@ internal static class DeployPrinter
         }
 
         PrintStranded(report, isDryRun);
+        PrintLostHistory(report);
         if (report.Replay is { } replay)
         {
             PrintReplay(replay, isSample: replay.Lifecycles < report.Lifecycles);
@@ -71,6 +72,21 @@ internal static class DeployPrinter
         else if (report.Reason is { } reason)
         {
             Say(reason);
+        }
+    }
+
+    private static void PrintLostHistory(DeployBody report)
+    {
+        if (report.LostHistory == 0)
+        {
+            return;
+        }
+
+        var verb = report.Deployed ? "will" : "would";
+        Say($"{Tables.Count(report.LostHistory, "lifecycle")} {verb} lose history.");
+        foreach (var reason in report.LostHistoryReasons ?? [])
+        {
+            Say($"  {reason}");
         }
     }
 

@@ -12,9 +12,6 @@ internal static class ApiPaths
     /// <summary>The root of the routes about a machine.</summary>
     public static string Machine(string name) => $"machines/{Segment(name)}";
 
-    /// <summary>A lifecycle's path under its machine's root.</summary>
-    public static string Lifecycle(string id) => $"/lifecycles/{Segment(id)}";
-
     /// <summary>
     /// A route of a lifecycle. An id with a slash goes in the query, since a proxy may decode and tidy the path.
     /// </summary>
@@ -56,4 +53,7 @@ internal static class ApiPaths
             .Select(parameter => $"{parameter.Name}={Uri.EscapeDataString($"{parameter.Value}")}");
         return "?" + string.Join('&', pairs);
     }
+
+    /// <summary>A lifecycle's path under its machine's root.</summary>
+    private static string Lifecycle(string id) => $"/lifecycles/{Segment(id)}";
 }

@@ -35,14 +35,14 @@ internal sealed class AttentionItemCommand : RemoteCommand
 
     protected override async Task<int> RunAsync(ParseResult args, Api api)
     {
-        var lifecycle = ApiPaths.Lifecycle(args.GetRequiredValue(_id));
         var item = args.GetRequiredValue(_item);
         var isVersion = item.All(char.IsAsciiDigit);
         var collection = isVersion ? "journal" : "commands";
-        var path = $"{lifecycle}/{collection}/{ApiPaths.Segment(item)}/{Name}";
-        var query = ApiPaths.Query(("connector", args.GetValue(_connector)));
+        var act = $"/{collection}/{ApiPaths.Segment(item)}/{Name}";
+        var path = ApiPaths.LifecycleRoute(args.GetRequiredValue(_id), act);
+        var route = ApiPaths.WithQuery(path, ("connector", args.GetValue(_connector)));
 
-        var result = await api.PostAsync<ResultBody>(path + query, body: null);
+        var result = await api.PostAsync<ResultBody>(route, body: null);
         return PrintResult(args, result);
     }
 }

@@ -14,7 +14,7 @@ internal sealed class WaitCommand : RemoteCommand
 
     private readonly Argument<string> _id = CommonArguments.Id();
     private readonly Option<string> _data = CommonArguments.Data();
-    private readonly Option<long?> _after = CommonArguments.AfterVersion();
+    private readonly Option<string> _after = CommonArguments.AfterPosition();
 
     private readonly Option<string> _timeout = new("--timeout")
     {
@@ -51,17 +51,19 @@ internal sealed class WaitCommand : RemoteCommand
         var path = ApiPaths.LifecycleRoute(args.GetRequiredValue(_id), "/wait");
         var data = CommonArguments.ReadJson(args, _data);
 
-        // The first call returns at once with the version, so that no entry is missed if a later one breaks.
+        // The first call returns at once with the position, so that no entry is missed if a later one breaks.
         var result = await PollAsync(args.GetValue(_after), milliseconds: 0);
         while (!result.Matched && watch.Elapsed < timeout)
         {
-            var next = await PollAsync(result.Version, MillisecondsToPoll(timeout - watch.Elapsed));
+            // A server of release 0.1.0 gives no position.
+            var after = result.Position ?? $"{result.Version}";
+            var next = await PollAsync(after, MillisecondsToPoll(timeout - watch.Elapsed));
             result = next with { Gap = result.Gap ?? next.Gap };
         }
 
         return Print(args, result, PrintEnding, isWrong: !result.Matched);
 
-        Task<WaitBody> PollAsync(long? after, long milliseconds)
+        Task<WaitBody> PollAsync(string? after, long milliseconds)
         {
             var route = ApiPaths.WithQuery(
                 path, condition, ("data", data), ("after", after), ("timeout", $"{milliseconds}ms"));

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using Lifecycle.Cli.Commands;
 using Lifecycle.Cli.Output;
 using Lifecycle.Core.Values;
 using Lifecycle.Web.Bodies;
@@ -11,11 +12,7 @@ internal sealed class WatchCommand : RemoteCommand
 {
     private static readonly TimeSpan ReconnectPause = TimeSpan.FromSeconds(1);
 
-    private readonly Option<string> _after = new("--after")
-    {
-        Description = "The version after which entries count, or a position that --json printed. "
-            + "The present version by default.",
-    };
+    private readonly Option<string> _after = CommonArguments.AfterPosition();
 
     private readonly Argument<string?> _id = new("ID")
     {

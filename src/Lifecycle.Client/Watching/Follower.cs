@@ -17,7 +17,7 @@ internal static class Follower
         while (true)
         {
             var page = await fleet.JournalPageAsync(id, position.Version, PageSize, cancellationToken);
-            if (position.IsLost(page?.Incarnation, page?.Version ?? 0))
+            if (position.IsLost(new(page?.Version ?? 0, page?.Incarnation)))
             {
                 position = default;
                 yield return new(JournalGap.Erased, position);
@@ -62,24 +62,30 @@ internal static class Follower
     }
 
     public static async Task<WaitResult> WaitAsync(
-        Fleet fleet, string id, Until until, TimeSpan timeout, long? after, CancellationToken cancellationToken)
+        Fleet fleet,
+        string id,
+        Until until,
+        TimeSpan timeout,
+        JournalPosition? after,
+        CancellationToken cancellationToken)
     {
         var status = await fleet.ReadAsync(id, cancellationToken);
         await fleet.RequireStateAsync(until.State, cancellationToken);
-        var present = status?.Version ?? 0;
+        var present = JournalPosition.EndOf(status);
         var states = status?.States ?? [];
         if (until.Holds(status?.ActiveStates ?? []))
         {
             return new(matched: true, present, states);
         }
 
-        var wasErased = after > present;
-        var start = new JournalPosition(wasErased ? 0 : after ?? present, status?.Incarnation);
-        var result = new WaitResult(matched: false, start.Version, states, wasErased ? JournalGap.Erased : null);
+        var asked = after ?? present;
+        var wasErased = asked.IsLost(present);
+        var start = new JournalPosition(wasErased ? 0 : asked.Version, present.Incarnation);
+        var result = new WaitResult(matched: false, start, states, wasErased ? JournalGap.Erased : null);
 
         // The time counts only once the entries that were there already have been looked at.
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
-        var isTimed = start.Version == present;
+        var isTimed = start == present;
         if (isTimed)
         {
             limit.CancelAfter(timeout);
@@ -95,7 +101,7 @@ internal static class Follower
                     break;
                 }
 
-                if (!isTimed && (result.Version >= present || update.Gap == JournalGap.Erased))
+                if (!isTimed && (result.Version >= present.Version || update.Gap == JournalGap.Erased))
                 {
                     isTimed = true;
                     limit.CancelAfter(timeout);
@@ -112,17 +118,16 @@ internal static class Follower
 
     private static WaitResult After(JournalUpdate update, WaitResult before, Until until)
     {
-        var version = update.Position.Version;
         if (update.Entry is { } entry)
         {
-            return new(until.Happens(entry), version, entry.To, before.Gap);
+            return new(until.Happens(entry), update.Position, entry.To, before.Gap);
         }
 
         if (update.Gap == JournalGap.Erased)
         {
-            return new(until.Holds([]), version, [], update.Gap);
+            return new(until.Holds([]), update.Position, [], update.Gap);
         }
 
-        return new(matched: false, version, before.States, before.Gap ?? update.Gap);
+        return new(matched: false, update.Position, before.States, before.Gap ?? update.Gap);
     }
 }

@@ -71,9 +71,11 @@ public readonly record struct JournalPosition
         return Incarnation is { } incarnation ? $"{version}{Separator}{incarnation:N}" : version;
     }
 
+    /// <summary>The place after a lifecycle's latest entry, or the beginning if there is no such lifecycle.</summary>
+    internal static JournalPosition EndOf(LifecycleStatus? status) => new(status?.Version ?? 0, status?.Incarnation);
+
     /// <summary>Whether the journal that it was in is no longer the id's.</summary>
-    /// <param name="incarnation">That of the id's journal now, or null if it has none.</param>
-    /// <param name="latest">The last version in that journal.</param>
-    internal bool IsLost(Guid? incarnation, long latest) =>
-        Version > latest || (Incarnation is not null && Incarnation != incarnation);
+    /// <param name="end">The end of the id's journal now.</param>
+    internal bool IsLost(JournalPosition end) =>
+        Version > end.Version || (Incarnation is not null && Incarnation != end.Incarnation);
 }

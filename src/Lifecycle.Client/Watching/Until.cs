@@ -64,10 +64,10 @@ public sealed class Until
 /// <summary>What came of a wait.</summary>
 public sealed record WaitResult
 {
-    internal WaitResult(bool matched, long version, IReadOnlyList<string> states, JournalGap? gap = null)
+    internal WaitResult(bool matched, JournalPosition position, IReadOnlyList<string> states, JournalGap? gap = null)
     {
         Matched = matched;
-        Version = version;
+        Position = position;
         States = states;
         Gap = gap;
     }
@@ -78,7 +78,10 @@ public sealed record WaitResult
     /// <summary>
     /// The version at which it matched, or the last that was looked at. Wait after this one to go on with no gap.
     /// </summary>
-    public long Version { get; }
+    public long Version => Position.Version;
+
+    /// <summary>That version as a position, from which a watch can go on even if the lifecycle is erased.</summary>
+    public JournalPosition Position { get; }
 
     /// <summary>The leaf states that were last seen.</summary>
     public IReadOnlyList<string> States { get; }

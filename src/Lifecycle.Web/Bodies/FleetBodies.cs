@@ -15,6 +15,7 @@ internal sealed record LifecycleBody(
     IReadOnlyList<string> ActiveStates,
     IReadOnlyList<long> Failures,
     int MachineVersion,
+    string Position,
     IReadOnlyDictionary<string, long>? PendingCounts = null,
     string? Held = null)
 {
@@ -44,6 +45,7 @@ internal sealed record LifecycleBody(
             status.ActiveStates,
             status.Failures,
             status.MachineVersion,
+            JournalPosition.EndOf(status).ToString(),
             status.PendingCounts.Count > 0 ? status.PendingCounts : null,
             status.Held);
     }
@@ -82,10 +84,15 @@ internal sealed record AttentionBody(
         new(item.Subject, item.Name, item.Time.UtcDateTime, item.Version, item.Reason, item.CommandId, item.Connector);
 }
 
-internal sealed record WaitBody(bool Matched, long Version, IReadOnlyList<string> States, string? Gap = null)
+internal sealed record WaitBody(
+    bool Matched, long Version, IReadOnlyList<string> States, string Position, string? Gap = null)
 {
-    public static WaitBody Of(WaitResult result) =>
-        new(result.Matched, result.Version, result.States, result.Gap is { } gap ? JournalJson.Word(gap) : null);
+    public static WaitBody Of(WaitResult result) => new(
+        result.Matched,
+        result.Version,
+        result.States,
+        result.Position.ToString(),
+        result.Gap is { } gap ? JournalJson.Word(gap) : null);
 }
 
 /// <summary>The data of a watch's event "gap".</summary>

@@ -105,6 +105,7 @@ interface Lifecycle extends Summary {
   context: unknown;
   version: number;
   machineVersion: number;
+  position: string;
   activeStates: string[];
   accepts: string[];
   deadlines: Deadline[];

@@ -47,6 +47,19 @@ internal sealed class Call(HttpContext http, LifecycleClient client, Admission a
         return number;
     }
 
+    public static JournalPosition ParsePosition(string name, string text)
+    {
+        if (!JournalPosition.TryParse(text, out var position))
+        {
+            throw Problems.Invalid(
+                $"\"{name}\" must be a whole number from 0, or a position that the API gave, not {Text.Quote(text)}.");
+        }
+
+        return position;
+    }
+
+    public JournalPosition? Position(string name) => Query(name) is { } text ? ParsePosition(name, text) : null;
+
     /// <summary>A part of the path, by its name in the route.</summary>
     public string Path(string name)
     {

@@ -20,7 +20,7 @@ internal static class LifecycleRoutes
             .Produces<LifecycleBody>();
 
         routes.Map("GET", "/{machine}/lifecycles/{id}/journal", ApiScope.Read, "journal", JournalAsync)
-            .WithSummary("Its journal, oldest first. The cursor is a version.")
+            .WithSummary("Its journal, oldest first. The cursor is a version, or a position.")
             .WithMetadata(MachineRoutes.Paging)
             .Produces<PageBody<EntryBody>>();
     }
@@ -50,14 +50,32 @@ internal static class LifecycleRoutes
 
     private static async Task JournalAsync(Call call)
     {
-        var page = await call.Fleet.JournalAsync(call.Path("id"), call.Query("after"), call.Limit, call.Ended);
-        if (page.Items.Count == 0)
+        var after = call.Query("after");
+        var isPosition = JournalPosition.TryParse(after, out var position) && position.Incarnation is not null;
+        var cursor = isPosition ? $"{position.Version}" : after;
+        var page = await call.Fleet.JournalAsync(call.Path("id"), cursor, call.Limit, call.Ended);
+        if (isPosition)
+        {
+            await RequireJournalOfAsync(call, position);
+        }
+        else if (page.Items.Count == 0)
         {
             // An empty page may mean that there is no such lifecycle, which is a 404.
             await ReadExistingAsync(call);
         }
 
         await call.AnswerAsync(new PageBody<EntryBody>([.. page.Items.Select(EntryBody.Of)], page.Next));
+    }
+
+    private static async Task RequireJournalOfAsync(Call call, JournalPosition position)
+    {
+        var end = JournalPosition.EndOf(await ReadExistingAsync(call));
+        if (position.IsLost(end))
+        {
+            throw new LifecycleException(
+                RefusalCodes.NotFound,
+                $"The journal that the position {position} is in was erased. Leave out \"after\" to read the new one.");
+        }
     }
 
     private static async Task<LifecycleStatus> ReadExistingAsync(Call call) =>

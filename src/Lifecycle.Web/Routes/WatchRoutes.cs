@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Lifecycle.Core.Values;
+using Lifecycle.Client.Watching;
 using Lifecycle.Web.Bodies;
 using Microsoft.OpenApi;
 
@@ -18,8 +18,8 @@ internal static class WatchRoutes
 
     private static readonly QueryParameter After = new(
         "after",
-        "The version after which entries count. The present one by default.",
-        JsonSchemaType.Integer);
+        "The version or the position after which entries count. The present one by default.",
+        JsonSchemaType.Integer | JsonSchemaType.String);
 
     private static readonly Shape EntryOrGap = new Shape.AnyOf(Shape.Of<EntryBody>(), Shape.Of<GapBody>());
 
@@ -31,10 +31,7 @@ internal static class WatchRoutes
                 + "One lifecycle's watch resumes by Last-Event-ID.")
             .WithMetadata(
                 new QueryParameter("subject", "Only this lifecycle."),
-                new QueryParameter(
-                    "after",
-                    "The version or the event's id after which entries count. The present version by default.",
-                    JsonSchemaType.Integer | JsonSchemaType.String),
+                After,
                 new HeaderParameter(LastEventId, "The id of the last event that was read. It overrides after."))
             .Produces<EntryBody>(200, ServerSentEvents.ContentType)
             .WithMetadata(new Gives(EntryOrGap, ServerSentEvents.ContentType));
@@ -65,12 +62,11 @@ internal static class WatchRoutes
     private static async Task WatchLifecycleAsync(Call call, string subject)
     {
         var asked = ReadResumePoint(call);
-        var status = await call.Fleet.ReadAsync(subject, call.Ended);
-        var present = status?.Version ?? 0;
-        var start = asked ?? new(present);
-        if (!start.IsLost(status?.Incarnation, present))
+        var present = JournalPosition.EndOf(await call.Fleet.ReadAsync(subject, call.Ended));
+        var start = asked ?? present;
+        if (!start.IsLost(present))
         {
-            start = new(start.Version, status?.Incarnation);
+            start = new(start.Version, present.Incarnation);
         }
 
         // The opening id lets a reader resume even if no entry has reached it yet.
@@ -88,21 +84,10 @@ internal static class WatchRoutes
     {
         if (call.Http.Request.Headers[LastEventId] is [{ Length: > 0 } id])
         {
-            return ParsePosition(LastEventId, id);
+            return Call.ParsePosition(LastEventId, id);
         }
 
-        return call.Query("after") is { } after ? ParsePosition("after", after) : null;
-    }
-
-    private static JournalPosition ParsePosition(string name, string text)
-    {
-        if (!JournalPosition.TryParse(text, out var position))
-        {
-            throw Problems.Invalid(
-                $"\"{name}\" must be the id of a watch's event, or a whole number from 0, not {Text.Quote(text)}.");
-        }
-
-        return position;
+        return call.Position(After.Name);
     }
 
     private static async Task WatchMachineAsync(Call call)
@@ -139,7 +124,8 @@ internal static class WatchRoutes
             timeout = MaxWait;
         }
 
-        var result = await call.Fleet.WaitAsync(call.Path("id"), until, timeout, call.Number("after"), call.Ended);
+        var after = call.Position(After.Name);
+        var result = await Follower.WaitAsync(call.Fleet, call.Path("id"), until, timeout, after, call.Ended);
         await call.AnswerAsync(WaitBody.Of(result));
     }
 

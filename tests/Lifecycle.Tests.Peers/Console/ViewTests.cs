@@ -139,6 +139,38 @@ public class ViewTests(ConsoleStage stage)
         await Expect(tab.Card("Held lifecycles").GetByRole(AriaRole.Button)).ToHaveCountAsync(0);
     }
 
+    [Fact]
+    public async Task A_lifecycle_that_was_erased_and_outgrew_its_old_journal_between_two_reads_shows_only_the_new()
+    {
+        const string Route = "**/regrown/lifecycles/a";
+        await DoorAsync("regrown", "a", 2);
+        await using var tab = await stage.OpenAsync(_http, "#/machines/regrown/lifecycles/a");
+        await Expect(tab[".timeline li"]).ToHaveCountAsync(3);
+        var stalled = new TaskCompletionSource<IRoute>();
+        await tab.Page.RouteAsync(Route, route => stalled.SetResult(route), new() { Times = 1 });
+        var read = await stalled.Task.WaitAsync(Wait.Limit);
+
+        await _http.SendAsync("DELETE", "regrown/lifecycles/a", null);
+        var knocks = string.Join(',', Enumerable.Repeat("{'subject':'a','type':'knock'}", 3));
+        await _http.PostAsync("regrown/events", $"[{knocks}]");
+        await read.ContinueAsync();
+
+        await Expect(tab[".timeline li"]).ToHaveCountAsync(4);
+        await Expect(tab[".timeline"]).Not.ToContainTextAsync("push");
+        await tab.ShowsAsync("was erased and has begun again");
+    }
+
+    [Fact]
+    public async Task An_id_with_slashes_is_kept_out_of_the_path_where_a_proxy_would_tidy_it()
+    {
+        await DoorAsync("slashed", "a//../b", 1);
+
+        await using var tab = await stage.OpenAsync(_http, "#/machines/slashed/lifecycles/a%2F%2F..%2Fb");
+
+        await Expect(tab[".timeline li"]).ToHaveCountAsync(2);
+        Assert.DoesNotContain(tab.Requests, url => new Uri(url).AbsolutePath.Contains("%2F"));
+    }
+
     [Theory]
     [InlineData("blocked", "Long backlogs")]
     [InlineData("broken", "Waiting for a broken connector")]

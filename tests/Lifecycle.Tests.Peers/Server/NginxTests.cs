@@ -92,6 +92,25 @@ public class NginxTests(KeylessApi api) : IClassFixture<KeylessApi>
         Assert.Equal("site/7/", $"{(await tool.ExitAsync()).Json["items"][0]["subject"]}");
     }
 
+    [Fact]
+    public async Task Through_a_location_that_merges_slashes_the_tool_discards_the_right_lifecycles_failure()
+    {
+        await using var host = await KeyedHostAsync();
+        using var nginx = new Nginx();
+        await nginx.StartAsync($"location /fleet/ {{ proxy_pass {host.Http.Url}/; }}");
+        await api.Rig["x//y"].SendAsync(new OvenEvent.Explode());
+        await api.Rig["x/y"].SendAsync(new OvenEvent.Explode());
+
+        using var tool = new Child(
+            "dotnet",
+            [Child.Dll("Lifecycle.Cli"), "discard", "oven", "x//y", "2", "--server", $"{nginx.Http.Url}/fleet"],
+            environment: new Dictionary<string, string> { ["LIFECYCLE_API_KEY"] = "secret" });
+        (await tool.ExitAsync()).Succeeded();
+
+        Assert.Empty((await api.Rig.Ovens.ReadAsync("x//y")).Failures);
+        Assert.Single((await api.Rig.Ovens.ReadAsync("x/y")).Failures);
+    }
+
     /// <summary>One of the manual's blocks of nginx directives, with the address of this test's server.</summary>
     private static string FromManual(int block, Http server) =>
         Regex.Matches(Manual, "```nginx\r?\n(.*?)```", RegexOptions.Singleline)[block].Groups[1].Value

@@ -127,6 +127,43 @@ public class WatchGapTests(KeylessApi api) : IClassFixture<KeylessApi>
     }
 
     [Fact]
+    public async Task A_wait_after_a_position_notices_an_erasure_though_the_new_journal_is_longer()
+    {
+        const string WaitForStir = "oven/lifecycles/regrown/wait?event=Stir&timeout=0s";
+        await GrowToAsync(api.Rig, "regrown", 3);
+        var position = (await _http.GetAsync(WaitForStir)).Json["position"];
+        await EraseAndGrowToAsync("regrown", 5);
+
+        var answer = (await _http.GetAsync($"{WaitForStir}&after={position}")).Json;
+
+        Assert.Equal("erased", $"{answer["gap"]}");
+        Assert.Equal(2, (int)answer["version"]);
+    }
+
+    [Fact]
+    public async Task A_journal_is_read_from_a_watchs_id_until_it_is_erased()
+    {
+        await GrowToAsync(api.Rig, "paged", 3);
+        var path = $"oven/lifecycles/paged/journal?after={(await WatchAsync(_http, "paged&after=1", 1))[0].Id}";
+
+        var page = (await _http.GetAsync(path)).Json;
+        await EraseAndGrowToAsync("paged", 5);
+
+        Assert.Equal([3], page["items"].AsArray().Select(entry => (int)entry["version"]));
+        (await _http.GetAsync(path)).Is(404, "not_found", "was erased");
+    }
+
+    [Fact]
+    public async Task A_watch_goes_on_from_the_position_of_a_read()
+    {
+        await GrowToAsync(api.Rig, "read", 2);
+        var position = (await _http.GetAsync("oven/lifecycles/read")).Json["position"];
+        await GrowToAsync(api.Rig, "read", 2);
+
+        Assert.Equal("3", (await WatchAsync(_http, $"read&after={position}", 1))[0].Summary);
+    }
+
+    [Fact]
     public async Task The_tool_resumes_from_a_position_that_it_printed_and_tells_of_the_gap()
     {
         await GrowToAsync(api.Rig, "tool", 2);

@@ -63,6 +63,19 @@ export function path(fixed, ...parts) {
   return String.raw(fixed, ...parts.map(part => encodeURIComponent(part)));
 }
 
+/**
+ * A route of one lifecycle. An id with a slash goes in the query, since a proxy may decode and tidy the path.
+ * @param {string} machine
+ * @param {string} id
+ * @param {string} rest The part of the route after the id.
+ */
+export function lifecycleRoute(machine, id, rest = '') {
+  if (id.includes('/')) {
+    return path`machines/${machine}/lifecycles/-` + rest + queryText({ subject: id });
+  }
+  return path`machines/${machine}/lifecycles/${id}` + rest;
+}
+
 /** @param {Query} values Those that are empty are left out. */
 export function queryText(values) {
   const parameters = new URLSearchParams();
@@ -77,13 +90,14 @@ export function queryText(values) {
 
 /**
  * Gives a successful response, or throws a Problem.
- * @param {string} route
+ * @param {string} route It may have a query of its own.
  * @param {RequestOptions} options
  */
 export async function request(route, { method = 'GET', query = {}, body, signal, mayBeOld = false }) {
   const headers = headersFor(method, mayBeOld);
   const started = performance.now();
-  const url = `v1/${route}${queryText(query)}`;
+  const parameters = queryText(query);
+  const url = `v1/${route}${route.includes('?') ? parameters.replace('?', '&') : parameters}`;
 
   // A host that signs in by cookie answers a stranger with a redirect to its own page.
   const response = await fetch(url, { method, headers, body, signal, redirect: 'manual' }).catch(throwUnanswered);

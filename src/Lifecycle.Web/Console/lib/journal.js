@@ -18,6 +18,15 @@ export class Journal {
   /** The earliest version that retention has left, as far as is known. */
   earliest = 1;
 
+  /** Whether the lifecycle has been erased and begun again since the first read. */
+  hasBegunAgain = false;
+
+  /**
+   * The part of a position that tells this journal from the others that the id has had.
+   * @type {string | null}
+   */
+  #mark = null;
+
   #route;
   #signal;
 
@@ -53,14 +62,17 @@ export class Journal {
 
   /**
    * Brings an entry into the window, and with it what is new if there is room. Calls must not overlap.
-   * @param {number} latest
+   * @param {Lifecycle} lifecycle
    * @param {number | null} wanted Null for the latest.
    */
-  async cover(latest, wanted) {
-    if (latest < this.latest) {
-      // It was erased, and has begun again.
+  async cover({ version: latest, position }, wanted) {
+    const [, mark] = position.split('-');
+    const isAnother = this.#mark !== null && mark !== this.#mark;
+    if (isAnother || latest < this.latest) {
       this.forget();
     }
+    this.hasBegunAgain ||= isAnother;
+    this.#mark = mark;
     this.latest = latest;
 
     const target = Math.max(this.earliest, Math.min(wanted ?? latest, latest));

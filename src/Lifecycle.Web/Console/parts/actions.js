@@ -1,7 +1,7 @@
 // @ts-check
 // The buttons by which an operator changes something.
 // Each says what came of it, and asks first if it cannot be undone.
-import { path, post } from '../lib/api.js';
+import { lifecycleRoute, path, post } from '../lib/api.js';
 import { h } from '../lib/dom.js';
 
 const TOAST_MS = { good: 5000, bad: 12_000 };
@@ -14,7 +14,7 @@ const TOAST_MS = { good: 5000, bad: 12_000 };
  */
 export function commandActions(machine, subject, { id, name, connector, status }, done) {
   /** @param {string} verb */
-  const send = verb => post(path`machines/${machine}/lifecycles/${subject}/commands/${id}/${verb}`, { connector });
+  const send = verb => post(lifecycleRoute(machine, subject, path`/commands/${id}/${verb}`), { connector });
 
   async function retry() {
     await send('retry');
@@ -41,7 +41,7 @@ export function commandActions(machine, subject, { id, name, connector, status }
  */
 export function failureActions(machine, subject, version, done) {
   /** @param {string} verb */
-  const send = verb => post(path`machines/${machine}/lifecycles/${subject}/journal/${version}/${verb}`);
+  const send = verb => post(lifecycleRoute(machine, subject, path`/journal/${version}/${verb}`));
 
   async function retry() {
     /** @type {Result} */

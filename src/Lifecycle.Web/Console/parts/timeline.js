@@ -11,11 +11,14 @@ import { badge, card, code, move, outcomeBadge } from './pieces.js';
 /** The causes that are too ordinary for a badge. */
 const ORDINARY_CAUSES = ['event', 'start'];
 
+const BEGUN_AGAIN = 'This lifecycle was erased and has begun again. These entries are those of its new journal.';
+
 export class Timeline {
   #rows = h('ol', { class: 'timeline' });
   #later = h('div');
   #earlier = h('div');
-  #frame = h('div', { class: 'scrolls' }, this.#later, this.#rows, this.#earlier);
+  #gap = h('div');
+  #frame = h('div', { class: 'scrolls' }, this.#gap, this.#later, this.#rows, this.#earlier);
   #position = h('span', { class: 'hint' });
 
   #backButton = h('button', {
@@ -72,7 +75,7 @@ export class Timeline {
   /** @param {number | null} at */
   update(at) {
     this.#at = at;
-    const { entries, first, last, earliest, latest } = this.#journal;
+    const { entries, first, last, earliest, latest, hasBegunAgain } = this.#journal;
     const current = at ?? last;
     const hadFocus = hasFocusWithin(this.#rows);
 
@@ -84,6 +87,7 @@ export class Timeline {
     list(this.#rows, rows, row => row.entry.version, row => this.#drawRow(row));
 
     const next = last < latest ? last + 1 : null;
+    show(this.#gap, hasBegunAgain, () => hasBegunAgain && h('p', { class: 'note' }, BEGUN_AGAIN));
     show(this.#later, next, () => next !== null && this.#moreButton('Later entries', next));
     show(this.#earlier, { first, earliest }, () => this.#drawEarlier(first, earliest));
 

@@ -1,7 +1,7 @@
 // @ts-check
 // One lifecycle: where it stands on the diagram, how it came there, and what it waits for.
 import { fleetAddress, lifecycleAddress } from '../lib/address.js';
-import { Problem, get, path } from '../lib/api.js';
+import { Problem, get, lifecycleRoute } from '../lib/api.js';
 import { ticking } from '../lib/clock.js';
 import { fill, h, show } from '../lib/dom.js';
 import { number } from '../lib/format.js';
@@ -70,8 +70,8 @@ class LifecycleView {
     this.#overview = overview;
     this.#machine = machine;
     this.#id = id;
-    this.#route = path`machines/${machine}/lifecycles/${id}`;
-    this.#journal = new Journal(`${this.#route}/journal`, signal);
+    this.#route = lifecycleRoute(machine, id);
+    this.#journal = new Journal(lifecycleRoute(machine, id, '/journal'), signal);
     this.#diagram = new Diagram(machine, this.#when, () => this.#update(), signal);
     this.#timeline = new Timeline(this.#journal, version => this.#goTo(version));
     this.#standing = new Standing(machine, id, overview.may('admin'), () => this.#refresh());
@@ -147,7 +147,7 @@ class LifecycleView {
 
     /** @type {Lifecycle} */
     const lifecycle = await get(this.#route, {}, signal);
-    await this.#journal.cover(lifecycle.version, this.#at);
+    await this.#journal.cover(lifecycle, this.#at);
     return lifecycle;
   }
 
