@@ -124,6 +124,13 @@ public partial class Chart<TContext> : Machine<ChartMode<TContext>, ChartEvent, 
     public string Draw(DiagramFormat format, DiagramOptions? options = null) =>
         Sketch.Draw(_engine.Chart, format, options);
 
+    internal sealed override Step<ChartMode<TContext>, ChartEvent, ChartCommand> StepAgain(
+        ChartMode<TContext> mode, ChartEvent e, Policy<ChartMode<TContext>>? policy)
+    {
+        using var replay = Allowance.ForReplay(Edition.Latest);
+        return Step(mode, e, policy);
+    }
+
     internal sealed override StateSet ActiveStates(ChartMode<TContext> mode) =>
         _engine.Own(mode.Configuration).States;
 

@@ -3,6 +3,7 @@ using System.Numerics;
 using System.Text;
 using System.Text.Json;
 using Acornima.Ast;
+using Lifecycle.Charts.Expressions.Metering;
 using Lifecycle.Core.Values;
 using SyntaxNode = Acornima.Ast.Node;
 
@@ -65,17 +66,11 @@ internal static class LongNumbers
     public static string WithExactLiterals(string source, SyntaxNode tree)
     {
         List<int> ends = [];
-        Stack<SyntaxNode> open = new([tree]);
-        while (open.TryPop(out var node))
+        foreach (var node in Reach.NodesOf(tree))
         {
             if (node is NumericLiteral { Value: > MaxSafe and <= double.MaxValue } literal && IsLong(literal.Raw))
             {
                 ends.Add(literal.End);
-            }
-
-            foreach (var child in node.ChildNodes)
-            {
-                open.Push(child);
             }
         }
 

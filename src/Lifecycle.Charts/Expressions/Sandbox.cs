@@ -1,10 +1,11 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Jint;
-using Jint.Native;
 using Jint.Runtime;
 using Jint.Runtime.Interop;
+using Lifecycle.Charts.Expressions.Metering;
 using Lifecycle.Charts.Reading;
+using Lifecycle.Core.Deadlines;
 using Lifecycle.Core.Values;
 
 namespace Lifecycle.Charts.Expressions;
@@ -21,7 +22,6 @@ internal static class Sandbox
 
     private const int MaxMemoryMebibytes = 16;
     private const int MaxArrayLength = 1 << 20;
-    private const int MaxRegexSeconds = 1;
     private const int MaxMessageLength = 300;
 
     // These read the clock, depend on the garbage collector or the machine,
@@ -34,32 +34,42 @@ internal static class Sandbox
         "Float16Array", "Float32Array", "Float64Array", "BigInt64Array", "BigUint64Array",
     ];
 
-    private static readonly Options Settings = Configure();
+    private static readonly Options LiveSettings = Configure(Allowance.Live);
+    private static readonly Options ReplaySettings = Configure(Allowance.Replay);
 
-    public static Engine Create()
+    public static Engine Create() => Create(Allowance.Live, reach: null);
+
+    /// <param name="allowance">Sets its limits.</param>
+    /// <param name="reach">That of its expression, if it is known. What that cannot see need not be hidden.</param>
+    public static Engine Create(Allowance allowance, Reach? reach)
     {
-        var engine = new Engine(Settings);
+        var engine = new Engine(ReferenceEquals(allowance, Allowance.Live) ? LiveSettings : ReplaySettings);
         foreach (var name in Withheld)
         {
-            engine.Global.RemoveOwnProperty(name);
+            if (reach?.MaySee(name) != false)
+            {
+                engine.Global.RemoveOwnProperty(name);
+            }
         }
 
-        ForbidRandom(engine);
-        LimitRepeat(engine);
+        if (reach?.MaySee("Math") != false)
+        {
+            ForbidRandom(engine);
+        }
+
         return engine;
     }
 
     public static bool IsLimit(Exception error) =>
         error is StatementsCountOverflowException or RecursionDepthOverflowException or MemoryLimitExceededException
-            or RegexMatchTimeoutException or OutOfMemoryException;
+            or RegexMatchTimeoutException or OutOfMemoryException or OutOfBudgetException;
 
     public static string Explain(Exception error) => error switch
     {
         StatementsCountOverflowException => $"it ran past the limit of {MaxStatements} statements",
         RecursionDepthOverflowException => $"it ran past the limit of {MaxRecursion} nested calls",
-        MemoryLimitExceededException or OutOfMemoryException =>
-            $"it ran past the limit of {MaxMemoryMebibytes} MiB of memory",
-        RegexMatchTimeoutException => $"a regular expression in it ran past the limit of {MaxRegexSeconds}s",
+        MemoryLimitExceededException or OutOfMemoryException => OutOfBudgetException.PastMemory(MaxMemoryMebibytes),
+        RegexMatchTimeoutException match => OutOfBudgetException.PastMatchTime(Durations.Format(match.MatchTimeout)),
         _ => Text.Printable(Text.Shorten(error.Message.TrimEnd('.'), MaxMessageLength)),
     };
 
@@ -69,31 +79,10 @@ internal static class Sandbox
         math.Set("random", new ClrFunction(engine, "random", (_, _) => throw Impure("Math.random()")));
     }
 
-    /// <summary>Jint counts memory between statements, and this one call could take gigabytes before that.</summary>
-    private static void LimitRepeat(Engine engine)
-    {
-        var strings = engine.Global.Get("String").AsObject().Get("prototype").AsObject();
-        var repeat = strings.Get("repeat");
-        var limited = new ClrFunction(engine, "repeat", (text, arguments) => Repeat(repeat, text, arguments));
-        strings.Set("repeat", limited);
-    }
-
-    private static JsValue Repeat(JsValue builtInRepeat, JsValue text, JsValue[] arguments)
-    {
-        var part = TypeConverter.ToString(text);
-        var count = TypeConverter.ToNumber(arguments.At(0));
-        if (part.Length * count * sizeof(char) > MaxMemoryBytes)
-        {
-            throw new MemoryLimitExceededException("The text would be too long.");
-        }
-
-        return builtInRepeat.Call(part, [count]);
-    }
-
     private static InvalidOperationException Impure(string what) =>
         new($"{what} is not available, since a replay must decide the same way");
 
-    private static Options Configure()
+    private static Options Configure(Allowance allowance)
     {
         var options = new Options
         {
@@ -105,10 +94,11 @@ internal static class Sandbox
         };
         options.MaxStatements(MaxStatements);
         options.LimitRecursion(MaxRecursion);
-        options.LimitMemory(MaxMemoryBytes);
+        options.LimitMemory(MaxMemoryBytes * allowance.MemoryFactor);
+        options.Constraint(() => new Meter());
         options.DisableStringCompilation();
         options.Constraints.MaxArraySize = MaxArrayLength;
-        options.Constraints.RegexTimeout = TimeSpan.FromSeconds(MaxRegexSeconds);
+        options.Constraints.RegexTimeout = allowance.MatchTime;
         options.Constraints.StackOverflowGuard = true;
         options.Json.MaxParseDepth = JsonData.MaxDepth + 1;
         return options;

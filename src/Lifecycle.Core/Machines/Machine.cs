@@ -123,6 +123,10 @@ public abstract class Machine<TMode, TEvent, TCommand> : Machine
         TMode mode, in Decision<TMode, TEvent, TCommand> decision, Policy<TMode>? policy = null) =>
         new(this, mode, decision, policy);
 
+    /// <summary>A step that was taken before, and so must not fail now for being slow.</summary>
+    internal virtual Step<TMode, TEvent, TCommand> StepAgain(TMode mode, TEvent e, Policy<TMode>? policy) =>
+        Step(mode, e, policy);
+
     /// <summary>Throws an <see cref="ArgumentException"/> for a mode that only another machine can be in.</summary>
     internal virtual void RequireOwn(TMode mode)
     {

@@ -42,7 +42,7 @@ public sealed class Journal<TMode, TEvent, TCommand> : IReadOnlyList<JournalStep
         var mode = _start;
         foreach (var recorded in _steps)
         {
-            var step = machine.Step(mode, recorded.Event, policy);
+            var step = machine.StepAgain(mode, recorded.Event, policy);
             if (MismatchBetween(recorded, step) is { } mismatch)
             {
                 return mismatch;

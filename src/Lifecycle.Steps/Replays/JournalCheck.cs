@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Lifecycle.Charts.Expressions;
 using Lifecycle.Core.Machines;
 using Lifecycle.Core.Values;
 using Lifecycle.Interfaces.Journals;
@@ -47,12 +48,13 @@ internal sealed class JournalCheck(string subject, DecidingMachines machines)
         var modeBefore = _mode;
         _mode = entry.Mode ?? _mode;
         _leaves = entry.To;
+        using var replay = Allowance.ForReplay(entry.Edition);
         if (entry.Cause == Cause.Migration)
         {
             return CheckMigration(entry, modeBefore);
         }
 
-        if (entry.Overruled)
+        if (!VerdictLimits.IsDecision(entry))
         {
             return null;
         }

@@ -1,11 +1,13 @@
 using Lifecycle.Core.Values;
 using Lifecycle.Steps.Records;
+using Lifecycle.Steps.Stepping;
 
 namespace Lifecycle.Steps.Replays;
 
 /// <summary>
 /// Tries a new version on one lifecycle's journal. The step gets the recorded events and overrides at their times,
 /// and fires its own deadlines. It goes on past the first difference, so that firings can be counted.
+/// Expressions get the budget of a live event, since the question is what a silo would do with the new version.
 /// </summary>
 /// <param name="subject">The lifecycle's id.</param>
 /// <param name="translation">The new version, and what recorded things are in it.</param>
@@ -53,11 +55,11 @@ internal sealed class JournalTrial(string subject, Translation translation, Valu
         {
             ReplayOverride(entry, mode);
         }
-        else if (entry is { Cause: Cause.Deadline, Overruled: true })
+        else if (entry.Cause == Cause.Deadline && !VerdictLimits.IsDecision(entry))
         {
             ReplayOverruledFiring(entry);
         }
-        else if (!entry.Overruled && modeBefore is { } before && TakeUp(entry, before))
+        else if (VerdictLimits.IsDecision(entry) && modeBefore is { } before && TakeUp(entry, before))
         {
             Replay(entry, before);
         }

@@ -1,3 +1,4 @@
+using Lifecycle.Charts.Expressions;
 using Lifecycle.Core.Machines;
 using Lifecycle.Core.Values;
 using Lifecycle.Interfaces.Calls;
@@ -74,8 +75,14 @@ internal sealed class Draft(MachineSetup machine, LifecycleRecord before)
     /// <summary>The same entries, as they are stored.</summary>
     public JournalBlock Block => new(before.Version + 1, _entries.Count, _journal?.Written.ToArray() ?? []);
 
-    /// <summary>Whether it has as many entries as one commit takes. There is always room for the first.</summary>
-    public bool IsFull => _journal is not null && _journal.Length + _ids.SharedBytes >= machine.Limits.MaxCommitBytes;
+    /// <summary>
+    /// Whether it has as many entries as one commit takes. There is always room for the first.
+    /// An event that used up its budget is the last, so that its answer does not wait for more of its kind.
+    /// </summary>
+    public bool IsFull =>
+        _journal is not null
+        && (_journal.Length + _ids.SharedBytes >= machine.Limits.MaxCommitBytes
+            || OutOfBudgetException.IsCauseOf(LastEntry.Outcome, LastEntry.Reason));
 
     /// <summary>This draft's entry with the event's source and id.</summary>
     public JournalEntry? Find(LifecycleEvent e)

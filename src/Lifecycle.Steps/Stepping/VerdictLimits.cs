@@ -1,4 +1,5 @@
 using System.Text;
+using Lifecycle.Charts.Expressions;
 using Lifecycle.Core.Values;
 using Lifecycle.Steps.Binding;
 using Lifecycle.Steps.Records;
@@ -20,6 +21,12 @@ internal static class VerdictLimits
     /// <param name="machine">The limits, and the routes of its commands.</param>
     public static string? Check(Verdict verdict, Deadline<Value>[] deadlines, MachineSetup machine)
     {
+        // Whether a budget runs out may depend on the machine, so that is the runtime's word and not a decision.
+        if (OutOfBudgetException.IsCauseOf(verdict.Outcome, verdict.Reason))
+        {
+            return verdict.Reason;
+        }
+
         if (verdict.Mode is not { } mode)
         {
             return null;
@@ -33,6 +40,13 @@ internal static class VerdictLimits
             ?? CheckCommands(verdict.Commands, machine);
         return refusal?.Message;
     }
+
+    /// <summary>
+    /// Whether an entry is the machine's word, which a replay must give again. The first release did not mark those
+    /// whose expression ran out of time or memory as overruled.
+    /// </summary>
+    public static bool IsDecision(JournalEntry entry) =>
+        !entry.Overruled && !OutOfBudgetException.IsCauseOf(entry.Outcome, entry.Reason);
 
     private static Refusal? CheckPending(Deadline<Value>[] deadlines, LifecycleLimits limits)
     {
