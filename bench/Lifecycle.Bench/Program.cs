@@ -18,6 +18,7 @@ internal static class Program
         ["overload"] = Overload.RunAsync,
         ["postgres-costs"] = PostgresCosts.RunAsync,
         ["webhook-outage"] = WebhookOutage.RunAsync,
+        ["long-backlog"] = LongBacklog.RunAsync,
     };
 
     private static async Task<int> Main(string[] args)

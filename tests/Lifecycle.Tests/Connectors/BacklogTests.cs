@@ -79,7 +79,7 @@ public sealed class BacklogTests
         var answered = 0;
         rig.Storage.AfterWrite = (_, key) =>
         {
-            answered += key == "peer:c" ? 1 : 0;
+            Interlocked.Add(ref answered, key == "peer:c" ? 1 : 0);
             return Task.CompletedTask;
         };
 

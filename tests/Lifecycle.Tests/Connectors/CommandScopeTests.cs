@@ -38,7 +38,8 @@ public class CommandScopeTests
         rig.ConnectorOptions = options => options.Timeout = TimeSpan.FromMilliseconds(200);
         rig.Connector.Handle = (delivery, _) =>
         {
-            taken.TrySetResult(delivery.Services.GetRequiredService<Session>());
+            var session = delivery.Services.GetRequiredService<Session>();
+            taken.TrySetResult(session);
             return release.Task;
         };
         await rig.StartAsync();
