@@ -75,7 +75,9 @@ internal sealed class Courier(
             trouble = "Its grain did not answer";
             var grain = GrainOf(head.Connector, lifecycle);
             var commands = Array.ConvertAll(sent, item => item.Describe(record.Incarnation));
-            var call = new DeliveryCall(lifecycle.Machine, lifecycle.Subject, commands, isFirst, record.MachineVersion);
+            long? committedAt = options.Value.Role == SiloRole.Live ? record.Clock : null;
+            var call = new DeliveryCall(
+                lifecycle.Machine, lifecycle.Subject, commands, isFirst, record.MachineVersion, committedAt);
             reply = await grain.Deliver(call);
         }
         catch (Exception error)
@@ -91,8 +93,8 @@ internal sealed class Courier(
             AlertKeeperAsync(head.Connector).Ignore();
         }
 
-        var retryAt = reply.Setback == Setback.Failed ? RetryTime(lifecycle.Machine, head.Connector, sent, reply) : 0;
-        return new(record.Incarnation, sent, reply, retryAt);
+        var retryIn = reply.Setback == Setback.Failed ? RetryWait(lifecycle.Machine, head.Connector, sent, reply) : 0;
+        return new(record.Incarnation, sent, reply, retryIn);
     }
 
     /// <summary>Cancels an activity. If this call is lost, the activity ends with its lease.</summary>
@@ -116,15 +118,13 @@ internal sealed class Courier(
         Telemetry.OutboxAge.Record(age.TotalSeconds, new KeyValuePair<string, object?>("connector", command.Connector));
     }
 
-    /// <summary>
-    /// When to try a failed command again: after its back-off, or later if the connector asked for that.
-    /// </summary>
-    private long RetryTime(string machine, string connector, OutboxItem[] sent, DeliveryReply reply)
+    /// <summary>How long a failed command waits: its back-off, or longer if the connector asked for that.</summary>
+    private long RetryWait(string machine, string connector, OutboxItem[] sent, DeliveryReply reply)
     {
         var connectorOptions = FindRoute(machine, connector)?.Options ?? Defaults;
         var failed = sent[reply.Delivered];
         var backOff = connectorOptions.RetryDelay(failed.Attempts);
-        return Now + Math.Max(backOff, reply.RetryAfter.Ticks);
+        return Math.Max(backOff, reply.RetryAfter.Ticks);
     }
 
     /// <summary>Tells a connector's keeper that commands wait, unless this silo has just done so.</summary>

@@ -22,8 +22,8 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
     /// <param name="inbox">The requests that wait.</param>
     /// <param name="count">How many of them are for this turn.</param>
     /// <param name="window">The limit <see cref="LifecycleLimits.RememberedEventIds"/>.</param>
-    /// <param name="now">The clock.</param>
-    public ValueTask SearchAsync(Inbox inbox, int count, int window, long now)
+    /// <param name="now">The clock, or null in an import.</param>
+    public ValueTask SearchAsync(Inbox inbox, int count, int window, long? now)
     {
         List<LifecycleEvent>? events = null;
         var sinceTime = long.MaxValue;
@@ -31,7 +31,7 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
         var request = inbox.First;
         for (var i = 0; i < count; i++, request = request!.Next)
         {
-            if (request is not SendRequest send || send.InDoubtSince(record) is not { } time)
+            if (request is not SendRequest send || send.InDoubtSince(record, now) is not { } time)
             {
                 continue;
             }
@@ -47,7 +47,7 @@ internal sealed class EarlierEntries(JournalStore journal, LifecycleRecord recor
             }
         }
 
-        return events is null ? default : new(SearchAsync(events, new SearchReach(sinceTime, fromVersion, now)));
+        return events is null ? default : new(SearchAsync(events, new SearchReach(sinceTime, fromVersion, now ?? 0)));
     }
 
     /// <summary>

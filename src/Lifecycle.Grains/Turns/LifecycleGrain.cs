@@ -101,7 +101,7 @@ internal sealed partial class LifecycleGrain(IGrainContextAccessor current, Life
         // Only these requests are searched for repeats, so one that arrives meanwhile waits for the next turn.
         var waiting = _inbox.Count;
         var earlier = new EarlierEntries(services.Journal, before);
-        await earlier.SearchAsync(_inbox, waiting, services.Options.Limits.RememberedEventIds, services.Now ?? 0);
+        await earlier.SearchAsync(_inbox, waiting, services.Options.Limits.RememberedEventIds, services.Now);
 
         _machine.TakeUpLatest();
         var step = new Stepper(_machine.Hosted.Setup, _machine.Subject, before, services.Now);

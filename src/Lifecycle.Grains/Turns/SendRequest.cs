@@ -35,12 +35,13 @@ internal sealed class SendRequest(SendCall call, EventResult?[] results, long ar
     /// One can if the sender declares a retry, if the call was slow on its way or waited long for a load,
     /// or if a connector replies to a command that it may have replied to before.
     /// </remarks>
-    public long? InDoubtSince(LifecycleRecord record)
+    public long? InDoubtSince(LifecycleRecord record, long? now)
     {
         var since = RepliedSince(record) ?? (arrivedAt - _inDoubtFor?.Ticks);
 
         // A time that is still to come was read from a clock that has since been set back, and says nothing.
-        return since is { } time && ClockRules.IsAhead(time, arrivedAt) ? 0 : since;
+        var clock = Math.Min(arrivedAt, now ?? arrivedAt);
+        return since is { } time && ClockRules.IsAhead(time, clock) ? 0 : since;
     }
 
     /// <summary>While a first attempt waited here, its sender may have given up, and a twin taken the second.</summary>

@@ -5,10 +5,19 @@ namespace Lifecycle.Interfaces.Calls;
 /// <param name="Commands">Commands for one connector, or one activity.</param>
 /// <param name="IsFirst">Whether these are known never to have been sent before.</param>
 /// <param name="MachineVersion">The version of the machine that the lifecycle is at.</param>
+/// <param name="CommittedAt">When the record was committed, or null in an import, where it can have no twin.</param>
 [GenerateSerializer, Immutable, Alias("lifecycle.deliver")]
 internal sealed record DeliveryCall(
-    string Machine, string Subject, PendingCommand[] Commands, bool IsFirst = false, int MachineVersion = 0)
+    string Machine,
+    string Subject,
+    PendingCommand[] Commands,
+    bool IsFirst = false,
+    int MachineVersion = 0,
+    long? CommittedAt = null)
 {
+    // After so long, a twin may have sent the same commands first.
+    private const long FirstHoldsFor = TimeSpan.TicksPerSecond;
+
     /// <summary>
     /// For how long an event that is forwarded for one of these commands has been in doubt, or null if it is not.
     /// A repeat may come long after, so the other lifecycle looks as far back as the command can have been sent, and
@@ -16,7 +25,8 @@ internal sealed record DeliveryCall(
     /// </summary>
     public TimeSpan? DoubtAbout(PendingCommand command, long now)
     {
-        var mayBeRepeat = !IsFirst || command.IsActivity;
+        var isStale = CommittedAt is { } time && Math.Abs(now - time) > FirstHoldsFor;
+        var mayBeRepeat = !IsFirst || isStale || command.IsActivity;
         return mayBeRepeat ? TimeSpan.FromTicks(now - command.NotSentBefore) : null;
     }
 }

@@ -35,6 +35,9 @@ internal sealed partial class Stepper
         var lead = ClockRules.DescribeLead(_draft.Clock, clock);
         var data = JsonData.From(ClockStep.Between(_draft.Clock, clock));
         var input = Input.At(time, Cause.Clock, new(subject, JournalEntry.ClockType, data));
+
+        // The clock may have gone back again since the record was first found ahead.
+        _draft.Outbox = ClockRules.SetBack(_draft.Outbox, clock);
         _draft.SetBack(input, deadlines, $"Its time was {lead} ahead of the clock, and is set back.");
     }
 

@@ -91,7 +91,7 @@ internal sealed partial class Stepper
         {
             Status = CommandStatus.Pending,
             Attempts = item.Attempts + 1,
-            NotBefore = report.RetryAt,
+            NotBefore = now + report.RetryIn ?? 0,
             Error = reply.Error,
         };
     }

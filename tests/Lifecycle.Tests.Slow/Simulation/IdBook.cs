@@ -30,7 +30,7 @@ internal sealed class IdBook(World world, Setup setup, string key)
         if (_takenAt.TryGetValue(id, out var first))
         {
             var mayRepeat = MayBeForgotten(id, first) || MayBeMissed(id, first, entry);
-            world.Require(mayRepeat, 3, key, $"version {entry.Version} repeats the event of version {first.Version}.");
+            world.Require(mayRepeat, 3, key, $"version {entry.Version} repeats {id}, of version {first.Version}.");
         }
 
         if (_sentAlone.Contains(id))
