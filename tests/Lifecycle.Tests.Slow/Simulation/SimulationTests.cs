@@ -27,9 +27,13 @@ public class SimulationTests
 
     // A change to the simulation's draws gives these seeds other runs. Undo a mend to find its new seed.
     [Theory]
-    [InlineData(245, "a reply that a twin repeats after its command left the outbox")]
-    [InlineData(5512, "a timer whose turn fails")]
-    [InlineData(783, "a first attempt that waits for a slow read while a twin takes the second")]
+    [InlineData(97, "a reply that a twin repeats after its command left the outbox")]
+    [InlineData(7138, "a timer whose turn fails")]
+    [InlineData(2546, "a first attempt that waits for a slow read while a twin takes the second")]
+    [InlineData(906, "a slow first delivery that a twin overtakes")]
+    [InlineData(777, "a retry that waits for a time from between two steps back of the clock")]
+    [InlineData(7546, "a search for a repeat across two steps forward of the clock")]
+    [InlineData(7633, "a retry that waits in the inbox while the clock steps back")]
     public void A_seed_that_once_found_a_bug_passes(int seed, string bug)
     {
         var world = SimRun.Of(seed);
