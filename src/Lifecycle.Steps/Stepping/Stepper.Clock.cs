@@ -1,4 +1,3 @@
-using Lifecycle.Core.Values;
 using Lifecycle.Steps.Records;
 
 namespace Lifecycle.Steps.Stepping;

@@ -70,7 +70,7 @@ public class XStateDifferentialTests
         if (end == OtherOrder)
         {
             var problems = ChartFiles.Parse(chart.Json.ToJsonString(), "chart.json", new()).Problems;
-            Assert.Contains(problems, problem => problem.Message.StartsWith("several regions"));
+            Assert.Contains(problems, problem => problem.Message.StartsWith("several regions", StringComparison.Ordinal));
         }
 
         return end;

@@ -1,5 +1,4 @@
 using Lifecycle.Charts;
-using static Lifecycle.Tests.OvenEvent;
 
 namespace Lifecycle.Tests;
 

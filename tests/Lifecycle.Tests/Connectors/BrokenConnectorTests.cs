@@ -97,7 +97,7 @@ public sealed class BrokenConnectorTests : IAsyncDisposable
         return _rig.StartAsync();
     }
 
-    private Task SayAsync(string id) => _rig.Client.Get<Oven>(Name, id).SendAsync(new Say("hello"));
+    private Task<EventResult> SayAsync(string id) => _rig.Client.Get<Oven>(Name, id).SendAsync(new Say("hello"));
 
     private async Task<long> BrokenAsync() => (await Fleet.CountAsync()).Attention.GetValueOrDefault(AttentionKind.Broken);
 }

@@ -85,7 +85,7 @@ public sealed class FirstEditionChartTests : IAsyncDisposable
     private static async Task<IEnumerable<double>> SecondsToDeadlinesAsync(Fleet fleet, string id) =>
         (await fleet.ReadAsync(id)).Deadlines.Select(deadline => (deadline.Due - Written).TotalSeconds);
 
-    private Task StartWithFilesAsync()
+    private Task<Rig> StartWithFilesAsync()
     {
         _rig.Machines = lifecycles =>
         {
@@ -95,7 +95,8 @@ public sealed class FirstEditionChartTests : IAsyncDisposable
         return _rig.StartAsync();
     }
 
-    private Task DropTwiceAsync(string id) => Drops.SendBatchAsync([new(id, "drop"), new(id, "drop")]);
+    private Task<IReadOnlyList<EventResult>> DropTwiceAsync(string id) =>
+        Drops.SendBatchAsync([new(id, "drop"), new(id, "drop")]);
 
     /// <summary>Replays every journal through the stored charts, and again through the files.</summary>
     private async Task VerifyAsync()

@@ -1,5 +1,4 @@
 using Jint;
-using Jint.Native;
 using Jint.Native.Function;
 using Jint.Runtime;
 using Jint.Runtime.Interop;
