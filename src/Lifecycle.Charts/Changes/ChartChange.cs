@@ -13,11 +13,21 @@ internal sealed class ChartChange(
 {
     private readonly StateMap _map = new(chart, old, mappings);
 
+    /// <summary>Whether only the old chart has a rule for an event. A timer's is left out, as it is renamed.</summary>
+    public static bool DropsRulesFor(string type, ChartDefinition old, ChartDefinition chart) =>
+        !old.States.Exists(state => state.Timers.Exists(timer => timer.Type == type))
+        && !chart.Transitions.Any(rule => rule.Matches(type))
+        && old.Transitions.Any(rule => rule.Matches(type));
+
     /// <summary>
-    /// Whether more than a lifecycle's states may decide if it is held or loses history. It errs towards yes.
+    /// Whether more than a lifecycle's states may decide if it is held or loses something. It errs towards yes.
     /// </summary>
     public bool DependsOnRecords() =>
-        old.States.Exists(state => state.IsHistory) || HasComputedDelay() || MayAddDeadlines() || MayEnlargeModes();
+        old.States.Exists(state => state.IsHistory)
+        || HasComputedDelay()
+        || MayAddDeadlines()
+        || MayEnlargeModes()
+        || ChartDefinition.EventsOf(old.Transitions).Any(type => DropsRulesFor(type, old, chart));
 
     private static int TimersOf(IEnumerable<StateNode> states) => states.Sum(state => state.Timers.Count);
 

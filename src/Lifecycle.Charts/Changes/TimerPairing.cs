@@ -11,23 +11,33 @@ internal sealed record OldTimer(string Type, string? Effect);
 internal static class TimerPairing
 {
     /// <summary>
-    /// Gives each of a state's timers the old one with the same delay, or else one with the same effect, or none.
+    /// Gives each of a state's timers the old one with the same effect, or else one with the same delay, or none.
+    /// The effect comes first, so that a warning does not become a cut-off when both their delays change.
     /// </summary>
     public static List<(StateTimer Timer, string? OldType)> Pair(StateNode state, List<OldTimer> oldTimers)
     {
-        var typesByDelay = state.Timers.ConvertAll(timer => oldTimers.Find(old => HasSameDelay(old, timer))?.Type);
-        var unpaired = oldTimers.FindAll(old => !typesByDelay.Contains(old.Type));
-        var isOnlyChoice = unpaired.Count == 1 && typesByDelay.Count(type => type is null) == 1;
+        List<OldTimer> unpaired = [.. oldTimers];
+        var oldTypes = new string?[state.Timers.Count];
+        PairWhere((old, timer) => HasSameEffect(old, state, timer) && HasSameDelay(old, timer));
+        PairWhere((old, timer) => HasSameEffect(old, state, timer));
+        PairWhere(HasSameDelay);
 
-        List<(StateTimer Timer, string? OldType)> pairs = [];
-        foreach (var (timer, typeByDelay) in state.Timers.Zip(typesByDelay))
+        // Without the old chart there is no effect to go by, so they pair only when there is no choice.
+        if (unpaired is [{ Effect: null }] && oldTypes.Count(type => type is null) == 1)
         {
-            var oldType = typeByDelay ?? unpaired.Find(old => HasSameEffect(old, state, timer, isOnlyChoice))?.Type;
-            unpaired.RemoveAll(old => old.Type == oldType);
-            pairs.Add((timer, oldType));
+            PairWhere((_, _) => true);
         }
 
-        return pairs;
+        return [.. state.Timers.Zip(oldTypes)];
+
+        void PairWhere(Func<OldTimer, StateTimer, bool> isMatch)
+        {
+            foreach (var (i, timer) in state.Timers.Index())
+            {
+                oldTypes[i] ??= unpaired.Find(old => isMatch(old, timer))?.Type;
+                unpaired.RemoveAll(old => old.Type == oldTypes[i]);
+            }
+        }
     }
 
     /// <summary>
@@ -61,14 +71,6 @@ internal static class TimerPairing
     private static bool HasSameDelay(OldTimer old, StateTimer timer) =>
         $"{old.Type}.".Contains($"after.{timer.Key}.", StringComparison.Ordinal);
 
-    private static bool HasSameEffect(OldTimer old, StateNode state, StateTimer timer, bool isOnlyChoice)
-    {
-        // Without the old chart there is no effect to go by, so they pair only when there is no choice.
-        if (old.Effect is null)
-        {
-            return isOnlyChoice;
-        }
-
-        return old.Effect == EffectOf(state, timer, rename: name => name);
-    }
+    private static bool HasSameEffect(OldTimer old, StateNode state, StateTimer timer) =>
+        old.Effect == EffectOf(state, timer, rename: name => name);
 }

@@ -21,7 +21,9 @@ internal static class DeployPrinter
         }
 
         PrintStranded(report, isDryRun);
-        PrintLostHistory(report);
+        var verb = report.Deployed ? "will" : "would";
+        PrintLoss(report.LostHistory, "lifecycle", $"{verb} lose history", report.LostHistoryReasons);
+        PrintLoss(report.UnfitDeadlines, "pending deadline", $"{verb} be ignored", report.UnfitReasons);
         if (report.Replay is { } replay)
         {
             PrintReplay(replay, isSample: replay.Lifecycles < report.Lifecycles);
@@ -75,16 +77,15 @@ internal static class DeployPrinter
         }
     }
 
-    private static void PrintLostHistory(DeployBody report)
+    private static void PrintLoss(long count, string noun, string fate, IReadOnlyList<string>? reasons)
     {
-        if (report.LostHistory == 0)
+        if (count == 0)
         {
             return;
         }
 
-        var verb = report.Deployed ? "will" : "would";
-        Say($"{Tables.Count(report.LostHistory, "lifecycle")} {verb} lose history.");
-        foreach (var reason in report.LostHistoryReasons ?? [])
+        Say($"{Tables.Count(count, noun)} {fate}.");
+        foreach (var reason in reasons ?? [])
         {
             Say($"  {reason}");
         }

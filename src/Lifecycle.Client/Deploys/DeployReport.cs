@@ -45,7 +45,10 @@ public sealed record DeployReport
     /// <summary>How many pending commands do not fit it, and would be parked.</summary>
     public long UnfitCommands { get; internal init; }
 
-    /// <summary>How many pending deadlines have an event that does not fit it, and would fail.</summary>
+    /// <summary>
+    /// How many pending deadlines have an event that does not fit it. A C# machine would fail them, and a chart that
+    /// has no rule for them any more would ignore them.
+    /// </summary>
     public long UnfitDeadlines { get; internal init; }
 
     /// <summary>Why those commands and deadlines do not fit: up to ten different reasons.</summary>

@@ -1,7 +1,6 @@
 using Lifecycle.Core.Values;
 using Lifecycle.Core.Values.Storing;
 using Lifecycle.Interfaces.Calls;
-using Lifecycle.Steps.Binding;
 using Lifecycle.Steps.Replays;
 using Lifecycle.Steps.Versions;
 
@@ -104,16 +103,18 @@ internal sealed class Survey
 
         foreach (var pending in page.SelectMany(one => one.Pending))
         {
-            AddPending(versions.Rules, pending);
+            AddPending(versions, pending);
         }
     }
 
-    private void AddPending(BoundMachine rules, StoredPending pending)
+    private void AddPending(MachineVersions versions, StoredPending pending)
     {
+        var rules = versions.Rules;
         var upgraded = pending.IsCommand
             ? rules.UpgradeCommand(pending.Value, pending.MachineVersion)
             : rules.UpgradeEvent(pending.Value, pending.MachineVersion, Fit.Stored);
-        if (upgraded.Misfit is not { } misfit)
+        var unheard = pending.IsCommand ? null : versions.WhyUnheard(pending.Name, pending.MachineVersion);
+        if ((upgraded.Misfit ?? unheard) is not { } misfit)
         {
             return;
         }

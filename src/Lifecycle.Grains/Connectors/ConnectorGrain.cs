@@ -67,7 +67,7 @@ internal sealed class ConnectorGrain(IGrainContext context, ConnectorServices se
             return DeliveryReply.Postponed("The connector is stopped.");
         }
 
-        var isAdmitted = run.Breaker.Admits(isRetry: first.Attempts > 0);
+        var isAdmitted = run.Breaker.Admits(first.Attempts);
         if (!isAdmitted)
         {
             return DeliveryReply.Postponed("The connector keeps failing, so its breaker is open.");

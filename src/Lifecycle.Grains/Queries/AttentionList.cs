@@ -80,34 +80,60 @@ internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, 
 
     private static IEnumerable<AttentionItem> ParkedItems(string subject, LifecycleRecord record) => record.Outbox.Items
         .Where(item => item.Status == CommandStatus.Parked)
-        .Select(item => Item(subject, item.Command.Name, item.Time, item.Version, item.Error) with
+        .Select(item => CommandItem(subject, record, item, item.Error));
+
+    private static AttentionItem CommandItem(string subject, LifecycleRecord record, OutboxItem item, string? reason) =>
+        Item(subject, item.Command.Name, item.Time, item.Version, reason) with
         {
             CommandId = item.IdIn(record.Incarnation),
             Connector = item.Connector,
-        });
+        };
 
-    /// <summary>One connector at a time. The cursor is its name, and behind a slash the index's own cursor.</summary>
+    private static IEnumerable<AttentionItem> FailingItems(string subject, LifecycleRecord record)
+    {
+        var failing = record.Outbox.Items.Where(item => item is { KeepsFailing: true, Status: CommandStatus.Pending });
+        foreach (var item in failing)
+        {
+            yield return CommandItem(subject, record, item, Outages.KeepsFailing(item.Connector, item.Error));
+        }
+    }
+
+    /// <summary>The marks that broken ones have now, in the order of their keys.</summary>
+    private async Task<List<BrokenMark>> BrokenMarksAsync(string machine)
+    {
+        List<BrokenMark> marks = [];
+        var modes = await index.CountAsync(machine);
+        foreach (var mark in modes.SelectMany(mode => mode.States.All).Distinct())
+        {
+            if (mark == IndexMarks.Failing)
+            {
+                marks.Add(new(mark, FailingItems));
+            }
+            else if (IndexMarks.ConnectorOf(mark) is { } name && outages.Of(machine, name) is { } outage)
+            {
+                marks.Add(new(mark, (subject, record) => [WaitingItem(subject, record, name, outage)]));
+            }
+        }
+
+        return [.. marks.OrderBy(mark => mark.Key, StringComparer.Ordinal)];
+    }
+
+    /// <summary>One mark at a time. The cursor is its key, and behind a slash the index's own cursor.</summary>
     private async Task<Page<AttentionItem>> BrokenPageAsync(string machine, string? after, int limit)
     {
         var parts = (after ?? "").Split('/', 2);
-        var modes = await index.CountAsync(machine);
-        var remaining = modes
-            .SelectMany(mode => mode.States.All.Select(IndexMarks.ConnectorOf).OfType<string>())
-            .Distinct()
-            .Select(name => (Name: name, Key: LifecycleKey.Encode(name), Outage: outages.Of(machine, name)))
-            .Where(connector => connector.Outage is not null && string.CompareOrdinal(connector.Key, parts[0]) >= 0)
-            .OrderBy(connector => connector.Key, StringComparer.Ordinal)
-            .ToList();
-        if (remaining is not [var (name, key, outage), ..])
+        var marks = await BrokenMarksAsync(machine);
+        marks.RemoveAll(mark => string.CompareOrdinal(mark.Key, parts[0]) < 0);
+        if (marks is not [var first, ..])
         {
             return new([], null);
         }
 
-        var cursor = key == parts[0] ? parts.ElementAtOrDefault(1) : null;
-        var page = await PageAsync(machine, IndexMarks.Waiting(name), cursor, limit, (subject, record) =>
-            Task.FromResult<IEnumerable<AttentionItem>>([WaitingItem(subject, record, name, outage!)]));
-        var nextConnector = remaining.Count > 1 ? remaining[1].Key : null;
-        return new(page.Items, page.Next is null ? nextConnector : $"{key}/{page.Next}");
+        var cursor = first.Key == parts[0] ? parts.ElementAtOrDefault(1) : null;
+        var page = await PageAsync(
+            machine, first.Mark, cursor, limit, (subject, record) => Task.FromResult(first.ItemsOf(subject, record)));
+        var nextKey = marks.ElementAtOrDefault(1)?.Key;
+        return new(page.Items, page.Next is null ? nextKey : $"{first.Key}/{page.Next}");
     }
 
     private async Task<Page<AttentionItem>> PageAsync(
@@ -152,4 +178,9 @@ internal sealed class AttentionList(ILifecycleIndex index, RecordStore records, 
             var entry = block.Decode(subject)[0];
             return Item(subject, entry.Event.Type, failure.Time, failure.Version, entry.Reason);
         }));
+
+    private sealed record BrokenMark(string Mark, Func<string, LifecycleRecord, IEnumerable<AttentionItem>> ItemsOf)
+    {
+        public string Key { get; } = LifecycleKey.Encode(Mark);
+    }
 }

@@ -45,7 +45,8 @@ internal static class FleetTally
     {
         if (kind == AttentionKind.Broken)
         {
-            return states.All.Select(IndexMarks.ConnectorOf).OfType<string>().Any(isBroken);
+            return states.Contains(IndexMarks.Failing)
+                || states.All.Select(IndexMarks.ConnectorOf).OfType<string>().Any(isBroken);
         }
 
         return states.Contains(IndexMarks.Of(kind));

@@ -11,6 +11,9 @@ namespace Lifecycle.Grains.Queries;
 /// </summary>
 internal sealed class Outages(Roster roster, MachineCatalog machines, IOptions<LifecycleOptions> options)
 {
+    public static string KeepsFailing(string connector, string? error) =>
+        $"The connector {Text.Quote(connector)} keeps failing. {error}".TrimEnd();
+
     /// <summary>Why a machine's commands cannot go to a connector, or null if they can.</summary>
     public string? Of(string machine, string connector)
     {
@@ -34,7 +37,7 @@ internal sealed class Outages(Roster roster, MachineCatalog machines, IOptions<L
 
         if (instances.Find(instance => instance.Health == ConnectorHealth.Broken) is { } broken)
         {
-            return $"The connector {name} keeps failing. {broken.Error}".TrimEnd();
+            return KeepsFailing(connector, broken.Error);
         }
 
         return null;

@@ -2,18 +2,18 @@ using Lifecycle.Steps.Bytes;
 
 namespace Lifecycle.Steps.Records;
 
-/// <summary>The part of a record's bytes that says what of its outbox is in the journal.</summary>
+/// <summary>The part of a record's bytes that says what of its outbox is in the journal, and what is stuck.</summary>
 internal static class BacklogFormat
 {
     public static bool HasAny(Outbox outbox) =>
         outbox is not { Backlogs: [], Blocked: [] }
-        || Array.Exists(outbox.Items, static item => item.IsDataInJournal || item.FetchedAt > 0);
+        || Array.Exists(outbox.Items, static item => item.IsDataInJournal || item.FetchedAt > 0 || item.KeepsFailing);
 
     public static void Write(ByteWriter writer, Outbox outbox)
     {
         foreach (var item in outbox.Items)
         {
-            writer.Number(item.BytesInJournal).Number(item.FetchedAt);
+            writer.Number(item.BytesInJournal).Number(item.FetchedAt).Number(item.KeepsFailing ? 1 : 0);
         }
 
         writer.List(outbox.Backlogs, WriteBacklog).List(outbox.Blocked, WriteBlockage);
@@ -24,7 +24,12 @@ internal static class BacklogFormat
     {
         foreach (ref var item in items.AsSpan())
         {
-            item = item with { BytesInJournal = reader.Count(), FetchedAt = reader.Number() };
+            item = item with
+            {
+                BytesInJournal = reader.Count(),
+                FetchedAt = reader.Number(),
+                KeepsFailing = reader.Number() == 1,
+            };
         }
 
         return new(items) { Backlogs = reader.List(ReadBacklog), Blocked = reader.List(ReadBlockage) };

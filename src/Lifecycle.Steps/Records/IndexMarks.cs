@@ -11,11 +11,14 @@ internal static class IndexMarks
     /// <summary>The one leaf of a lifecycle that is being erased. Lists and counts leave it out.</summary>
     public const string Erased = "\u0001erased";
 
+    /// <summary>It has a command that is being tried again and again.</summary>
+    public const string Failing = "\u0001failing";
+
     private const string WaitingFor = "\u0001waiting:";
 
     public static string Waiting(string connector) => WaitingFor + connector;
 
-    /// <summary>The mark of any kind but <see cref="AttentionKind.Broken"/>, which a record cannot know of.</summary>
+    /// <summary>The mark of any kind but <see cref="AttentionKind.Broken"/>, which has several.</summary>
     public static string Of(AttentionKind kind) => kind switch
     {
         AttentionKind.Parked => "\u0001parked",
@@ -45,7 +48,8 @@ internal static class IndexMarks
         }
 
         var active = record.Active;
-        var hasStuckCommand = Array.Exists(record.Outbox.Items, item => item.Status != CommandStatus.Pending);
+        var hasStuckCommand = Array.Exists(
+            record.Outbox.Items, static item => item.Status != CommandStatus.Pending || item.KeepsFailing);
         if (record is { Failures: [], Held: null, IsAhead: false, Outbox.Blocked: [] } && !hasStuckCommand)
         {
             return active;
@@ -72,6 +76,10 @@ internal static class IndexMarks
             else if (item.Status != CommandStatus.Pending)
             {
                 yield return (Waiting(item.Connector), item.Time);
+            }
+            else if (item.KeepsFailing)
+            {
+                yield return (Failing, item.Time);
             }
         }
 

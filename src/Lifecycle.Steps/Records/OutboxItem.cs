@@ -47,6 +47,12 @@ internal sealed record OutboxItem(string Connector, long Version, int Index, lon
     /// <summary>When it came into the record from a backlog, or 0 if it was there from the first.</summary>
     public long FetchedAt { get; init; }
 
+    /// <summary>
+    /// Whether its last attempt failed, and enough before it to tell an operator. It is stored, and not worked out
+    /// from the attempts, since the index of an older record does not have the mark.
+    /// </summary>
+    public bool KeepsFailing { get; init; }
+
     public bool IsDataInJournal => BytesInJournal > 0;
 
     /// <summary>Only what the record holds is ever sent.</summary>

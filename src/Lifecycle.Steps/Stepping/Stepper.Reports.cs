@@ -10,6 +10,9 @@ internal sealed partial class Stepper
 {
     private const int MaxErrorLength = 300;
 
+    // With the default waits, that is after four to eight seconds.
+    private const int AttemptsToBeListed = 5;
+
     /// <summary>
     /// Notes what a connector made of some commands. Returns false if it must wait for the next commit.
     /// </summary>
@@ -79,7 +82,7 @@ internal sealed partial class Stepper
         var reply = report.Reply;
         if (reply.Setback == Setback.Running)
         {
-            return item with { Status = CommandStatus.Pending, NotBefore = 0, Error = null };
+            return item with { Status = CommandStatus.Pending, NotBefore = 0, Error = null, KeepsFailing = false };
         }
 
         if (reply.Setback == Setback.Postponed && !IsImport)
@@ -93,6 +96,7 @@ internal sealed partial class Stepper
             Attempts = item.Attempts + 1,
             NotBefore = now + report.RetryIn ?? 0,
             Error = reply.Error,
+            KeepsFailing = item.Attempts + 1 >= AttemptsToBeListed,
         };
     }
 

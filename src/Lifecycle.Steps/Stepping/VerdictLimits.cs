@@ -110,8 +110,14 @@ internal static class VerdictLimits
 
         var maxCount = limits.MaxPendingCommands;
         var maxBytes = OutboxRules.RoomBytes(limits);
-        return Over("The number of commands in one decision", count, nameof(limits.MaxPendingCommands), maxCount)
-            ?? Over("The size in bytes of one decision's commands", bytes, "on an outbox", maxBytes);
+        if (count <= maxCount && bytes <= maxBytes)
+        {
+            return null;
+        }
+
+        var each = count > commands.Length ? ", counting each once for each of its connectors," : "";
+        return Over($"The number of commands in one decision{each}", count, nameof(limits.MaxPendingCommands), maxCount)
+            ?? Over($"The size in bytes of one decision's commands{each}", bytes, "on an outbox", maxBytes);
     }
 
     private static int BytesOf(CommandRoute route) =>

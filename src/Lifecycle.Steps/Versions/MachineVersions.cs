@@ -101,6 +101,19 @@ internal sealed class MachineVersions
         return !new ChartChange(old.Definition, chart.Definition, mappings).DependsOnRecords();
     }
 
+    /// <summary>Why the last version would ignore a pending deadline that its own would take, or null.</summary>
+    public string? WhyUnheard(string type, int version)
+    {
+        if (RulesOf(version)?.Machine is IChart old
+            && Rules.Machine is IChart chart
+            && ChartChange.DropsRulesFor(type, old.Definition, chart.Definition))
+        {
+            return $"The new version has no rule for {Text.Quote(type)}. Keep one until those deadlines have fired.";
+        }
+
+        return null;
+    }
+
     public bool Has(string? fingerprint) => Array.Exists(_all, one => one.Stored.Fingerprint == fingerprint);
 
     public BoundMachine? RulesOf(int version) => Find(version)?.Rules.Value;

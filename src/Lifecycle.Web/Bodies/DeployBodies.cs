@@ -13,7 +13,9 @@ internal sealed record DeployBody(
     string? Reason = null,
     ReplayBody? Replay = null,
     long LostHistory = 0,
-    IReadOnlyList<string>? LostHistoryReasons = null)
+    IReadOnlyList<string>? LostHistoryReasons = null,
+    long UnfitDeadlines = 0,
+    IReadOnlyList<string>? UnfitReasons = null)
 {
     public static DeployBody Of(string machine, DeployReport report) => new(
         machine,
@@ -28,7 +30,9 @@ internal sealed record DeployBody(
         report.Reason,
         report.Replay is null ? null : ReplayBody.Of(report.Replay),
         report.LostHistory,
-        report.LostHistoryReasons);
+        report.LostHistoryReasons,
+        report.UnfitDeadlines,
+        report.UnfitReasons);
 }
 
 internal sealed record ReplayBody(

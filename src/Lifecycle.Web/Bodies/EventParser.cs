@@ -15,6 +15,8 @@ internal readonly record struct ParsedEvent(LifecycleEvent? Event, ProblemBody? 
 /// </summary>
 internal static class EventParser
 {
+    private const string Body = "The body";
+
     // Deep enough that data past its own limit fails its item, and not the batch.
     private const int MaxDepth = 1_024;
     private const int MaxItemBytes = 2 << 20;
@@ -230,10 +232,10 @@ internal static class EventParser
             throw Problems.Invalid("The event has both \"data\" and \"data_base64\". Give one.");
         }
 
-        return ReadData(Convert.FromBase64String(encoded), Attribute(item, "datacontenttype"));
+        return ReadData(Convert.FromBase64String(encoded), Attribute(item, "datacontenttype"), "\"data_base64\"");
     }
 
-    private static JsonData ReadData(ReadOnlySpan<byte> bytes, string? contentType)
+    private static JsonData ReadData(ReadOnlySpan<byte> bytes, string? contentType, string what = Body)
     {
         if (bytes.IsEmpty)
         {
@@ -247,11 +249,11 @@ internal static class EventParser
         }
         catch (JsonException error)
         {
-            throw NotJson(error);
+            throw NotJson(error, what);
         }
     }
 
-    private static LifecycleException NotJson(JsonException error) => Problems.Invalid(
-        $"The body is not the JSON that is needed, at line {error.LineNumber + 1}, "
+    private static LifecycleException NotJson(JsonException error, string what = Body) => Problems.Invalid(
+        $"{what} is not the JSON that is needed, at line {error.LineNumber + 1}, "
         + $"byte {error.BytePositionInLine + 1}. {JsonTree.Plainly(error)}");
 }

@@ -3,6 +3,7 @@ using Azure.Data.Tables;
 using Lifecycle.Core.Machines;
 using Lifecycle.Grains.Machines;
 using Lifecycle.Grains.Storage;
+using Lifecycle.Grains.Waking;
 using Lifecycle.Interfaces.Grains;
 using Lifecycle.Steps.Records;
 using Lifecycle.Storage;
@@ -149,6 +150,11 @@ public sealed class AzureIndexTests(SharedAzurite shared) : IClassFixture<Shared
         // The silo's sweeps, membership and reading of the catalog go on meanwhile, and are told apart by their paths.
         var (side, sent) = (Open(), 0);
         await side.Host.StartAsync();
+
+        // The first commit has the clock noted in the catalog, and the path of an insert does not say what it is for.
+        await side.Host.Services.GetRequiredService<LifecycleClient>().Get<Oven>("oven", "b").SendAsync(new OvenEvent.Stir());
+        var blobs = side.Host.Services.GetRequiredService<BlobStore>();
+        await Wait.UntilAsync(() => blobs.ReadAsync(StoredBlob.Catalog, ClockWatch.Key, (bytes, _) => bytes is not null));
         side.Requests.Around = (request, send) =>
         {
             var path = request.Uri.Path;

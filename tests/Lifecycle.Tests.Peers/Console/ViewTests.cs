@@ -199,7 +199,7 @@ public class ViewTests(ConsoleStage stage)
         await tab.Page.RouteAsync("**/counts", route => stalled.SetResult(route), new() { Times = 1 });
         await tab.Page.GotoAsync($"{_http.Url}/#/machines/patient");
         var count = await stalled.Task.WaitAsync(Wait.Limit);
-        int Asked(string route) => tab.Requests.Count(url => url.Contains(route));
+        int Asked(string route) => tab.Requests.Count(url => url.EndsWith(route, StringComparison.Ordinal));
         await Wait.UntilAsync(() => Asked("/cluster") >= 3);
         Assert.Equal(1, Asked("/counts"));
         await count.ContinueAsync();

@@ -19,7 +19,7 @@ public class CurlWalkTests
 
         Assert.Matches(
             new Regex("""
-                "outcome":"transitioned".*"subject":"cp-17","states":\["preparing"\].*"due".*\{"matched":true,"version":3,"states":\["available"\]\}
+                "outcome":"transitioned".*"subject":"cp-17","states":\["preparing"\].*"due".*\{"matched":true,"version":3,"states":\["available"\],
                 """, RegexOptions.Singleline),
             (await shell.ExitAsync()).Output);
     }

@@ -124,7 +124,9 @@ internal sealed class Rig : IAsyncDisposable, ILoggerProvider, ILogger
     public Task DrainedAsync(string id) => Wait.UntilAsync(async () => (await Ovens.ReadAsync(id)).PendingCommands.Count == 0);
 
     /// <summary>Waits for something that needs retries, moving the clock past each backoff.</summary>
-    public Task AdvancingUntilAsync(Func<bool> condition) => Wait.UntilAsync(() =>
+    public Task AdvancingUntilAsync(Func<bool> condition) => AdvancingUntilAsync(() => Task.FromResult(condition()));
+
+    public Task AdvancingUntilAsync(Func<Task<bool>> condition) => Wait.UntilAsync(() =>
     {
         Clock.Advance(TimeSpan.FromSeconds(1));
         return condition();

@@ -66,6 +66,23 @@ public sealed class BrokenConnectorTests : IAsyncDisposable
         Assert.Equal(2, await BrokenAsync());
     }
 
+    [Fact]
+    public async Task One_whose_command_keeps_failing_is_seen_though_too_few_fail_to_open_the_breaker()
+    {
+        _rig.Connector.Handle = (_, _) => throw new IOException("The line is down.");
+        _rig.Machines = l => l.AddMachine<Oven>(Name).WithConnector(_rig.Connector, options => options.Name = Name);
+        await _rig.StartAsync();
+        await SayAsync("a");
+
+        await _rig.AdvancingUntilAsync(async () => await BrokenAsync() == 1);
+        await _rig.RestartAsync();
+
+        var item = Assert.Single((await Fleet.AttentionAsync(AttentionKind.Broken)).Items);
+        Assert.Equal("The connector \"gauged\" keeps failing. IOException: The line is down.", item.Reason);
+        _rig.Connector.Handle = null;
+        await _rig.AdvancingUntilAsync(async () => await BrokenAsync() == 0);
+    }
+
     private static List<string> Measure()
     {
         List<string> lines = [];

@@ -151,14 +151,14 @@ public class FailureTests
         Assert.False(breaker.IsOpen);
 
         breaker.Failed(new("m", "c"), isRetry: true, TimeSpan.FromSeconds(30));
-        Assert.True(breaker.Admits(isRetry: false));
-        Assert.False(breaker.Admits(isRetry: true));
+        Assert.True(breaker.Admits(attempts: 0));
+        Assert.False(breaker.Admits(attempts: 3));
         clock.Advance(TimeSpan.FromSeconds(1));
-        Assert.True(breaker.Admits(isRetry: true));
-        Assert.False(breaker.Admits(isRetry: true));
+        Assert.True(breaker.Admits(attempts: 3));
+        Assert.False(breaker.Admits(attempts: 3));
 
         breaker.Succeeded();
-        Assert.True(breaker.Admits(isRetry: true));
+        Assert.True(breaker.Admits(attempts: 3));
     }
 
     [Fact]

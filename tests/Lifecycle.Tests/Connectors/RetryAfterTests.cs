@@ -30,6 +30,31 @@ public class RetryAfterTests
     }
 
     [Fact]
+    public async Task One_that_is_told_to_wait_once_is_not_held_by_others_that_are_told_so_every_time()
+    {
+        await using var receiver = await new Receiver().StartAsync();
+        receiver.Answer = (post, response) =>
+        {
+            response.Headers.RetryAfter = "1";
+            return Task.FromResult(429);
+        };
+        await using var rig = await StartAsync(receiver, breakAfter: 10);
+        for (var id = 0; id < 30; id++)
+        {
+            await FailOnceAsync(rig, $"{id}");
+        }
+
+        await rig.AdvancingUntilAsync(async () =>
+            (await rig.Client.Connectors.ListAsync())[0] is { Health: ConnectorHealth.Broken, Waiting: > 20 });
+        await FailOnceAsync(rig, "healthy");
+        var retryAt = (await rig.RecordAsync("healthy")).Outbox.Items[0].NotBefore;
+
+        // The clock stops there, so the breaker lets no more than one probe through.
+        rig.Clock.Advance(TimeSpan.FromTicks(retryAt - rig.Clock.GetUtcNow().UtcTicks) + TimeSpan.FromMilliseconds(2));
+        await Wait.UntilAsync(() => receiver.Posts.Count(post => post.Subject == "healthy") == 2);
+    }
+
+    [Fact]
     public async Task A_wait_is_read_in_any_form_and_is_at_most_an_hour()
     {
         (string Header, int Seconds)[] cases =

@@ -53,7 +53,7 @@ public class FormatProperties
             Deadlines = [.. values.Skip(1).Select(v => new Deadline<Value>(v.Name, time, v, text, n) { Delay = n % 3 == 0 ? null : n % 4 })],
             Clock = time + (n % 3),
             IsAhead = n % 5 == 0,
-            Outbox = new([.. values.Skip(2).Select(v => new OutboxItem(v.Name, time, n, time, v) { Attempts = n, NotBefore = time, RepliedAt = time / 2, Error = text, Trace = text, Status = (CommandStatus)(n % 3), Activity = n % 2 == 0 ? null : new(text, v.Name), BytesInJournal = n % 4, FetchedAt = time * (n % 2) })])
+            Outbox = new([.. values.Skip(2).Select(v => new OutboxItem(v.Name, time, n, time, v) { Attempts = n, NotBefore = time, RepliedAt = time / 2, Error = text, Trace = text, Status = (CommandStatus)(n % 3), Activity = n % 2 == 0 ? null : new(text, v.Name), BytesInJournal = n % 4, FetchedAt = time * (n % 2), KeepsFailing = n % 7 == 0 })])
             {
                 Backlogs = [.. values.Skip(3).Select(v => new Backlog(v.Name, new(time, n), n + 1, time) { Discarded = [new(time, n + 1)] })],
                 Blocked = [.. values.Skip(2).Select(v => new Blockage(v.Name, time))],

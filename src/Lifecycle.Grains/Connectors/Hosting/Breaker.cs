@@ -8,6 +8,9 @@ namespace Lifecycle.Grains.Connectors.Hosting;
 /// </summary>
 internal sealed class Breaker(int breakAfter, TimeProvider clock)
 {
+    // A command's first retries go while first attempts do, since one failure says little of its lifecycle.
+    private const int EarlyRetries = 2;
+
     private static readonly TimeSpan ProbeEvery = TimeSpan.FromSeconds(1);
 
     private readonly Lock _gate = new();
@@ -16,12 +19,13 @@ internal sealed class Breaker(int breakAfter, TimeProvider clock)
 
     public bool IsOpen => IsTripped(_firstAttempts) || IsTripped(_retries);
 
-    public bool Admits(bool isRetry)
+    /// <param name="attempts">How many have failed for the command.</param>
+    public bool Admits(int attempts)
     {
         lock (_gate)
         {
-            var circuit = isRetry ? _retries : _firstAttempts;
-            if (!IsTripped(_firstAttempts) && !IsTripped(circuit))
+            var circuit = attempts > 0 ? _retries : _firstAttempts;
+            if (!IsTripped(_firstAttempts) && (attempts <= EarlyRetries || !IsTripped(_retries)))
             {
                 return true;
             }
