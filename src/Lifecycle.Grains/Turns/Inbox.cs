@@ -24,6 +24,7 @@ internal sealed class Inbox(SiloLoad load)
             return Overloaded("lifecycle", nameof(limits.MaxQueuedPerLifecycle), limits.MaxQueuedPerLifecycle);
         }
 
+        // No lock spans this and the adding, so the silo's limit can be passed by one call for each thread.
         if (load.Queued + events > limits.MaxQueuedPerSilo)
         {
             return Overloaded("silo", nameof(limits.MaxQueuedPerSilo), limits.MaxQueuedPerSilo);

@@ -1,3 +1,4 @@
+using Lifecycle.Grains.Turns;
 using Lifecycle.Storage.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
@@ -35,7 +36,12 @@ public class IsolationTests
         var release = new TaskCompletionSource();
         rig.Storage.BeforeWrite = (_, _) => release.Task;
 
-        var sends = Enumerable.Range(0, 1_000).Select(i => rig[perSilo ? $"{i}" : "a"].SendAsync(new Stir())).ToList();
+        Task<EventResult> SendAsync(int i) => rig[perSilo ? $"{i}" : "a"].SendAsync(new Stir());
+
+        // The queue is filled first, since calls on two threads can both take a silo's last place.
+        var sends = Enumerable.Range(0, 100).Select(SendAsync).ToList();
+        await Wait.UntilAsync(() => rig.Services.GetRequiredService<SiloLoad>().Queued == 100);
+        sends.AddRange(Enumerable.Range(100, 900).Select(SendAsync));
         await Wait.UntilAsync(() => sends.Count(send => send.IsCompleted) >= 900);
         release.SetResult();
 
